@@ -33,6 +33,13 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Checked(Estimate):
+    """A figure beside the main estimates that has checks of its own."""
+
+    trusted: bool = True  # False if the interval itself may be wrong; a note then says why
+
+
+@dataclass(frozen=True)
 class Metric(Estimate):
     """One of the main estimates, and how it was made."""
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..results.run import Details, Estimate, Metric, PartRisk
+from ..results.run import Checked, Details, Estimate, Metric, PartRisk
 from ..sampler.sums import FEWEST_LOSSES, Tally
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
@@ -19,6 +19,7 @@ from .mttdl import SurvivalCurve, areas
 
 _NONE = Estimate(0.0, 0.0, 0.0)
 _ALMOST_CERTAIN = 1 - 1e-15
+_SLIGHT = 0.1  # of a sum, up to which the ceilings of its untrusted terms only widen its interval
 
 
 def weighted_sum(terms: Iterable[tuple[float, Estimate]], most: float = math.inf) -> Estimate:
@@ -98,12 +99,13 @@ def _as_metric(found: Estimate, error: float | None, metrics: Sequence[Metric], 
     )
 
 
-def per_failure(parts: Sequence[tuple[Scenario, Details | None, Estimate]]) -> Estimate | None:
+def per_failure(parts: Sequence[tuple[Scenario, Details | None, Checked]]) -> Checked | None:
     """From each part's loss per failure. Those count by how often the parts' disks fail, or else by their number."""
     rates = [_failure_rate(part, details) for part, details, _ in parts]
     rates = rates if any(rates) else [part.disks for part, _, _ in parts]
     terms = [(rate / sum(rates), chance) for rate, (_, _, chance) in zip(rates, parts, strict=True)]
-    return weighted_sum(terms, most=1.0) if parts else None
+    trusted = all(chance.trusted for weight, chance in terms if weight)
+    return Checked.of(weighted_sum(terms, most=1.0), trusted) if parts else None
 
 
 def _failure_rate(part: Scenario, details: Details | None) -> float:
@@ -119,25 +121,23 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
     risks = {part.name: found[part.name][0] if part.name in found else _NONE for part in scenario.parts}
     shares = {name: _share(name, risks) for name in risks}
     parts = [(part, found[part.name][1]) for part in scenario.parts if part.name in found]
-    each, usable = [details for _, details in parts], scenario.usable_bytes
+    each = [details for _, details in parts]
 
     def of_the_risk(name: str, share: Estimate) -> Estimate:
-        ends = zip(vars(shares[name]).values(), vars(share).values(), strict=True)
-        return Estimate(*(None if None in pair else math.prod(pair) for pair in ends))
+        return _product(shares[name], share)
 
     causes = {
         cause: weighted_sum(((1, of_the_risk(p.name, d.causes[cause])) for p, d in parts if cause in d.causes), most=1)
         for cause in dict.fromkeys(cause for details in each for cause in details.causes)
     }
     routes = {f"{p.name}: {route}": of_the_risk(p.name, share) for p, d in parts for route, share in d.routes.items()}
-    sizes = [(1, of_the_risk(p.name, d.bytes_lost)) for p, d in parts if d.bytes_lost]
-    amounts = [((p.usable_bytes or 0) / usable, d.nomdl) for p, d in parts if d.nomdl and usable]
+    bytes_lost, nomdl = _sizes(scenario, found, shares)
     blocked = [details.unavailability for details in each]
     return Details(
         causes=causes,
         loss_curve={hours: any_of([details.loss_curve[hours] for details in each]) for hours in each[0].loss_curve},
-        bytes_lost=weighted_sum(sizes) if usable and sizes else None,
-        nomdl=weighted_sum(amounts) if amounts else None,
+        bytes_lost=bytes_lost,
+        nomdl=nomdl,
         degraded_fraction=weighted_sum(
             ((p.degrading_parts / scenario.degrading_parts, d.degraded_fraction) for p, d in parts), most=1
         ),
@@ -151,6 +151,54 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
             name: PartRisk(shares[name], Estimate(risk.estimate, risk.low, risk.high)) for name, risk in risks.items()
         },
     )
+
+
+def _product(first: Estimate, second: Estimate) -> Estimate:
+    ends = (first.estimate, second.estimate), (first.low, second.low), (first.high, second.high)
+    return Estimate(*(None if one is None or other is None else one * other for one, other in ends))
+
+
+def _sizes(
+    scenario: Scenario, found: Mapping[str, tuple[Metric, Details]], shares: Mapping[str, Estimate]
+) -> tuple[Checked | None, Checked | None]:
+    """The mean size of the system's first loss, and its NOMDL."""
+    usable = scenario.usable_bytes
+    if not usable or not any(details.bytes_lost for _, details in found.values()):
+        return None, None
+    firsts = dict(zip(found, _comes_first(list(found.values())), strict=True))
+    hazard = sum(_hazard(risk.estimate) for risk, _ in found.values())
+    sizes, amounts = [], []
+    for part in (part for part in scenario.parts if part.name in found):
+        (risk, details), first, most = found[part.name], firsts[part.name], part.usable_bytes or 0.0
+        # Its share of the first losses has the relative error of its share of the hazard.
+        share, of_firsts = shares[part.name], first * (risk.estimate or 0) / -math.expm1(-hazard)
+        scale = of_firsts / share.estimate if share.estimate else 1.0
+        sizes.append((_product(share, Estimate(scale, scale, scale)), details.bytes_lost, most))
+        weight = first * most / usable
+        amounts.append((Estimate(weight, weight, weight), details.nomdl, (risk.high or 0) * 1e12))
+    trusted = all(risk.trusted for risk, _ in found.values())
+    return _checked_sum(sizes, trusted, usable), _checked_sum(amounts, trusted, 1e12)
+
+
+def _comes_first(parts: Sequence[tuple[Metric, Details]]) -> list[float]:
+    """For each part, the chance that its loss is the system's first. Within a step of the curves, rates are even."""
+    curves = [[_hazard(point.estimate) for point in d.loss_curve.values() or [risk]] for risk, d in parts]
+    steps = np.maximum(np.diff(curves, prepend=0.0), 1e-300)
+    together = steps.sum(axis=0)
+    firsts = steps @ (np.exp(together - together.cumsum()) * -np.expm1(-together) / together)
+    return list(map(float, firsts / -np.expm1(-steps.sum(axis=1))))
+
+
+def _checked_sum(terms: Sequence[tuple[Estimate, Checked | None, float]], trusted: bool, most: float) -> Checked:
+    """Of weights times figures, each with a ceiling, which is all that is known of a missing or untrusted one."""
+    known, doubted = [], 0.0
+    for weight, figure, ceiling in terms:
+        if figure is None or not figure.trusted:
+            doubted += (weight.high or 0) * ceiling if figure else 0.0
+            figure = Checked(min(figure.estimate or 0.0, ceiling) if figure else 0.0, 0.0, ceiling)
+        known.append((1, _product(weight, figure)))
+    total = weighted_sum(known, most)
+    return Checked.of(total, trusted and doubted <= _SLIGHT * (total.estimate or 0))
 
 
 def _share(name: str, risks: Mapping[str, Estimate]) -> Estimate:

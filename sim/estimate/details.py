@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..results.run import Details, Estimate
+from ..results.run import Checked, Details, Estimate
 from ..rules.sample import CAUSES, NEW_UNBE, NO_ROUTE, OLD_UNBE, PATH, Sample
 from ..sampler.sums import LANES, Indices, Tally, by_lane, deal
 from ..scenario.distributions import Floats
@@ -167,5 +167,6 @@ def _with_counting_error(value: float, share: Estimate, losses: int, confidence:
     return Estimate(value, min(low, share.low or low), min(max(high, share.high or high), 1.0))
 
 
-def _times(estimate: Estimate, factor: float) -> Estimate:
-    return Estimate(*(value and value * factor for value in (estimate.estimate, estimate.low, estimate.high)))
+def _times(estimate: Estimate, factor: float) -> Checked:
+    value, low, high = (end and end * factor for end in (estimate.estimate, estimate.low, estimate.high))
+    return Checked(value, low, high)

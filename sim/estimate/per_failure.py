@@ -6,7 +6,7 @@ each loss that comes before such a group is healthy again.
 
 import numpy as np
 
-from ..results.run import Estimate
+from ..results.run import Checked
 from ..rules.sample import Sample
 from ..sampler.sums import by_lane, deal
 from ..scenario.distributions import Floats
@@ -23,19 +23,19 @@ def lone_columns(sample: Sample, first_path: int) -> Floats:
     return np.hstack((deal(paths["lone_failures"][:, None], first_path), lost))
 
 
-def loss_per_failure(lanes: Floats, confidence: float, is_plain: bool) -> Estimate | None:
+def loss_per_failure(lanes: Floats, confidence: float, is_plain: bool) -> Checked | None:
     """None if no disk failed."""
     failures, lost = lanes.T
     if not failures.any():
         return None
     bound = min(unseen_count(confidence) / float(failures.sum()), 1.0)
     if not lost.any():
-        return Estimate(0.0, None, bound)
+        return Checked(0.0, None, bound)
     shares = lost / lost.sum()
     carriers = 1 / float(shares @ shares)
     ratio, error, freedom = jackknife(lambda sums: sums[:, 1] / sums[:, 0], lanes)
     value = min(float(ratio), 1.0)
     low, high = around(value, float(error), carriers, freedom, confidence)
     if not is_plain and carriers < _FEWEST_LANES:
-        return Estimate(None, None, min(high + bound, 1.0))
-    return Estimate(value, min(low, 1 - bound) if value == 1 else low, min(high, 1.0))
+        return Checked(None, None, min(high + bound, 1.0))
+    return Checked(value, min(low, 1 - bound) if value == 1 else low, min(high, 1.0))

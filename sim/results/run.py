@@ -38,6 +38,10 @@ class Checked(Estimate):
 
     trusted: bool = True  # False if the interval itself may be wrong; a note then says why
 
+    @classmethod
+    def of(cls, figure: Estimate, trusted: bool) -> "Checked":
+        return cls(figure.estimate, figure.low, figure.high, trusted)
+
 
 @dataclass(frozen=True)
 class Metric(Estimate):
@@ -67,8 +71,8 @@ class Details:
 
     causes: dict[str, Estimate]  # shares of the loss probability
     loss_curve: dict[float, Estimate]  # the chance of a loss by each of some hours
-    bytes_lost: Estimate | None  # the mean size of the first loss, given that there is one
-    nomdl: Estimate | None  # bytes expected to be lost in a mission, per usable TB
+    bytes_lost: Checked | None  # the mean size of the first loss, given that there is one
+    nomdl: Checked | None  # bytes expected to be lost in a mission, per usable TB
     degraded_fraction: Estimate  # of a group's time
     unavailability: Estimate
     disks_replaced: Estimate  # in a mission
@@ -173,7 +177,7 @@ class Result:
     version: str = VERSION
     unavailability: Metric | None = None
     interruptions: Interruptions | None = None
-    loss_per_failure: Estimate | None = None  # the chance that one disk's failure ends in a loss
+    loss_per_failure: Checked | None = None  # the chance that one disk's failure ends in a loss
     # The metrics that are means over uncertain inputs, by their fields. All else is at the keys' own values.
     uncertain: dict[str, Spread] = field(default_factory=dict)
     sensitivity: Sensitivity | None = None

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..results.run import Details, Estimate, Interruptions, Metric
+from ..results.run import Checked, Details, Interruptions, Metric
 from ..sampler.sums import Tally
 
 
@@ -25,7 +25,7 @@ class Answer:
     details: Details | None = None
     notes: tuple[str, ...] = ()
     interruptions: Interruptions | None = None
-    loss_per_failure: Estimate | None = None
+    loss_per_failure: Checked | None = None
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,9 @@ _NEEDLESS_PASSES = {
     *("NopythonRewrites", "NoPythonSupportedFeatureValidation", "DumpParforDiagnostics"),
 }
 
+# Those of numba's library of code that we use or replace.
+_METHODS = "add_ir_module", "add_linking_library", "finalize", "_optimize_functions", "enable_object_caching", "codegen"
+
 _signatures: dict[tuple[Any, ...], Any] = {}
 
 
@@ -30,12 +33,16 @@ class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
             if each not in self._linking_libraries:
                 super().add_linking_library(each)
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+    def add_ir_module(self, module: Any) -> None:
+        # Once the module is parsed it is too late: older llvmlites would put the attributes on the return value.
         for function in module.functions:
             if function.name.startswith("_ZN7cpython"):  # it unpacks the arguments: a long job, done once in a call
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
 
 class _InnerLibrary(_EntryLibrary):
@@ -84,9 +91,8 @@ def options(is_inner: bool) -> dict[str, Any]:
             pipeline.passes[:] = [step for step in pipeline.passes if step[0].__name__ not in _NEEDLESS_PASSES]
             return [pipeline]
 
-    methods = ("add_linking_library", "finalize", "_optimize_functions", "enable_object_caching", "codegen")
     found: dict[str, Any] = {}
-    if all(hasattr(codegen.JITCodeLibrary, name) for name in methods) and hasattr(codegen.JITCPUCodegen, "set_env"):
+    if all(hasattr(codegen.JITCodeLibrary, name) for name in _METHODS) and hasattr(codegen.JITCPUCodegen, "set_env"):
         found["pipeline_class"] = Pipeline
     # Our compiled code never allocates, so it can do without reference counts, which would cost more than the events.
     return found | ({"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {})

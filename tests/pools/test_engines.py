@@ -4,6 +4,7 @@ import csv
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 from engines.harness import (
     assert_pins,
@@ -16,7 +17,7 @@ from engines.harness import (
     scenario,
     units,
 )
-from pools.harsh import ARRAYS, CLUSTERS, LATENT, draid, healing, start
+from pools.harsh import ARRAYS, CLUSTERS, LATENT, LOGNORMAL, draid, healing, start
 
 from stripesim.analytic.reference import markov_answer
 
@@ -53,6 +54,38 @@ def test_only_what_is_not_yet_rebuilt_is_read_or_holds_gathered_errors(engine):
     )
     chance = -math.expm1(-2 * (0.25 + 10 * 8 * 4096 * 3e-7))
     assert_pins(estimate(system, 0.15, engine=engine), chance, 0.15)
+
+
+def rotting_mirror(intervals, since, latent_every, mission):
+    """The chance that both units go bad between two scrubs, on average over schedules with these rows of intervals."""
+    first = np.where(intervals[:, 0] > since, intervals[:, 0] - since, intervals[:, 1])
+    scrubs = np.minimum(np.column_stack((first, intervals[:, 2:])).cumsum(axis=1), mission)
+    spans = np.diff(scrubs, prepend=-since, append=mission)
+    return float(np.mean(-np.expm1(np.log1p(-(np.expm1(-spans / latent_every) ** 2)).sum(axis=1))))
+
+
+@pytest.mark.parametrize(("engine", "latent_every"), [("numba", 1e6), ("simpy", 300)])
+@pytest.mark.parametrize(
+    ("interval", "since"),
+    [("100 h", 80), ("100 h", 100), ("100 h", 130), (LOGNORMAL, 12), (LOGNORMAL, 60), (exponential(60), 60)],
+    ids=str,
+)
+def test_an_overdue_scrub_comes_a_whole_interval_after_time_zero(interval, since, engine, latent_every):
+    mirror = {"layout.code": "1+1", "disk.afr": 0, "errors.latent_every": f"{latent_every} h", "mission": "250 h"}
+    system = scenario(mirror | units(1) | start(since_scrub=f"{since} h") | {"scrub.interval": interval})
+    rng, shape = np.random.default_rng(1), (50_000, 50)
+    intervals = np.full(shape, 100.0) if interval == "100 h" else rng.exponential(60, shape)
+    if interval == LOGNORMAL:
+        intervals = rng.lognormal(math.log(10), 1.5, shape)
+    precision = 0.04 if engine == "numba" else 0.25
+    expected = rotting_mirror(intervals, since, latent_every, 250)
+    assert_pins(estimate(system, precision, engine=engine), expected, precision)
+
+
+def test_a_draid_that_loses_everything_loses_what_it_holds():
+    keys = {"disk.capacity": "16 TB", "disk.afr": 0, "shock.every": "100 h", "shock.kill_probability": 1}
+    result = run(scenario({"layout.code": "draid2:8d:12c:2s"}, keys), 0.2)
+    assert result.details.bytes_lost.estimate == pytest.approx(128e12)
 
 
 def test_a_draid_is_its_code_declustered_in_batches_with_a_pool_for_each_group():
@@ -94,7 +127,6 @@ def test_the_mttdl_allows_for_a_loss_at_time_zero(method):
     )
     clean = markov_answer(scenario(mirror | start(1))).mttdl_hours
     gathered = scenario(mirror | start(1, since_scrub="400 h"))
-    # The overdue scrub finds nothing that has not lost the data already.
     assert_pins(estimate(gathered, 0.15, "mttdl", method=method), clean * math.exp(-400 / 500), 0.15)
 
 

@@ -12,12 +12,12 @@ from .disks import deliver, fail, start_life
 from .fleet import touch
 from .hazards import fail_at_random
 from .losses import acquit, judge
-from .model import ABSENT, BATCH
+from .model import BATCH
 from .placement import draft, keep_draft
 from .reads import timed_read_error
 from .rebuilds import finish_rebuilds
 from .rot import rot
-from .scrubs import ALL_UNITS, scrub, start_pass
+from .scrubs import ALL_UNITS, plan_first_pass, scrub, start_pass
 from .shocks import shock
 from .start import fail_at_start, reach_gathered
 from .state import (
@@ -41,9 +41,8 @@ from .state import (
     slots_of,
     ticket,
 )
-from .strata import close_open, draw_repair, move_to_tail
+from .strata import close_open, move_to_tail
 from .stripes import lose
-from .tails import SCRUB_INTERVAL
 from .threats import (
     BARED,
     CRASH,
@@ -74,11 +73,10 @@ def begin(world: World) -> None:
     for g in range(model.groups):
         group = world.groups[g]
         group.down = group.down_in_first_set = group.recorded = group.passes = group.orders = 0
-        group.exposed, group.last_pass, group.deferred_since = 0.0, -model.since_scrub, math.inf
+        group.exposed, group.deferred_since = 0.0, math.inf
         group.first_to_fail, version = NONE, ticket(world)
         touch(world, g, ALL_CHANGED)
-        gap = math.inf if model.interval == ABSENT else draw_repair(world, model.interval, SCRUB_INTERVAL, g)
-        group.next_pass = max(gap - model.since_scrub, 0.0)
+        plan_first_pass(world, g)
         for i in slots_of(world, g):
             world.slots[i].state, world.slots[i].exposed, world.slots[i].swept_to = HEALTHY, 0.0, 0.0
             world.versions[i] = version

@@ -3,7 +3,7 @@
 import math
 
 from ...rules.jit import inner
-from ...rules.laws import FIXED
+from ...rules.laws import EXPONENTIAL, FIXED
 from ...rules.records import NONE
 from .fleet import touch
 from .model import ABSENT
@@ -13,6 +13,19 @@ from .strata import draw_repair
 from .tails import SCRUB_INTERVAL
 
 ALL_UNITS = NONE
+
+
+@inner
+def plan_first_pass(world: World, g: int) -> None:
+    """An interval that began before time zero goes on, unless it is overdue: then a whole one begins at time zero."""
+    model, group = world.model, world.groups[g]
+    group.last_pass, group.next_pass = 0.0, math.inf
+    if model.interval == ABSENT:
+        return
+    remembers = model.since_scrub > 0 and world.laws[model.interval] != EXPONENTIAL
+    if remembers and draw(world, model.interval) > model.since_scrub:
+        group.last_pass = -model.since_scrub
+    group.next_pass = max(group.last_pass + draw_repair(world, model.interval, SCRUB_INTERVAL, g), 0.0)
 
 
 @inner
@@ -76,7 +89,7 @@ def _catch_up(world: World, g: int) -> None:
     if group.next_pass < over:
         gap = draw(world, model.interval)
         if world.laws[model.interval] == FIXED:
-            sooner = min(model.since_scrub, gap)
+            sooner = model.since_scrub if model.since_scrub < gap else 0.0
             group.next_pass = math.ceil((over + sooner) / gap) * gap - sooner
             group.last_pass = group.next_pass - gap
         else:  # a Poisson process looks the same backwards

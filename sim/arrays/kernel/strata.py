@@ -6,25 +6,32 @@ The second step is an event of its own, so that each stratum is a threat that ca
 import math
 
 from ...rules.jit import inner
-from ...rules.laws import EXPONENTIAL, FIXED, age_at
+from ...rules.laws import EXPONENTIAL, FIXED, age_at, hazard_by
 from .fleet import touch
 from .model import BATCH
 from .state import ALL_CHANGED, REBUILDING, SLOW, World, down_in, draw, spend_luck
-from .tails import BODY, DELIVERY_TIME, REBUILD_TIME, RESTART_TIME, RESYNC_TIME
+from .tails import BODY, DELIVERY_TIME, REBUILD_TIME, RESTART_TIME, RESYNC_TIME, SCRUB_INTERVAL
 from .threats import Threat
 
 
 @inner
 def draw_repair(world: World, law: int, kind: int, owner: int) -> float:
     """A duration for the slot, clock or group `owner`. An event leaves one draw of each kind open to such a move."""
-    system = world.system
+    system, spent = world.system, _spent(world, law, kind, owner)
     if not (world.model.stratified & ~system.open_kinds) >> kind & 1:
         # Luck would be wasted on a time that is fixed, or about to be drawn anew.
         is_redrawn = world.laws[law] == EXPONENTIAL and (kind != REBUILD_TIME or world.model.redraws_rebuilds)
-        return draw(world, law) if is_redrawn or world.laws[law] == FIXED else draw_within(world, law, 0.0, math.inf)
+        return draw(world, law) if is_redrawn or world.laws[law] == FIXED else draw_within(world, law, spent, math.inf)
     system.open_kinds |= 1 << kind
     system.open_law[kind], system.open_owner[kind] = law, owner
-    return draw_within(world, law, 0.0, BODY)
+    return draw_within(world, law, spent, spent + BODY)
+
+
+@inner
+def _spent(world: World, law: int, kind: int, owner: int) -> float:
+    """The cumulative hazard that a duration is known to exceed: a scrub's interval may have begun before time zero."""
+    is_under_way = kind == SCRUB_INTERVAL and world.groups[owner].last_pass < 0
+    return hazard_by(world.laws, law, -world.groups[owner].last_pass) if is_under_way else 0.0
 
 
 @inner
@@ -51,7 +58,9 @@ def close_open(world: World) -> None:
 def move_to_tail(world: World, stratum: Threat) -> None:
     model, system = world.model, world.system
     kind = stratum.scope
-    owner, hours = system.open_owner[kind], draw_within(world, system.open_law[kind], stratum.low, stratum.high)
+    law, owner = system.open_law[kind], system.open_owner[kind]
+    spent = _spent(world, law, kind, owner)
+    hours = draw_within(world, law, spent + stratum.low, spent + stratum.high)
     if kind == REBUILD_TIME:
         g = owner // model.disks
         for i in down_in(world, g):
@@ -68,6 +77,7 @@ def move_to_tail(world: World, stratum: Threat) -> None:
         system.resync_ends = system.now + hours
     else:
         world.groups[owner].next_pass = max(world.groups[owner].last_pass + hours, system.now)
+        hours += min(world.groups[owner].last_pass, 0.0)
         touch(world, owner, ALL_CHANGED)
     close_open(world)
     soonest = 0

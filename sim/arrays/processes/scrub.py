@@ -45,7 +45,9 @@ def passes(group: Group, scrub: Scrub, interval: Distribution) -> Process:
     env, store = group.env, group.store
     sooner = group.system.scenario.start.since_scrub
     while True:
-        yield env.after(max(env.draw(interval) - sooner, 0.0), Rank.SCRUB)
+        gap = env.draw(interval)
+        is_overdue = sooner > 0 and gap <= sooner  # then a whole interval passes, or neglect would clean the pool
+        yield env.after(env.draw(interval) if is_overdue else gap - sooner, Rank.SCRUB)
         sooner = 0.0
         group.system.ledger.log("scrub starts", group.index)
         if duration := env.draw(scrub.duration):

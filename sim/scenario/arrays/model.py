@@ -159,7 +159,8 @@ class ArrayScenario(Scenario):
 
     @property
     def stripe_bytes(self) -> float:
-        return self.layout.data * self.disk.unit
+        """On average, since the stripes that are simulated also cover a dRAID's spare space, which holds no data."""
+        return self.layout.data * self.disk.unit * (self._filled_stripes / self.stripes)
 
     @property
     def lifetimes(self) -> dict[str, Distribution]:
@@ -227,11 +228,14 @@ class ArrayScenario(Scenario):
         return self.layout.disks * self.disk.units // self.layout.width
 
     @property
+    def _filled_stripes(self) -> int:
+        return self.layout.filled_disks * self.disk.units // self.layout.width
+
+    @property
     def usable_bytes(self) -> float | None:
         if self.disk.capacity is None:
             return None
-        filled = self.layout.filled_disks * self.disk.units // self.layout.width
-        return self.layout.groups * filled * self.layout.data * self.disk.unit
+        return self.layout.groups * self._filled_stripes * self.layout.data * self.disk.unit
 
     @property
     def per_unit_read(self) -> float:

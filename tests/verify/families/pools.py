@@ -64,8 +64,7 @@ def gathered(group, state, hours):
         chance, spoilt = stats.binom.pmf(bad, good, bad_chance), state._replace(delay=(IDLE,) * bad)
         for passed in range(stages):
             yield chance * stats.poisson.pmf(passed, rate * hours), spoilt._replace(interval=((stages - passed, rate),))
-        [(_, scrubbed)] = group.ends("interval", spoilt, spoilt)
-        for more, after in group.settled(scrubbed):
+        for more, after in group.settled(spoilt._replace(interval=(staged.FRESH,))):  # overdue
             yield chance * stats.poisson.sf(stages - 1, rate * hours) * more, after
 
 

@@ -42,7 +42,9 @@ def write_whole(path: PathLike, content: bytes | str) -> None:
     with _explained(path):
         target = _target(path)
         if _is_stream(target):
-            target.write_bytes(data)
+            descriptor = _descriptor(target)
+            with open(target if descriptor is None else os.dup(descriptor), "wb") as stream:
+                stream.write(data)
             return
         with _draft(target) as draft:
             with draft.open("xb") as file:
@@ -70,8 +72,15 @@ def _target(path: PathLike) -> Path:
 
 
 def _is_stream(target: Path) -> bool:
-    """A pipe or a device is written to, never replaced."""
-    return target.exists() and not target.is_file()
+    """A pipe, a device or a file that the shell has opened for us is written to, never replaced."""
+    return target.exists() and (not target.is_file() or _descriptor(target) is not None)
+
+
+def _descriptor(target: Path) -> int | None:
+    """The open file that a path such as /dev/stdout stands for. To open it anew would erase what it holds."""
+    if target.name.isdecimal() and os.path.realpath(target.parent) == os.path.realpath("/dev/fd"):
+        return int(target.name)
+    return _descriptor(target.parent / target.readlink()) if target.is_symlink() else None
 
 
 def _is_same(one: PathLike, other: PathLike) -> bool:

@@ -1,9 +1,11 @@
 """The `stripesim` command: a thin module for each subcommand, which imports what it needs only when it runs."""
 
+import sys
+import traceback
 from collections.abc import Sequence
 
 DISAGREEMENT = MISSED = 1
-BAD_INPUT, TOO_CLOSE, INTERRUPTED = 2, 3, 130
+BAD_INPUT, TOO_CLOSE, INTERNAL_ERROR, INTERRUPTED = 2, 3, 70, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,7 +17,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BaseException as error:
         if _is_ctrl_c(error):
             return INTERRUPTED
-        raise
+        if not isinstance(error, Exception):
+            raise
+        # Python itself would exit with 1, which a script would take for a missed target.
+        traceback.print_exc()
+        print("Error: this is a fault in stripesim, not in the input. Please report it.", file=sys.stderr)
+        return INTERNAL_ERROR
 
 
 def _is_ctrl_c(error: BaseException | None) -> bool:

@@ -69,3 +69,15 @@ def test_two_outputs_may_not_share_a_file(tmp_path):
     (tmp_path / "sub").mkdir()
     with pytest.raises(ScenarioError, match="two outputs"):
         check_outputs([tmp_path / "out", None, tmp_path / "sub" / ".." / "out"])
+
+
+@pytest.mark.parametrize("mode", ["a", "w"])
+def test_a_file_that_the_shell_opened_keeps_what_it_holds(tmp_path, mode):
+    log, link = tmp_path / "log", tmp_path / "stdout"
+    with log.open(mode, buffering=1) as stream:
+        link.symlink_to(f"/dev/fd/{stream.fileno()}")
+        stream.write("before\n")
+        check_writable(link)
+        write_whole(link, "table\n")
+        stream.write("after\n")
+    assert log.read_text() == "before\ntable\nafter\n"

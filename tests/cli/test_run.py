@@ -175,3 +175,10 @@ def test_slow_imports_are_kept_off_the_common_paths(stripesim, arguments, unwant
 
 def test_version(stripesim):
     assert stripesim("--version").words == f"stripesim {package.__version__}"
+
+
+def test_an_internal_error_has_a_status_of_its_own(stripesim, monkeypatch):
+    monkeypatch.setattr("stripesim.study.sweep.run_many", lambda *scenarios, **keywords: 1 / 0)
+    outcome = stripesim("run", "harsh.toml", "--target", "3 nines")
+    assert outcome.status == 70
+    assert "ZeroDivisionError" in outcome.err

@@ -2,10 +2,11 @@
 
 import math
 import random
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from itertools import takewhile
+from typing import Any, TypeVar
 
 import numpy as np
 import simpy
@@ -16,6 +17,7 @@ from .laws import age_at, hazard_by, pack, pack_life
 from .sample import StopFlag
 
 Process = Generator[simpy.Event, Any, None]
+Item = TypeVar("Item")
 
 
 _laws: dict[tuple[int, bool], tuple[Distribution, Floats]] = {}
@@ -68,6 +70,10 @@ class Clock(simpy.Environment):
         super().__init__()
         self.rng = rng
         self.stop = stop
+
+    def until_stopped(self, items: Iterable[Item]) -> Iterator[Item]:
+        """For a long loop within one event. It may be left half done: a mission that is stopped has no outcome."""
+        return takewhile(lambda _: not self.stop[0], items)
 
     def after(self, hours: float, rank: Rank) -> Alarm:
         return Alarm(self, hours, rank)

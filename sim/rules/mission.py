@@ -62,7 +62,7 @@ class Logbook:
     def log(
         self, event: str, group: int | None = None, slot: int | None = None, stripe: int | None = None, note: str = ""
     ) -> None:
-        if self._listener and not self.outcome:
+        if self._listener and not (self.outcome or self._env.stop[0]):
             self._listener(Event(self._env.now, event, group, slot, stripe, note))
 
     def tally(self) -> Tally:

@@ -3,11 +3,14 @@
 import math
 from collections import Counter
 
+import numpy as np
 import pytest
 from clusters.small import cluster, rule, shape
 from scipy.stats import binomtest
 
 import stripesim
+from stripesim.clusters.processes.system import Cluster
+from stripesim.rules.clock import Clock
 
 STAGED = {"disk.mttf": "1e15 h", "disk.replacement": "1000 h", "host.replacement": "2000 h"}
 MIRROR = shape(2, 1) | rule("2x", groups=1)
@@ -130,3 +133,15 @@ def test_sets_are_the_array_of_the_same_disks():
     assert chain.kind == "exact"
     missions = stripesim.play(cluster(shape(6, 2), rule("4+2", groups="sets"), keys), 4000, seed=1)
     assert_chance(missions.lost.sum(), 4000, chain.value)
+
+
+@pytest.mark.parametrize("stops_at", ["building", "failure"])
+def test_a_stopped_mission_leaves_its_long_loops(stops_at):
+    """Each of them would take seconds with a million groups."""
+    stop, reviewed = np.full(1, stops_at == "building", np.uint8), []
+    system = Cluster(cluster(rule("3x", groups=1000)), Clock(np.random.default_rng(1), stop), None, 1.0)
+    system.start()
+    system.watchers.append(lambda group: (reviewed.append(group), stop.fill(1)))
+    system.fail(system.hosts[:1])
+    assert (len(system.groups), len(reviewed)) == ((0, 0) if stops_at == "building" else (1000, 1))
+    assert system.ledger.play_out() is None

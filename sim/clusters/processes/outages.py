@@ -38,7 +38,8 @@ class Outages:
         slots = [part for part in whole.whole() if isinstance(part, Slot)]
         for slot in slots:
             self._dark[slot] += change
-        for group in dict.fromkeys(shard.group for slot in slots for shard in (*slot.residents, *slot.guests)):
+        groups = dict.fromkeys(shard.group for slot in slots for shard in (*slot.residents, *slot.guests))
+        for group in self._cluster.env.until_stopped(groups):
             self.review(group)
 
     def review(self, group: Group) -> None:

@@ -36,7 +36,7 @@ class Rebuilds:
             self._offer(stranded)
 
     def _offer(self, shards: list[Shard]) -> None:
-        for shard in shards:
+        for shard in self._env.until_stopped(shards):
             self.backlog.add(shard)
         self._bell.ring()
 
@@ -52,15 +52,17 @@ class Rebuilds:
             due = endings[0][0] if endings else math.inf
             wait = self._bell.wait if len(endings) < self._repair.lanes else env.after
             if (yield wait(max(due - env.now, 0.0), Rank.REBUILD)):
-                while endings and endings[0][0] <= due:
+                while endings and endings[0][0] <= due and not env.stop[0]:
                     shard = heappop(endings)[2]
                     on_end(shard, self._end(shard))
 
     def _next(self) -> Shard | None:
-        while (shard := self.backlog.take()) and not self._placer.destination(shard):
+        while not self._env.stop[0] and (shard := self.backlog.take()):
+            if self._placer.destination(shard):
+                return shard
             self._book.log("shard has no place to go", shard.group.index, shard.home.index)
             self._stranded.append(shard)
-        return shard
+        return None
 
     def _start(self, shard: Shard) -> None:
         now, hours = self._env.now, self._fixed_hours or self._env.draw(self._repair.time) * self._repair.share

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
 from ...rules.clock import Clock, Rank
 from ...rules.mission import Event
 from ...rules.sample import DISKS
@@ -25,7 +27,7 @@ class Cluster:
         self.racks, self.hosts, self.slots = build(scenario)
         self.groups = [
             Group(index, [self.slots[disk] for disk in disks])
-            for index, disks in enumerate(homes(scenario, env.rng).tolist())
+            for index, disks in env.until_stopped(enumerate(map(np.ndarray.tolist, homes(scenario, env.rng))))
         ]
         self._missing = 0  # shards
         self._last_counted = scenario.last_counted(horizon)
@@ -39,7 +41,7 @@ class Cluster:
         for rack in self.racks:
             self._put_in_service(rack, self.scenario.disk.age)
         for watcher in self.watchers:
-            for group in self.groups:
+            for group in self.env.until_stopped(self.groups):
                 watcher(group)
         self.env.process(self._rebuilds.lanes(lambda shard: self._announce(shard.group), self._rebuild_ends))
         if failed := self.scenario.start.failed:
@@ -71,7 +73,7 @@ class Cluster:
 
     def _put_in_service(self, whole: Part, age: float) -> None:
         scenario, env = self.scenario, self.env
-        for part in whole.whole():
+        for part in env.until_stopped(whole.whole()):
             part.in_service = True
             if isinstance(part, Slot):
                 life = env.life(scenario.disk.lifetime, age)
@@ -108,7 +110,7 @@ class Cluster:
         self._rebuilds.reconsider()
 
     def _come_home(self, slot: Slot) -> None:
-        for shard in slot.residents:
+        for shard in self.env.until_stopped(slot.residents):
             if shard.place is not slot:
                 del shard.place.guests[shard]
                 shard.place = slot
@@ -124,11 +126,11 @@ class Cluster:
         self._missing += len(shards)
         groups = dict.fromkeys(shard.group for shard in shards)
         tolerates = code.tolerates
-        at_risk = (group for group in groups if len(group.missing) > tolerates)
+        at_risk = (group for group in self.env.until_stopped(groups) if len(group.missing) > tolerates)
         if lost := [group for group in at_risk if not code.decodes(group.missing_positions())]:
             self.ledger.lose(DISKS, lost)
             return
-        for group in groups:
+        for group in self.env.until_stopped(groups):
             self._rebuilds.backlog.reorder(group)
             self._announce(group)
         self._rebuilds.reconsider()

@@ -25,8 +25,8 @@ _KEY_SYNONYMS = {"mtbf": "mttf"}
 
 
 def key_steps(key: str) -> list[str]:
-    """The steps of a dotted key, each in its standard spelling."""
-    return [_standard(step) for step in re.sub(r"\[(\d+)\]", r".\1", key).split(".")]
+    """The steps of a dotted key, each in its standard spelling, and without the quotes that TOML may need."""
+    return [_standard(step) for step in re.sub(r"\[(\d+)\]", r".\1", key).replace('"', "").split(".")]
 
 
 def _standard(key: str) -> str:

@@ -1,5 +1,6 @@
 """The JSON Schema of a scenario file, for editors. It knows keys and kinds of value; only the loader reads them."""
 
+from functools import cache
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
@@ -24,10 +25,20 @@ class _ForEditors(GenerateJsonSchema):
         return False
 
 
-def json_schema() -> dict[str, Any]:
-    models: list[type[Table]] = [ArrayKeys, ClusterKeys, *FORMS.values()]
+@cache
+def counting_keys() -> set[str]:
+    """The last step of each key whose numbers are whole."""
+    tables = _definitions([ArrayKeys, ClusterKeys]).values()
+    return {key for table in tables for key, kind in table["properties"].items() if "integer" in kind.get("type", ())}
+
+
+def _definitions(models: list[type[Table]]) -> dict[str, Any]:
     _, found = models_json_schema([(model, "validation") for model in models], schema_generator=_ForEditors)
-    definitions = _with_durations(found["$defs"])
+    return dict(found["$defs"])
+
+
+def json_schema() -> dict[str, Any]:
+    definitions = _with_durations(_definitions([ArrayKeys, ClusterKeys, *FORMS.values()]))
     for table in definitions.values():
         del table["title"]
     for name, form in FORMS.items():

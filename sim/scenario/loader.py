@@ -20,7 +20,7 @@ from .faults import Fault, Impossible, Place, at, dotted, nearest, printable, sh
 from .fields import text_of
 from .model import Scenario
 from .overrides import apply_overrides, parse_assignment, parse_value
-from .parts import split
+from .parts import about_sharing, split
 from .shipped import shipped_names, shipped_text
 from .sizing import sized_array, sized_cluster
 from .text import parse, read_text
@@ -119,7 +119,7 @@ def _make(document: Document, overrides: Mapping[str, Any] | None) -> Scenario:
         f"{each.key}: it is uncertain, so the mean risk ignores the value that was set. "
         f"To make it certain, also set uncertain.{each.key}=unset."
         for each in inputs
-        if tuple(each.key.split(".")) in overridden
+        if each.key in {".".join(map(str, place)) for place in overridden}
     ]
     return scenario.changed(uncertain=inputs, warnings=tuple(dict.fromkeys(advice)))
 
@@ -138,6 +138,7 @@ def _assemble_parts(document: Document, overridden: set[Place]) -> tuple[Scenari
         for place, count in shadowed.items()
         if count == len(parts)
     ]
+    advice += about_sharing(parts, document)
     with at(("name",)):
         title = text_of(document.get("name") or "")
     return CompositeScenario(parts[0].mission, tuple(parts), title, without_unset(document)), advice

@@ -56,7 +56,7 @@ def apply_overrides(document: Document, overrides: Mapping[str, object]) -> set[
     for key, value in overrides.items():
         if not isinstance(key, str):
             raise Fault((), f'the key {shown(key)} is not text. Write it like "disk.afr".')
-        place: Place = tuple(key_steps(key))
+        place = _place_of(key, document)
         value = plain(value, place)
         if len(place) == 1 and place[0] in TABLE_NAMES and isinstance(value, dict):
             changes |= {(*place, inner): entry for inner, entry in value.items()}
@@ -71,6 +71,22 @@ def apply_overrides(document: Document, overrides: Mapping[str, object]) -> set[
     for place in sorted(changes, key=lambda place: (len(place), place[-1] != "dist")):
         _set(document, place, changes[place], set(changes), schema)
     return set(changes)
+
+
+def _place_of(key: str, document: Document) -> Place:
+    """A part's name is one step, though it may have dots in it."""
+    steps, parts = key_steps(key), document.get("part")
+    if steps[0] == "part" and isinstance(parts, list):
+        names = set(map(_name_of, parts))
+        for end in range(len(steps), 2, -1):
+            if (name := ".".join(steps[1:end])) in names:
+                return "part", name, *steps[end:]
+    return tuple(steps)
+
+
+def _name_of(entry: object) -> str | None:
+    name = entry.get("name") if isinstance(entry, dict) else None
+    return ".".join(key_steps(name)) if isinstance(name, str) else None
 
 
 def _set(document: Document, place: Place, value: Any, changed: set[Place], schema: type[ScenarioKeys]) -> None:
@@ -94,7 +110,7 @@ def _set(document: Document, place: Place, value: Any, changed: set[Place], sche
 
 def _index(entries: list[Any], place: Place) -> int:
     for index, entry in enumerate(entries):
-        if isinstance(entry, dict) and isinstance(name := entry.get("name"), str) and key_steps(name) == [place[-1]]:
+        if _name_of(entry) == place[-1]:
             return index
     if str(place[-1]) not in map(str, range(len(entries))):
         raise Fault(place, f"the list has no such entry. Its {len(entries)} entries are numbered from 0.")

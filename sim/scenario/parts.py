@@ -1,12 +1,14 @@
 """The `[[part]]` tables of a file, each of which overrides the file's keys as `--set` would."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from . import limits
+from .clusters.model import ClusterScenario
 from .document import Document, plain
 from .faults import Fault, Place, dotted, shown
 from .fields import is_word
+from .model import Scenario
 
 OF_THE_WHOLE = ("format", "mission", "part", "uncertain")
 
@@ -31,6 +33,23 @@ def split(document: Document) -> Iterator[tuple[str, Document, dict[str, Any]]]:
                 raise Fault(("part", name, key), "it holds for the whole system. Move it above the first [[part]].")
         shared = {key: value for key, value in document.items() if key not in ("part", "uncertain")}
         yield name, plain(shared), dict(_changes(table, ()))
+
+
+def about_sharing(parts: Sequence[Scenario], document: Document) -> Iterator[str]:
+    """What is written as if the parts had it in common, though each gets one of its own."""
+    hardware = [part.topology for part in parts if isinstance(part, ClusterScenario)]
+    if len(set(hardware)) < len(hardware):
+        yield (
+            "part: parts share no racks, hosts or disks, so each of these like clusters has its own, and a fire or a "
+            "failure counts once for each. If they are pools on the same hardware, that overstates the risk: "
+            "describe the cluster once, with the weakest of their codes."
+        )
+    every = shock.get("every") if isinstance(shock := document.get("shock"), dict) else None
+    if sum(part.document["shock"]["every"] == every for part in parts if getattr(part, "shock", None)) > 1:
+        yield (
+            "shock.every: parts share no shocks, so one that would strike them all counts once for each, which may "
+            "overstate the risk. If each part does have its own, give the key within the parts."
+        )
 
 
 def _changes(table: Document, place: Place) -> Iterator[tuple[str, Any]]:

@@ -25,8 +25,7 @@ def _scaled(table: Mapping[str, Any], prefix: str, factor: float) -> Iterator[tu
             continue
         if isinstance(value, list):
             for index, entry in enumerate(value):  # of parts, or of unlike disks
-                name = entry["name"] if entry.get("name", "").isidentifier() else index
-                yield from _scaled(entry, f"{prefix}{key}.{name}.", factor)
+                yield from _scaled(entry, f"{prefix}{key}.{entry.get('name', index)}.", factor)
         elif isinstance(value, Mapping) and "dist" not in value:
             yield from _scaled(value, f"{prefix}{key}.", factor)
         elif (scaled := _value(key, value, factor)) != value:

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..scenario.document import key_steps
+from ..scenario.json_schema import counting_keys
 from ..scenario.loader import parse_assignment
 from ..scenario.ranges import NUMBER, BadRange, in_unit, read_ends, readings
 
 MOST_POINTS = 10_000
 
-_WHOLE_KEYS = ("layout.code", "layout.disks", "layout.groups", "layout.min_shards", "spares.hot", "controller.count")
 _RANGE = re.compile(
     r"(?P<low>[^{\[\"']+?)\s*\.\.\s*(?P<high>.+?)(?:[\s:]+(?P<spacing>step|lin|log)\s*(?P<amount>\S.*))?", re.IGNORECASE
 )
@@ -76,7 +76,7 @@ def _expand(key: str, span: re.Match[str]) -> list[str]:
         numbers = _spaced(low, high, (span["spacing"] or "").lower(), span["amount"], after)
     except BadRange as fault:
         raise ScenarioError(f"vary {key}: in the range {span[0]!r}, {fault}. {_RANGE_FORMS}") from None
-    if ".".join(key_steps(key)).startswith(_WHOLE_KEYS):
+    if key_steps(key)[-1] in ("code", *counting_keys()):
         texts = [str(round(number)) for number in numbers]
     else:
         digits = 6 if (span["spacing"] or "step").lower() != "step" else 12

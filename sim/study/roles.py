@@ -1,8 +1,10 @@
 """Which keys of a sweep are choices, which a designer makes, and which are assumptions about the world."""
 
 from collections.abc import Collection, Iterable
+from itertools import dropwhile
 
 from ..errors import ScenarioError
+from ..scenario.checking import TABLE_NAMES
 from ..scenario.document import key_steps
 from ..scenario.faults import listed
 
@@ -30,5 +32,7 @@ def _named(option: str, names: Iterable[str] | str, keys: Collection[str]) -> se
 
 def _describes_the_world(key: str) -> bool:
     steps = key_steps(key)
-    table, *inner = steps[2:] if steps[0] == "part" and steps[2:] else steps
+    if steps[0] == "part":  # whose name may have dots in it
+        steps = list(dropwhile(lambda step: step not in TABLE_NAMES, steps[2:])) or steps
+    table, *inner = steps
     return table in _TABLES or not (_OF_DISKS if table == "disk" else _ANYWHERE).isdisjoint(inner)

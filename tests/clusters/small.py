@@ -18,6 +18,16 @@ SMALL = {
     "rebuild.write_speed": "100 GB/h",  # a shard of 1 TB in 10 h
 }
 
+ROOMS = {
+    "mission": "5 y",
+    "layout": {"code": "8+3", "usable": "5 PB"},
+    "placement": {"domain": "rack", "per_domain": 4},
+    "cluster": {"racks": 3, "disks_per_host": 24, "fill": "70%"},
+    "disk": {"capacity": "22 TB", "afr": "1.5%"},
+    "rack": {"destroyed_every": "1000 y", "replacement": "3 months"},
+    "rebuild": {"write_speed": "40 MB/s"},
+}
+
 
 def cluster(*changes):
     """SMALL with the keys of each mapping in turn, and without warnings."""

@@ -5,7 +5,7 @@ import warnings
 from itertools import product
 
 import pytest
-from clusters.small import SMALL, case, cluster, rule, shape
+from clusters.small import ROOMS, SMALL, case, cluster, rule, shape
 
 import stripesim
 from stripesim.runs.identity import meaning
@@ -147,6 +147,14 @@ def test_the_refusal_of_six_shards_on_four_hosts():
         "Set placement.per_domain = 2 or cluster.hosts = 6."
     )
     assert "per_domain = 2 (then the loss of one host loses data)" in refusal({"layout.code": "4+1"})
+
+
+@pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
+def test_a_cluster_that_is_sized_gets_advice_without_a_number_of_hosts():
+    narrow = {"layout.code": "6+3", "placement.per_domain": 2}
+    with pytest.raises(stripesim.ScenarioError, match=r"Set placement.per_domain = 3 or cluster.racks = 5\.$"):
+        stripesim.load(ROOMS, narrow)
+    assert stripesim.load(ROOMS, narrow | {"cluster.racks": 5}).topology.hosts == 25
 
 
 @pytest.mark.parametrize(("ours", "theirs", "keys"), [(ClusterKeys, ArrayKeys, SMALL), (ArrayKeys, ClusterKeys, ARRAY)])

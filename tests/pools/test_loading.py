@@ -10,6 +10,8 @@ from stripesim import ScenarioError, ScenarioWarning
 from stripesim.scenario.describe import describe, to_toml
 from stripesim.scenario.distributions import Exponential, Fixed, Weibull
 from stripesim.scenario.json_schema import json_schema
+from stripesim.scenario.scaling import scaled_keys
+from stripesim.study.roles import assumptions_among
 
 pytestmark = pytest.mark.filterwarnings("error::stripesim.ScenarioWarning")
 
@@ -20,6 +22,7 @@ POOL = {
     "rebuild": {"write_speed": "100 MB/s"},
 }
 CLUSTER = {"cluster": {"hosts": 4, "disks_per_host": 2}, "layout.code": "3x", "layout.disks": None}
+SHOCK = {"shock": {"every": "10 y", "kill_probability": "1%"}}
 HEALING = {"mission": "until healthy"}
 PARTS = """
 mission = "5 y"
@@ -132,6 +135,8 @@ def test_what_cannot_be_is_refused_by_its_key(overrides, fault):
         ({"layout.code": "draid2:1s", "spares": {"hot": 3, "delivery": "1 h"}}, "spares.hot: it has no effect"),
         ({"part": [{"name": "a", "disk": {"afr": "1%"}}], "disk.afr": "3%"}, "disk.afr: .*every part has its own"),
         ({"part": [{"name": "a", "disk": {"rebuild_stress": 0.5}}]}, "part.a.disk.rebuild_stress: "),
+        (CLUSTER | {"part": [{"name": "rbd"}, {"name": "cephfs"}]}, "part: parts share no racks"),
+        (SHOCK | {"part": [{"name": "a"}, {"name": "b"}]}, "shock.every: parts share no shocks"),
     ],
 )
 def test_what_is_hardly_meant_draws_a_warning(overrides, doubt):
@@ -150,6 +155,25 @@ def test_an_override_reaches_the_file_or_one_part():
     data, special = changed.parts
     assert (data.rebuild.time, data.disks) == (Fixed(9), 24)
     assert (special.rebuild.time.mean, special.disk.lifetime) == (2, Exponential(1e6))
+
+
+def test_parts_that_say_what_is_their_own_draw_no_warning():
+    assert not pool({"part": [{"name": "a"} | SHOCK, {"name": "b"} | SHOCK]}).warnings
+    assert not pool(CLUSTER | {"part": [{"name": "a"}, {"name": "b", "cluster": {"hosts": 5}}]}).warnings
+
+
+@pytest.mark.parametrize("key", ["part.3.5in.disk.afr", 'part."3.5in".disk.afr'])
+def test_a_parts_name_may_have_dots(key):
+    system = stripesim.load(POOL | {"part": [{"name": "3"}, {"name": "3.5in"}]}, {key: "4%"})
+    assert [8760 / part.disk.lifetime.mean for part in system.parts] == pytest.approx([0.02, 0.04])
+    assert assumptions_among([key, "part.3.5in.layout.code"], (), ()) == [key]
+
+
+def test_each_part_is_scaled_under_its_own_name():
+    named = [{"name": name, "disk": {"afr": afr}} for name, afr in (("1", "1%"), ("2.5in", "3%"))]
+    system = stripesim.load(POOL | {"part": named})
+    doubled = stripesim.load(system, {key: to for key, to in scaled_keys(system, 2).items() if key.startswith("part")})
+    assert [8760 / part.disk.lifetime.mean for part in doubled.parts] == pytest.approx([0.02, 0.06])
 
 
 def test_a_system_of_parts_is_summed_up():

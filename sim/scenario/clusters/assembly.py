@@ -119,7 +119,8 @@ def _placement(keys: ClusterKeys, topology: Topology, code: Code) -> Placement:
     if given.shard:
         stored = topology.disks * capacity_for(keys.disk, "placement.shard") * keys.cluster.fill
         groups = _rounded_down(stored / (code.width * given.shard))
-    placement = random_placement(topology, code, groups, given.domain, given.per_domain or 1)
+    is_sized = keys.layout.usable is not None
+    placement = random_placement(topology, code, groups, given.domain, given.per_domain or 1, is_sized)
     if groups < 1:
         raise Fault("placement.shard", "the cluster has no room for one group of such shards. Lower it.")
     if groups > limits.PLACEMENT_GROUPS:

@@ -12,11 +12,17 @@ from .topology import Placement, Topology, set_patterns
 _BELOW: dict[Level, Level] = {"rack": "host", "host": "disk"}
 
 
-def random_placement(topology: Topology, code: Code, groups: int, domain: Level, per_domain: int) -> Placement:
+def random_placement(
+    topology: Topology, code: Code, groups: int, domain: Level, per_domain: int, is_sized: bool
+) -> Placement:
+    """If the cluster `is_sized` by layout.usable, its hosts follow from the other keys, and no remedy names them."""
     per_domain = min(per_domain, code.width)
     if _fits(topology, code.width, domain, per_domain):
         return Placement(groups, domain, per_domain)
-    room, remedies = topology.room_in(domain), listed(_remedies(topology, code, domain, per_domain))
+    room, remedies = (
+        topology.room_in(domain),
+        listed(filter(None, _remedies(topology, code, domain, per_domain, is_sized))),
+    )
     if per_domain > room:
         problem = f"a {domain} has room for {count_text(room, 'shard')} of a group, not {per_domain}"
         raise Impossible("placement.per_domain", f"{problem}. Set {remedies}.")
@@ -32,7 +38,7 @@ def _fits(topology: Topology, width: int, domain: Level, per_domain: int) -> boo
     return per_domain <= topology.room_in(domain) and topology.count(domain) * per_domain >= width
 
 
-def _remedies(topology: Topology, code: Code, domain: Level, per_domain: int) -> Iterator[str]:
+def _remedies(topology: Topology, code: Code, domain: Level, per_domain: int, is_sized: bool) -> Iterator[str]:
     """Changes of which each is enough: first those that need no new hardware."""
     width, one_each = code.width, " with placement.per_domain = 1" if per_domain > 1 else ""
     least = math.ceil(width / topology.count(domain))
@@ -44,12 +50,12 @@ def _remedies(topology: Topology, code: Code, domain: Level, per_domain: int) ->
         if topology.count(lower) >= width:
             yield f'placement.domain = "{lower}"{one_each}'
     if domain != "disk":
-        yield _more_hardware(topology, domain, math.ceil(width / per_domain), per_domain)
+        yield _more_hardware(topology, domain, math.ceil(width / per_domain), per_domain, is_sized)
     elif topology.disks < width:
         yield f"cluster.disks_per_host = {math.ceil(width / topology.hosts)}{one_each}"
 
 
-def _more_hardware(topology: Topology, domain: Level, needed: int, per_domain: int) -> str:
+def _more_hardware(topology: Topology, domain: Level, needed: int, per_domain: int, is_sized: bool) -> str:
     if domain == "host":
         hosts = topology.racks * math.ceil(needed / topology.racks)
         changes = {
@@ -60,6 +66,8 @@ def _more_hardware(topology: Topology, domain: Level, needed: int, per_domain: i
         racks = max(needed, topology.racks)
         hosts = racks * max(per_domain, math.ceil(topology.hosts / racks))
         changes = {"cluster.racks": (topology.racks, racks), "cluster.hosts": (topology.hosts, hosts)}
+    if is_sized:
+        del changes["cluster.hosts"]
     return " with ".join(f"{key} = {new}" for key, (old, new) in changes.items() if new > old)
 
 

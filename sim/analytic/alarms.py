@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..results.run import Metric, Result
 from ..scenario.arrays.model import ArrayScenario
+from ..scenario.model import HEALINGS
 from .approximation import first_order
 from .features import AGEING, features
 
@@ -45,6 +46,8 @@ def _check(result: Result, metric: Metric, key: str, name: str, safer: int) -> t
         return replace(metric, trusted=False, converged=False), (note,)
     if not isinstance(scenario, ArrayScenario) or AGEING in features(scenario):
         return metric, ()
+    if key == "loss_probability" and _is_brief(scenario):
+        return metric, ()
     if chain and shortfall(chain) < math.log(_FAR):
         return metric, ()
     # Unlike the chain, the formula allows for the shapes of repair times.
@@ -54,3 +57,10 @@ def _check(result: Result, metric: Metric, key: str, name: str, safer: int) -> t
         f"The simulated {name} shows far less risk than the first-order formula, which should be close here. Either "
         "the formula is wrong, or the simulation has missed a route to loss. Look at the routes, and try other seeds.",
     )
+
+
+def _is_brief(scenario: ArrayScenario) -> bool:
+    """The formula takes repairs to be under way from the start, which is wrong unless the mission outlasts many."""
+    controller = scenario.controller
+    pause = controller.restart.mean + controller.resync.mean if controller else 0.0
+    return scenario.mission < HEALINGS * (scenario.healing_hours + pause)

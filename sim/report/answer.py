@@ -17,7 +17,7 @@ _VERDICTS: dict[Verdict, str] = {"yes": "is met", "no": "is missed", "unsure": "
 def answer(result: Result) -> list[str]:
     warned = ["Mind the warning below: the scenario may not be what was meant."] if result.warnings else []
     sentences = [*verdicts(result), *_risk(result), *warned, *_others(result), *doubts.advice(result)]
-    return [*(sentences or ["The run gave no estimate."]), f"The system survives {system.survives(result.scenario)}."]
+    return [*(sentences or ["The run gave no estimate."]), system.headline(result.scenario)]
 
 
 def goal(risk: float | None, unavailability: float | None) -> str:

@@ -8,6 +8,7 @@ from ..results import numbers
 from ..results.numbers import number, percent, with_interval
 from ..results.run import Estimate, Metric, Result
 from ..scenario.arrays.model import ArrayScenario
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from ..scenario.quantities import HOURS_PER_YEAR
 from . import doubts, verdicts
@@ -20,7 +21,12 @@ CAUSES = {
     "read_error": "a read error in a rebuild",
     "write_hole": "the write hole",
 }
-SHOCKS = "shocks"
+# Events that take many disks at once, and so lose data by way of the other causes: the words for each in a route.
+_COMMON_CAUSES = {
+    "shocks": "shock",
+    "destroyed racks or rooms": "destroyed racks",
+    "destroyed hosts": "destroyed hosts",
+}
 _MOST_ROUTES, _LEAST_SHOWN = 5, 0.01
 _INTERRUPTED_BY = {
     "outages": "outages alone",
@@ -59,8 +65,8 @@ def at_own_values(result: Result) -> Rows:
     shares = ranked_causes(result)
     for place, (cause, share) in enumerate(shares):
         yield "" if place else "Causes", f"{cause}: {with_interval(share, percent) if len(shares) > 1 else '100%'}"
-    if shocks := _share_with_shocks(result):
-        yield "", f"{SHOCKS}: {percent(shocks, 2)}, counted among the above"
+    for cause, amount in common_causes(result):
+        yield "", f"{cause}: {percent(amount, 2)}, counted among the above"
     routes = result.details.routes if result.details else {}
     main = [(route, share.estimate or 0) for route, share in routes.items() if (share.estimate or 0) >= _LEAST_SHOWN]
     for place, (route, part) in enumerate(main[:_MOST_ROUTES]):
@@ -90,24 +96,38 @@ def interruptions(result: Result) -> Rows:
 
 def ranked_causes(result: Result) -> list[tuple[str, Estimate]]:
     shares = result.details.causes if result.details else {}
-    seen = [(CAUSES.get(cause, cause), share) for cause, share in shares.items() if share.estimate]
+    seen = [
+        (_cause_words(result.scenario).get(cause, cause), share) for cause, share in shares.items() if share.estimate
+    ]
     return sorted(seen, key=lambda pair: -(pair[1].estimate or 0))
 
 
+def common_causes(result: Result) -> list[tuple[str, float]]:
+    """The share of the risk in which each had a part, the largest first."""
+    routes = result.details.routes if result.details else {}
+    # In a system of parts, a route begins with its part's name, which may be any words.
+    unnamed = [(route.rpartition(": ")[2], share.estimate or 0.0) for route, share in routes.items()]
+    shares = {
+        cause: min(sum(share for route, share in unnamed if words in route), 1.0)
+        for cause, words in _COMMON_CAUSES.items()
+    }
+    return sorted(((cause, share) for cause, share in shares.items() if share), key=lambda pair: -pair[1])
+
+
 def named_causes(result: Result) -> list[tuple[str, float]]:
-    """With shocks, which lose data by way of the other causes."""
-    shares = [(cause, share.estimate or 0.0) for cause, share in ranked_causes(result)]
-    return [*shares, (SHOCKS, shocks)] if (shocks := _share_with_shocks(result)) else shares
+    return [*((cause, share.estimate or 0.0) for cause, share in ranked_causes(result)), *common_causes(result)]
 
 
 def main_cause(result: Result) -> tuple[str, float] | None:
-    shocks = _share_with_shocks(result)
-    return (SHOCKS, shocks) if shocks > 0.5 else next(iter(named_causes(result)), None)
+    behind_most = [(cause, share) for cause, share in common_causes(result) if share > 0.5]
+    return next(iter(behind_most or named_causes(result)), None)
 
 
-def _share_with_shocks(result: Result) -> float:
-    routes = result.details.routes if result.details else {}
-    return min(sum(share.estimate or 0.0 for route, share in routes.items() if "shock" in route), 1.0)
+def _cause_words(scenario: Scenario) -> dict[str, str]:
+    """Disks that go with their host or rack have not failed."""
+    clusters = [part for part in scenario.parts if isinstance(part, ClusterScenario)]
+    loses_more = any(cluster.can_be_destroyed(level) for cluster in clusters for level in cluster.enclosures)
+    return CAUSES | {"disks": "too many disks lost at once"} if loses_more else CAUSES
 
 
 def modelled_causes(scenario: Scenario) -> list[str]:
@@ -119,7 +139,7 @@ def modelled_causes(scenario: Scenario) -> list[str]:
         "read_error": any(each.per_bit_read or each.rebuild_read_every < math.inf for each in errors),
         "write_hole": any(isinstance(part, ArrayScenario) and part.has_write_hole for part in parts),
     }
-    return [words for cause, words in CAUSES.items() if possible[cause]]
+    return [words for cause, words in _cause_words(scenario).items() if possible[cause]]
 
 
 def durability(risk: Estimate) -> str:

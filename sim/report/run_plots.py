@@ -17,7 +17,7 @@ from . import doubts
 from .blocks import Axes, Figure, Plot
 from .marks import chance_axis, intervals_as_rows, nothing_to_draw
 from .plots import COLOURS, GREY
-from .run_facts import SHOCKS, modelled_causes, named_causes, ranked_causes
+from .run_facts import common_causes, modelled_causes, named_causes, ranked_causes
 from .text import shortened
 
 TWINS: dict[Match, str] = {"mean_life": "same mean life", "mission_failures": "same failures in the mission"}
@@ -145,8 +145,8 @@ def _loss_over_time(axes: Axes, design: Design) -> None:
 def _causes(axes: Axes, design: Design) -> None:
     axes.set_title("Causes")
     causes = ranked_causes(design.result)
-    if shocks := dict(named_causes(design.result)).get(SHOCKS):
-        causes.append((f"{SHOCKS}, counted among the above", Estimate(shocks, None, None)))
+    for cause, amount in common_causes(design.result):
+        causes.append((f"{cause}, counted among the above", Estimate(amount, None, None)))
     for row, (cause, share) in enumerate(causes):
         middle = share.estimate or 0.0
         axes.barh(row, 100 * middle, height=0.36, color=COLOURS[0])

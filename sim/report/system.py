@@ -8,15 +8,31 @@ from ..scenario.model import Scenario
 
 
 def facts(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    failed = sum(part.start.failed for part in scenario.parts)
-    yield "Survives", survives(scenario) + (" when healthy" if failed else "")
-    if failed:
-        margin = min((part.tolerated("disk") or 0) - part.start.failed for part in scenario.parts)
-        more = f"it is sure to survive {margin} more" if margin > 0 else "one more may lose data"
-        yield "At the start", f"{numbers.counted(failed, 'disk')} down; {more if margin >= 0 else 'that may lose data'}"
+    degraded = at_the_start(scenario)
+    yield "Survives", survives(scenario) + (" when healthy" if degraded else "")
+    if degraded:
+        yield "At the start", degraded
     times = [(level, hours) for level in scenario.levels if (hours := scenario.heal_hours(level))]
     if times:
         yield "Heals", listed((f"a lost {level} in {numbers.period(hours)}" for level, hours in times), "and")
+
+
+def headline(scenario: Scenario) -> str:
+    """What the system survives as it stands, which after a degraded start is less than its code promises."""
+    if degraded := at_the_start(scenario):
+        return f"The system starts with {degraded}."
+    return f"The system survives {survives(scenario)}."
+
+
+def at_the_start(scenario: Scenario) -> str | None:
+    """As in "1 disk down; it is sure to survive 1 more". None if no disk is down."""
+    if not (failed := sum(part.start.failed for part in scenario.parts)):
+        return None
+    margin = min((part.tolerated("disk") or 0) - part.start.failed for part in scenario.parts)
+    outlook = f"it is sure to survive {margin} more" if margin > 0 else "that may lose data"
+    if margin == 0:
+        outlook = "with no parity left to count on, one more may lose data"
+    return f"{numbers.counted(failed, 'disk')} down; {outlook}"
 
 
 def survives(scenario: Scenario) -> str:
@@ -31,4 +47,5 @@ def survives(scenario: Scenario) -> str:
 
 def briefly(scenario: Scenario) -> str:
     """As in "2 disks, 0 hosts", for a table."""
-    return ", ".join(numbers.counted(scenario.tolerated(level) or 0, level) for level in scenario.levels)
+    counts = ", ".join(numbers.counted(scenario.tolerated(level) or 0, level) for level in scenario.levels)
+    return counts + (" when healthy" if at_the_start(scenario) else "")

@@ -83,6 +83,8 @@ def _scout(sampler: Sampler, main_work: float, rng: np.random.Generator, stop: S
         fresh.main_hours[:] *= sampler.usual_states  # without them, only the first class is left to the main path
         flows = flows + fresh if flows else fresh
         chances.append(float(played.run.lost / begun))
+        if not len(classes):  # every mission was lost before branching began
+            break
         is_largest, pairs = 2 * quota * pairs > _TRIALS[1], int((fresh.hazards > 0).sum()) + len(classes)
         quota = max(min(3 * quota, _TRIALS[1] / pairs), float(np.clip(_TRIALS[0] / pairs, *_QUOTAS)))
         if (last := Chain(fresh)).loss_chance > LEAST_CHANCE:

@@ -9,6 +9,8 @@ from typing import Any, Literal
 from ..estimate.risk import UNKNOWN, Targets, annual_risk, ratio, unavailability, worst
 from ..results.frames import DataFrame, Row, as_frame
 from ..results.run import FORMAT, Estimate, Result, Verdict
+from ..scenario.clusters.model import ClusterScenario
+from ..scenario.model import Scenario
 from ..scenario.quantities import size
 from ..version import VERSION
 from .exponential import NOT_REACHED, Match, NoTwin, mean_life
@@ -46,13 +48,13 @@ class Design:
 
     @cached_property
     def overhead(self) -> float:
-        """With the space beyond any `layout.usable`, or a wide code would look cheap when half of it is not wanted."""
+        """With all that is bought beyond any `layout.usable`: a wide code is not cheap if half of it is not wanted."""
         scenario = self.result.scenario
-        asked = [(part.usable_bytes, part.document.get("layout", {}).get("usable")) for part in scenario.parts]
-        surplus = sum(max(usable - size(wanted), 0) for usable, wanted in asked if usable and wanted)
-        if not (surplus and scenario.usable_bytes):
+        if not (scenario.usable_bytes and any(map(_wanted_bytes, scenario.parts))):
             return scenario.overhead
-        return round((1 + scenario.overhead) / (1 - surplus / scenario.usable_bytes) - 1, 5)
+        needed = sum(_wanted_bytes(part) or part.usable_bytes or 0.0 for part in scenario.parts)
+        overhead = round(sum(map(_bought_bytes, scenario.parts)) / needed - 1, 5)
+        return overhead if overhead > round(scenario.overhead, 5) else scenario.overhead
 
     @property
     def finished(self) -> bool:
@@ -94,6 +96,17 @@ class Design:
                 for match, twin in self.twins.items()
             }
         return data
+
+
+def _wanted_bytes(part: Scenario) -> float | None:
+    wanted = part.document.get("layout", {}).get("usable")
+    return size(wanted) if wanted else None
+
+
+def _bought_bytes(part: Scenario) -> float:
+    """Where a size is asked for, that includes the room which `cluster.fill` keeps free."""
+    fill = part.fill if isinstance(part, ClusterScenario) and _wanted_bytes(part) else 1.0
+    return (part.usable_bytes or 0.0) * (1 + part.overhead) / fill
 
 
 @dataclass(frozen=True)

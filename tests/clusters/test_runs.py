@@ -5,10 +5,11 @@ import subprocess
 import sys
 
 import pytest
-from clusters.small import CASES, cluster, rule, shape
+from clusters.small import CASES, ROOMS, cluster, rule, shape
 
 import stripesim
 from stripesim.cli import main
+from stripesim.report.run_facts import main_cause, named_causes
 from stripesim.report.system import survives
 from stripesim.scenario.describe import to_toml
 
@@ -117,3 +118,22 @@ print(stripesim.run({source!r}, metric="probability", precision=0.9))
 sys.exit(any(name.startswith("stripesim.{other}") for name in sys.modules))"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, "Loss probability" in done.stdout) == (0, True)
+
+
+def test_a_sweep_of_rooms_counts_all_that_is_bought_and_names_the_room():
+    """21 hosts of 24 disks of 22 TB hold the 5 PB."""
+    table = stripesim.sweep(ROOMS, {"layout.code": ["8+3"]}, metric="probability", **QUICK)
+    assert table.overhead[0] == pytest.approx(21 * 24 * 22 / 5000 - 1)
+    result = stripesim.run(ROOMS, metric="probability", **QUICK)
+    assert main_cause(result) == ("destroyed racks or rooms", pytest.approx(1, abs=0.01))
+    assert "too many failed disks" not in dict(named_causes(result))
+
+
+def test_a_degraded_cluster_that_never_outlives_its_repairs_has_an_mttdl():
+    """Every mission is lost before the sampler would begin to branch."""
+    keys = shape(44, 12) | rule("8+3", groups="sets") | {"start.failed": 1, "host.replacement": "100 days"}
+    keys |= {"disk.capacity": "10 GB", "disk.afr": "130%", "rebuild.write_speed": "40 MB/s", "mission": "5 y"}
+    harsh = cluster(keys, {"shock": {"every": "0.65 y", "kill_probability": 0.5, "kills": "hosts"}})
+    mttdl = stripesim.run(harsh, metric="mttdl", precision=0.1, confidence=0.9999, seed=1).mttdl_hours
+    assert mttdl.converged
+    assert 0.65 * 8760 in mttdl  # nearly every shock is fatal, and little else is

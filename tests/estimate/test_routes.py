@@ -11,6 +11,7 @@ from scipy import stats
 
 import stripesim
 from stripesim.analytic.alarms import with_alarms
+from stripesim.analytic.approximation import first_order
 from stripesim.arrays.kernel.engine import ArrayModel
 from stripesim.arrays.kernel.threats import SWEEP_READ
 from stripesim.runs.models import simulator_of
@@ -104,6 +105,14 @@ def test_a_simulation_far_below_theory_is_itself_doubted(rebuild, is_trusted, wo
     doubted = with_alarms(replace(result, loss_probability=low))
     assert (doubted.loss_probability.estimate, doubted.loss_probability.trusted) == (low.estimate, is_trusted)
     assert words in doubted.notes[0] and "missed a route" in doubted.notes[0]
+
+
+def test_a_mission_shorter_than_a_repair_is_not_held_to_the_formula():
+    keys = {"mission": "1 day", "layout.code": "2+1", "disk.afr": "0.5%", "rebuild.time": "10 days"}
+    result = probability(stripesim.load({}, keys))
+    assert result.loss_probability.estimate == pytest.approx(3 * (0.005 / 365) ** 2, rel=0.1)
+    assert first_order(result.scenario).loss_probability > 10 * result.loss_probability.estimate
+    assert not with_alarms(replace(result, markov=None)).notes
 
 
 def test_a_degraded_start_that_seldom_shares_one_of_few_stripes_is_not_trusted():

@@ -13,6 +13,7 @@ from large.support import at_call, ctrl_c, digits
 import stripesim
 from stripesim import ScenarioError
 from stripesim.cli import main
+from stripesim.report.run_facts import named_causes
 from stripesim.runs.composite import plan_for
 from stripesim.runs.record import to_sums
 
@@ -157,3 +158,10 @@ def test_a_trace_follows_one_part(capsys):
     assert "--part NAME" in " ".join(capsys.readouterr().err.split())
     assert main(["trace", file, "--part", "special", "--set", "part.special.start.failed=1", "--seed", "1"]) == 0
     assert "at the start" in capsys.readouterr().out
+
+
+def test_a_parts_name_is_not_taken_for_a_cause():
+    keys = {"mission": "5 y", "layout.code": "2+1", "disk.afr": "1.5%", "rebuild.time": "10 h"}
+    system = keys | {"part": [{"name": "shock-mounted"}, {"name": "b: destroyed hosts"}]}
+    result = stripesim.run(system, metric="probability", precision=0.3, seed=1)
+    assert dict(named_causes(result)) == {"too many failed disks": pytest.approx(1)}

@@ -2,6 +2,7 @@ import pytest
 from report.made_up import metric, near, no_loss, result
 
 from stripesim import Estimate
+from stripesim.report.answer import answer
 from stripesim.report.run import RunView
 from stripesim.report.terminal import as_text
 from stripesim.report.verdicts import factor_in_words
@@ -139,3 +140,13 @@ def test_unfinished_and_untrusted_runs_say_so_on_the_page_too():
     for text in (as_text(view.summary()), view.page()):
         for words in ("Unfinished", "cannot be trusted", "Mind this."):
             assert words in " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    ("failed", "words"),
+    [(0, "survives the loss of any 2 disks"), (1, "sure to survive 1 more"), (2, "no parity left")],
+)
+def test_the_headline_says_what_is_survived_from_the_start(failed, words):
+    headline = " ".join(answer(result(near(1e-3), {"start.failed": failed})))
+    assert words in headline
+    assert ("any 2 disks" in headline) == (failed == 0)

@@ -1,31 +1,37 @@
 """The mean of a risk over the uncertain inputs, from runs at values drawn where a fitted surface expects risk.
 
 Each draw scores the surface's own mean, plus what its run adds to the surface over the chance of that draw. The
-surface comes from earlier runs only, so every score is unbiased, and their spread gives the interval.
+surface comes from earlier runs only, so every score is unbiased, and their spread gives the interval. That spread
+misleads if much of the risk lies where hardly a draw goes, which `Mean.faults` looks for.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..results.run import Estimate, Metric
+from ..sampler.sums import Indices
 from ..scenario.distributions import Floats
 from .intervals import is_precise, normal_quantile, student_quantile
-from .space import Point, Space
+from .space import Places, Point, Space
 from .surface import Surface
 
 PERCENTILES = (5, 50, 95)
 
-# Shares of the draws that follow the surface, its square root, and the inputs' own chances. The last two find risk
-# where the surface expects little.
-_MIX = ((1.0, 0.65), (0.5, 0.25), (0.0, 0.1))
+# Shares of the draws that follow the surface, its blurred form, its square root, and nothing but the candidates' own
+# crowding. The last three find risk where the surface expects little.
+_MIX, _CHARTED_MIX = (0.35, 0.3, 0.25, 0.1), (0.35, 0.3, 0.15, 0.2)
 _FEWEST_DRAWS, _FEWEST_OF_LISTS = 32, 10  # before their spread is believed; lists alone leave only the runs' noise
 _LEAST_ROUND = 8
-_MOST_FITTED = 150  # runs
+_MOST_ROUGHNESS = 0.3  # beyond this, the surface is scaled to meet its runs
+_MOST_FITTED, _MOST_HEEDED = 150, 600  # runs
 _FAR_OFF = 100.0  # the factor by which a run that cannot be trusted is feared to be low
+_OUTGROWN = 2.0  # a first surface whose mean was so many times the latest one's served only to learn from
+_MOST_SAY = 0.15  # the share of the mean by which one draw may move it
+_WITNESSES, _MOST_MISS = 4, math.log(1.5)  # the runs that test a percentile, and how far the surface may miss them
 
 
 class Draw(NamedTuple):
@@ -35,11 +41,28 @@ class Draw(NamedTuple):
     roughness: float  # by about what share the surface is off
     weight: float  # the point's own chance over its chance of being drawn
     credit: float  # its say in the mean: later surfaces fit better
+    level: float  # as in its guide
+    sliver: float
 
 
 class Run(NamedTuple):
     point: Point
     metric: Metric
+
+
+class Percentile(NamedTuple):
+    risk: float
+    trusted: bool
+
+
+class _Table(NamedTuple):
+    """A row for each candidate for a draw."""
+
+    cells: Indices
+    quantiles: Floats
+    chances: Floats
+    risks: Floats  # the surface
+    blurred: Floats
 
 
 @dataclass(frozen=True)
@@ -49,44 +72,76 @@ class Guide:
     space: Space
     surface: Surface | None
     risky: frozenset[int]  # the cells in which some run saw any risk
-    runs: int
+    risks: Floats  # of the runs
+    errors: Floats
+    sliver: float = 0.0  # the most that one candidate would add to the mean beside a run far above the smooth surface
+    level: float = 0.0  # the surface's mean
 
     @classmethod
     def of(cls, space: Space, runs: Sequence[Run]) -> Self:
-        seen = [run for run in runs[: _MOST_FITTED + 3 * len(space.cells)] if run.metric.estimate]
-        if not seen:
-            return cls(space, None, frozenset(), 1)
-        places = np.vstack([space.coordinates(point.cell, np.array([point.quantiles])) for point, _ in seen])
-        risks, errors = np.array([(metric.estimate, _relative_error(metric)) for _, metric in seen]).T
-        return cls(space, Surface.fitted(places, risks, errors), frozenset(run.point.cell for run in seen), len(seen))
+        surveyed = 3 * len(space.cells)
+        runs = runs[: _MOST_HEEDED + surveyed]
+        risks = np.array([run.metric.estimate or 0.0 for run in runs])
+        errors = np.array([_relative_error(run.metric) for run in runs])
+        if not risks.any():
+            return cls(space, None, frozenset(), risks, errors)
+        each = [space.places(point.cell, np.array([point.quantiles])) for point, _ in runs]
+        places = Places(*map(np.concatenate, zip(*each, strict=True)))
+        surface = Surface.fitted(places, risks, errors, _MOST_FITTED + surveyed)
+        risky = frozenset(run.point.cell for run in runs if run.metric.estimate)
+        sliver = float((risks * places.chances * (surface.factors > _OUTGROWN)).max()) if space.ranges else 0.0
+        guide = cls(space, surface, risky, risks, errors, sliver)
+        table = guide._tabulated(np.random.default_rng(0))
+        return replace(guide, level=float((table.chances * table.risks).sum()))
 
     def draw(self, rng: np.random.Generator) -> Draw:
-        lattice, chances, risks = self._tabulated(rng)
-        odds = np.zeros(len(risks))
-        for power, share in _MIX:
-            leaning = chances * (risks**power if risks.any() else 1.0)
-            odds += share * leaning / leaning.sum()
+        cells, quantiles, chances, risks, blurred = self._tabulated(rng)
+        crowding = (self.space.chances / np.bincount(cells))[cells]
+        leanings = [chances * each if risks.any() else crowding for each in (risks, blurred, np.sqrt(risks))] + [
+            crowding
+        ]
+        mix = _CHARTED_MIX if any(self.space.charts) else _MIX
+        odds = np.sum([share * leaning / leaning.sum() for share, leaning in zip(mix, leanings, strict=True)], axis=0)
         at = int(rng.choice(len(odds), p=odds))
-        point = Point(at // len(lattice), tuple(lattice[at % len(lattice)].tolist()))
+        point = Point(int(cells[at]), tuple(quantiles[at].tolist()))
         mean, weight = float((chances * risks).sum()), float(chances[at] / odds[at])
-        roughness = self.surface.roughness if self.surface else 0.0
-        return Draw(point, float(risks[at]), mean, roughness, weight, self.runs if self.space.ranges else 1)
+        blur = float((chances * abs(blurred - risks)).sum()) / mean if mean else 0.0
+        roughness = min(self.surface.roughness + 2 * blur, _MOST_ROUGHNESS) if self.surface else 0.0
+        credit = max(int(np.count_nonzero(self.risks[:_MOST_FITTED])), 1) if self.space.ranges else 1
+        return Draw(point, float(risks[at]), mean, roughness, weight, credit, self.level, self.sliver)
 
-    def percentiles(self) -> dict[str, float]:
+    def percentiles(self) -> dict[str, Percentile]:
         """Of the surface, so they are approximate."""
-        _, chances, risks = self._tabulated(np.random.default_rng(0))
+        _, _, chances, risks, _ = self._tabulated(np.random.default_rng(0))
         order = np.argsort(risks)
-        places = np.searchsorted(chances[order].cumsum(), np.array(PERCENTILES) / 100 - 1e-9)
-        return {str(level): float(risks[order[at]]) for level, at in zip(PERCENTILES, places, strict=True)}
+        places = np.searchsorted(chances[order].cumsum() / chances.sum(), np.array(PERCENTILES) / 100 - 1e-9)
+        found = zip(PERCENTILES, risks[order[places]].tolist(), strict=True)
+        return {str(level): Percentile(risk, self._is_borne_out(risk)) for level, risk in found}
 
-    def _tabulated(self, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-        """A fresh lattice, and for each cell and each of its points the chance and the surface."""
-        space, lattice = self.space, self.space.lattice(rng)
-        risks = np.zeros((len(space.cells), len(lattice)))
-        for cell in self.risky:
-            assert self.surface
-            risks[cell] = self.surface(space.coordinates(cell, lattice))
-        return lattice, np.repeat(space.chances / len(lattice), len(lattice)), risks.ravel()
+    def _is_borne_out(self, risk: float) -> bool:
+        """Whether the surface foretells the runs of about this risk without their help, and misplaces no others."""
+        if not (self.surface and risk):
+            return False
+        with np.errstate(divide="ignore", invalid="ignore"):
+            above = np.log(self.risks / risk)
+            foretold = np.nan_to_num(above - self.surface.misses, nan=np.inf)
+        if not self.space.ranges:  # each cell has runs of its own
+            return bool(abs(above).min() < _MOST_MISS)
+        is_missed = abs(self.surface.misses) > _MOST_MISS + 2 * self.errors
+        nearest = np.argsort(np.minimum(abs(above), abs(foretold)))[:_WITNESSES]
+        is_misplaced = (above * foretold < 0) & (np.minimum(abs(above), abs(foretold)) > _MOST_MISS)
+        is_spanned = above.min() < _MOST_MISS and above.max() > -_MOST_MISS
+        return bool(is_spanned and is_missed[nearest].sum() <= 1 and not is_misplaced.any())
+
+    def _tabulated(self, rng: np.random.Generator) -> _Table:
+        """From a fresh lattice."""
+        lattice, tables = self.space.lattice(rng), []
+        for cell in range(len(self.space.cells)):
+            quantiles = self.space.candidates(cell, lattice)
+            places = self.space.places(cell, quantiles)
+            risks = self.surface(places) if self.surface and cell in self.risky else np.zeros((2, len(quantiles)))
+            tables.append((np.full(len(quantiles), cell), quantiles, places.chances, *risks))
+        return _Table(*map(np.concatenate, zip(*tables, strict=True)))
 
 
 class Mean:
@@ -94,7 +149,10 @@ class Mean:
 
     def __init__(self, space: Space, survey: Sequence[Run], plain: bool) -> None:
         self.space, self.runs, self.plain = space, list(survey), plain
+        self.faults: list[str] = []  # why the latest metric is not trusted, each as the end of a sentence
         self._rows: list[tuple[float, ...]] = []
+        self._draws: list[Draw] = []
+        self._outgrown = 0  # so many of the first draws do not count
         # A survey's run that is too low keeps draws away from its cell.
         doubted = (run for run in survey if not run.metric.trusted)
         self._doubted = max((space.chances[run.point.cell] * (run.metric.high or 1.0) for run in doubted), default=0.0)
@@ -110,10 +168,13 @@ class Mean:
 
     @property
     def has_enough_draws(self) -> bool:
-        return self.draws >= (_FEWEST_DRAWS if self.space.ranges else _FEWEST_OF_LISTS)
+        return self.draws - self._outgrown >= (_FEWEST_DRAWS if self.space.ranges else _FEWEST_OF_LISTS)
 
     def add(self, draw: Draw, metric: Metric) -> None:
         self.runs.append(Run(draw.point, metric))
+        self._draws.append(draw)
+        while self._draws[self._outgrown].level > _OUTGROWN * draw.level:
+            self._outgrown += 1
         risk, high = metric.estimate or 0.0, 1.0 if metric.high is None else metric.high
         score = draw.expected_mean + draw.weight * (risk - draw.expected)
         noise = draw.weight * risk * math.hypot(_relative_error(metric), draw.roughness)
@@ -121,9 +182,9 @@ class Mean:
         self._rows.append((draw.credit, score, noise, doubted, 0.0 if risk else draw.weight * high))
 
     def metric(self, precision: float, confidence: float) -> Metric | None:
-        if self.draws < 2:
+        if self.draws - self._outgrown < 2:
             return None
-        credits, scores, noises, doubted, unseen = np.array(self._rows).T
+        credits, scores, noises, doubted, unseen = np.array(self._rows[self._outgrown :]).T
         shares, metrics = credits / credits.sum(), [run.metric for run in self.runs]
         value = min(float((shares * scores).sum()), 1.0)
         bound = float((shares * unseen).sum())
@@ -138,22 +199,45 @@ class Mean:
             paths=sum(metric.paths for metric in metrics),
             losses=sum(metric.losses for metric in metrics),
             effective_samples=float(1 / (shares**2).sum()),
-            trusted=self.has_enough_draws,
         )
-        if value <= 0:
-            return replace(found, converged=found.high == 0, low=0.0 if found.high == 0 else None)
-        spread, freedom = _error(shares * (scores / value - 1))
+        if value <= 0:  # by chance, if any run has seen a risk
+            self.faults = list(self._faults(0.0, math.inf if any(each.estimate for each in metrics) else 0.0, 0.0))
+            is_zero, trusted = found.high == 0, not self.faults
+            return replace(found, converged=is_zero and trusted, low=0.0 if is_zero else None, trusted=trusted)
+        deviations = shares * (scores / value - 1)
+        spread, freedom = _error(deviations)
         noise = math.hypot(*(shares * noises / value))  # the least that the error can be, however alike the scores are
         error = max(spread, noise)
         reach = max(student_quantile(confidence, freedom) * spread, normal_quantile(confidence) * noise)
         low, high = value * math.exp(-reach), value * math.exp(min(reach, -math.log(value)))  # even on a log scale
         high = min(high + self.plain * bound / max(int(np.count_nonzero(unseen)), 1), 1.0)  # their missions are pooled
         feared = _FAR_OFF * max(float((shares * doubted).sum()), self._doubted)
-        trusted = bool(self.has_enough_draws and feared <= error * value)
+        sliver = self._draws[-1].sliver * float(shares[-1])
+        self.faults = list(self._faults(feared / (error * value), abs(deviations).max(), sliver / (error * value)))
+        trusted = not self.faults
         converged = trusted and is_precise(Estimate(value, low, high), precision)
         return replace(
             found, estimate=value, low=low, high=high, converged=converged, relative_error=error, trusted=trusted
         )
+
+    def _faults(self, feared: float, largest_say: float, sliver: float) -> Iterator[str]:
+        """`feared` and `sliver` are in standard errors."""
+        if not self.space.is_fully_charted:
+            yield (
+                "the lifetimes' peaks meet in more or thinner places than can be charted, so it may be far higher. "
+                "Narrow the ranges of ages and lifetimes, or write some as lists"
+            )
+        if not self.has_enough_draws:
+            yield f"it rests on only {self.draws - self._outgrown} draws of the inputs. Raise --max-time"
+        elif feared > 1:
+            yield "a run that matters in it cannot, so it may be far higher"
+        elif largest_say > _MOST_SAY:
+            yield "a few draws carry it, where the fitted surface missed the risk by far. Raise --max-time"
+        elif sliver > 1:
+            yield (
+                "a run found a far higher risk in a sliver of the ranges that the draws have hardly met. "
+                "Raise --max-time, or narrow the ranges to find it"
+            )
 
 
 def _error(deviations: Floats) -> tuple[float, int]:

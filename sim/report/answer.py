@@ -67,8 +67,12 @@ def _risk(result: Result) -> Iterator[str]:
         yield f"No loss was seen. With {level} confidence, its chance {mission} is below {numbers.number(risk.high)}."
     if (spread := result.uncertain.get("loss_probability")) and spread.percentiles:
         low, _, high = (numbers.brief(value, 2) for value in spread.percentiles.values())
+        is_known = all(spread.percentiles_trusted.get(level, True) for level in ("5", "95"))
         keys = listed([each.key for each in result.scenario.uncertain], "and")
-        yield f"That is the mean over the doubt about {keys}. Its 5th to 95th percentiles are about {low} to {high}."
+        yield (
+            f"That is the mean over the doubt about {keys}."
+            + f" Its 5th to 95th percentiles are about {low} to {high}." * is_known
+        )
 
 
 def _others(result: Result) -> Iterator[str]:

@@ -44,10 +44,16 @@ def spread_facts(result: Result, field: str) -> Iterator[tuple[str, str]]:
         return
     yield "", f"the mean over {listed([each.key for each in result.scenario.uncertain], 'and')}"
     yield "", f"at the keys' own values: {numbers.with_interval(spread.at_own_values)}"
-    if spread.percentiles:
-        levels = listed([f"{level}th" for level in spread.percentiles], "and")
-        values = listed([numbers.brief(value, 2) for value in spread.percentiles.values()], "and")
-        yield "", f"{levels} percentiles: about {values}"
+    known = {level: risk for level, risk in spread.percentiles.items() if spread.percentiles_trusted.get(level, True)}
+    if known:
+        values = listed([numbers.brief(value, 2) for value in known.values()], "and")
+        yield "", f"{_percentiles(list(known))}: about {values}"
+    if unknown := [level for level in spread.percentiles if level not in known]:
+        yield "", f"{_percentiles(unknown)}: not known, as the runs do not bear out the fitted surface there"
+
+
+def _percentiles(levels: list[str]) -> str:
+    return f"{listed([f'{level}th' for level in levels], 'and')} percentile{'s' * (len(levels) > 1)}"
 
 
 def tables(result: Result) -> Iterator[Block]:

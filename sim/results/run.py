@@ -145,6 +145,7 @@ class Spread:
     at_own_values: Metric
     percentiles: dict[str, float]  # "5", "50" and "95", read off a surface that was fitted to the runs
     effects: tuple[Effect, ...]  # the widest first
+    percentiles_trusted: dict[str, bool] = field(default_factory=dict)  # whether the runs bear each of them out
 
 
 @dataclass(frozen=True)

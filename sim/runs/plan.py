@@ -98,7 +98,7 @@ def metrics_for(scenario: Scenario, options: Options) -> tuple[tuple[str, ...], 
                 simulator_of(part, watches=True).program(options.engine)
     except ScenarioError as error:
         return names, (*notes, f"The unavailability is left out. {error}")
-    others = (variant(scenario, values) for values in trial_values(scenario.uncertain))
+    others = (variant(scenario, values) for values in trial_values(scenario.uncertain, len(scenario.parts)))
     can_be_unavailable = scenario.can_be_unavailable or any(other.can_be_unavailable for other in others)
     return (*names, "availability") if can_be_unavailable else names, notes
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import ScenarioError
 from ..estimate.averaging import Draw, Guide
 from ..results.run import Metric
 from ..rules.sample import StopFlag
@@ -28,6 +29,7 @@ _USUAL_CHUNKS, _CHUNKS_WITHOUT_LOSS, _MOST_CHUNKS = 8, 24, 128
 class Trial:
     metric: Metric | None = None
     draw: Draw | None = None
+    refusal: str | None = None  # why there is no metric, if the scenario cannot take these values
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Trials:
             values = self.values[chunk]
         try:
             return Trial(self._estimate(variant(self.scenario, values), int(rng.integers(2**62)), stop), draw)
+        except ScenarioError as error:
+            return Trial(None, draw, str(error).removeprefix("uncertain: "))
         except StoppedError:
             return None
 

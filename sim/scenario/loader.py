@@ -113,7 +113,7 @@ def _make(document: Document, overrides: Mapping[str, Any] | None) -> Scenario:
         scenario, advice = _assemble_parts(document, overridden)
     check_mission(scenario)
     inputs = read_uncertain(document.get("uncertain"))
-    for values in trial_values(inputs):
+    for values in trial_values(inputs, len(scenario.parts)):
         advice += [doubt for doubt in _variant(document, values).warnings if "no effect" in doubt]
     advice += [
         f"{each.key}: it is uncertain, so the mean risk ignores the value that was set. "

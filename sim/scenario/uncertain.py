@@ -13,6 +13,7 @@ from .ranges import BadRange, read_ends
 _FORMS = 'Give a range like "0.5%..4%", a list like [0, 1e-14], or { values = [1, 3], weights = [9, 1] }.'
 _CERTAIN = ("mission", "name", "format", "uncertain")
 _INSIDE = 0.382  # a quantile at which no range has a whole number but by chance
+_PARTS_TRIED = 400  # on loading, which takes about a millisecond for each
 
 
 def read_uncertain(table: object) -> tuple[Uncertain, ...]:
@@ -39,11 +40,17 @@ def read_uncertain(table: object) -> tuple[Uncertain, ...]:
     return tuple(sorted(inputs, key=lambda each: each.key))
 
 
-def trial_values(inputs: Sequence[Uncertain]) -> Iterator[dict[str, Any]]:
-    """Values that the scenario must be able to take: each input's alone, and then all of them at once."""
-    for each in inputs:
-        inside = (each.at(_INSIDE),) if isinstance(each, Ranged) else ()
-        yield from ({each.key: value} for value in (*each.probes, *inside))
+def trial_values(inputs: Sequence[Uncertain], parts: int) -> Iterator[dict[str, Any]]:
+    """Values that the scenario must be able to take: each input's alone, and then all of them at once.
+
+    With many parts there is time only for some, the ends first. A run that meets a bad one later says so.
+    """
+    alone = [
+        (at not in (0, len(each.probes) - 1), {each.key: value})
+        for each in inputs
+        for at, value in enumerate((*each.probes, *((each.at(_INSIDE),) if isinstance(each, Ranged) else ())))
+    ]
+    yield from (values for _, values in sorted(alone, key=lambda pair: pair[0])[: _PARTS_TRIED // parts])
     if len(inputs) > 1:
         yield from ({each.key: each.probes[end] for each in inputs} for end in (0, -1))
 

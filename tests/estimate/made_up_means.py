@@ -9,6 +9,7 @@ from stripesim.scenario.doubt import Listed, Ranged
 
 NOISE = 0.02
 THREE_RANGES = [Ranged("afr", "", 0.5, 4, ""), Ranged("days", "", 1, 10, ""), Ranged("ure", "", 1e-3, 10, "")]
+UNIT = [Ranged("x", "", 0, 1, ""), Ranged("y", "", 0, 1, "")]
 
 
 def log_mean(low, high, power):
@@ -28,12 +29,14 @@ SHAPES = {
         lambda a, b, x: 1e-9 * (1 + x) * (1 + 1e6 * a * b),
         1.5e-9 * 101,
     ),
-    "a step": ([Ranged("x", "", 0, 1, "")], lambda x: 1e-6 * (1 + 9 * (x > 0.8)), 2.8e-6),
+    "a step": (UNIT[:1], lambda x: 1e-6 * (1 + 9 * (x > 0.8)), 2.8e-6),
+    "a cliff at one end": (UNIT[:1], lambda x: 1e-9 * (1 + 1e5 * (x > 0.99)), 1.001e-6),
+    "a cliff in one corner": (UNIT, lambda x, y: 1e-9 * (1 + 1e5 * (x > 0.9) * (y < 0.1)), 1.001e-6),
 }
 
 
 def mean_of(inputs, risk, seed, precision, trusted=lambda **values: True, most=2000):
-    rng, space = np.random.default_rng(seed), Space(inputs)
+    rng, space = np.random.default_rng(seed), inputs if isinstance(inputs, Space) else Space(inputs)
 
     def run(point):
         values = space.values(point)

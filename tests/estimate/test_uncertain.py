@@ -1,12 +1,19 @@
 """The mean over uncertain inputs. tests/verify/test_uncertain.py counts how often its interval holds."""
 
+import math
+
+import numpy as np
 import pytest
 from estimate.exact_means import exact_mean, exact_risk
-from estimate.made_up_means import SHAPES, mean_of
+from estimate.made_up_means import SHAPES, UNIT, mean_of
+from estimate.spiky_means import ANY_AGE, FAULT, SPIKY, STAGGERED, mixed
 
 import stripesim
+from stripesim.estimate.averaging import Guide
+from stripesim.estimate.space import Space
 from stripesim.runs import trials
 from stripesim.runs.workers import compiling
+from stripesim.scenario import loader
 
 MIRROR = {
     "mission": "1 y",
@@ -16,6 +23,7 @@ MIRROR = {
 }
 RARE_VALUE = {"disk.afr": {"values": ["1%", "200%"], "weights": [999, 1]}}
 QUICK = {"seed": 1, "precision": 0.05, "metric": "probability"}
+ATOMS = pytest.mark.filterwarnings("ignore:.*it takes exact values")
 
 
 def mirror(doubts):
@@ -96,11 +104,108 @@ def test_parts_share_a_draw():
     assert stripesim.run(keys | parts, **QUICK).loss_probability.estimate == pytest.approx(0.5087, rel=0.03)
 
 
-@pytest.mark.parametrize("shape", ["two routes", "two rare values together"])
+@pytest.mark.parametrize("shape", ["two routes", "two rare values together", "a step", "a cliff at one end"])
 def test_risks_that_are_no_product_of_the_inputs(shape):
     inputs, risk, exact = SHAPES[shape]
-    found, _ = mean_of(inputs, risk, seed=1, precision=0.05)
-    assert abs(found.estimate - exact) < found.high - found.low < 0.1 * exact
+    precision = 0.05 if shape.startswith("two") else 0.1
+    found, _ = mean_of(inputs, risk, seed=1, precision=precision)
+    assert abs(found.estimate - exact) < found.high - found.low <= 2 * precision * found.estimate
+
+
+def test_a_sliver_that_only_the_survey_meets_forbids_trust():
+    found, mean = mean_of(UNIT[:1], lambda x: 1e-9 * (1 + 1e7 * (x == 1)), seed=1, precision=0.1, most=120)
+    assert mean.has_enough_draws
+    assert not found.trusted
+
+
+def test_a_percentile_is_trusted_only_where_the_runs_bear_the_surface_out():
+    def trust(risk):
+        _, mean = mean_of(UNIT[:1], risk, seed=1, precision=0.1, most=32)
+        return [percentile.trusted for percentile in Guide.of(mean.space, mean.runs).percentiles().values()]
+
+    assert all(trust(lambda x: 1e-6 * (1 + x) ** 4))
+    assert not any(trust(lambda x: 1e-6 * 30 ** math.sin(1000 * x)))
+
+
+def test_a_burst_of_failures_at_one_age():
+    """First-order bounds put the mean between 2.48e-7 and 2.64e-7. At most ages the risk is 1e-10."""
+    burst = {"dist": "piecewise", "ages": ["0 h", "40000 h", "40200 h"], "afr": ["1%", "100%", "1%"]}
+    keys = {"mission": "1 month", "layout": {"code": "raid6", "disks": 8}, "rebuild.time": "24 h"}
+    found = stripesim.run(keys | {"disk.lifetime": burst, "uncertain": ANY_AGE}, **QUICK).loss_probability
+    assert found.converged
+    assert abs(found.estimate - 2.56e-7) < found.high - found.low + 0.08e-7
+
+
+@ATOMS
+@pytest.mark.parametrize("name", ["an atom meets a day's mission", "two ages resonate", "a rare law with an atom"])
+def test_the_charts_find_a_spike_without_a_run(name):
+    """For a mirror, the chance that two failures meet is the risk, but for a factor of at most 2 or so."""
+    keys, exact = SPIKY[name]
+    space = Space.charted(stripesim.load(keys), lambda: None)
+    mean = sum(
+        chance * chart.mean_signs[1] for cell, chance in enumerate(space.chances) for chart in space.charts[cell]
+    )
+    assert space.is_fully_charted
+    assert 0.4 < mean / exact() < 1.1
+    lattice, cell = space.lattice(np.random.default_rng(1)), len(space.cells) - 1
+    candidates = space.candidates(cell, lattice)
+    chances = space.places(cell, candidates).chances / space.chances[cell]
+    assert [chances.sum(), chances @ candidates[:, 0]] == pytest.approx([1, 0.5], rel=0.02)
+
+
+@ATOMS
+def test_spikes_too_thin_to_chart_forbid_trust(monkeypatch):
+    monkeypatch.setattr("stripesim.estimate.chart._MOST_CORNERS", 100)
+    doubts = ANY_AGE | {"disk.unlike.0.age": "0 h..8 y"}
+    space = Space.charted(stripesim.load(MIRROR | {"disk.afr": None} | STAGGERED | {"uncertain": doubts}), lambda: None)
+    found, mean = mean_of(space, lambda **_: 1e-9, seed=1, precision=0.1, most=32)
+    assert not found.trusted
+    assert "charted" in mean.faults[0]
+
+
+@ATOMS
+def test_each_part_has_a_chart_of_its_own_age():
+    parts = [{"name": name, "disk": {"lifetime": mixed(0.01, FAULT)}} for name in "ab"]
+    doubts = {"part.a.disk.age": "0 h..8 y", "part.b.disk.age": "0 h..8 y", "rebuild.time.mean": "1 h..9 h"}
+    space = Space.charted(stripesim.load(MIRROR | {"part": parts, "uncertain": doubts}), lambda: None)
+    assert [chart.axes for chart in space.charts[0]] == [[0], [1]]
+
+
+def test_a_checkpoint_lends_a_trial_only_to_the_same_question(tmp_path):
+    saving = QUICK | {"precision": 0.3, "checkpoint": tmp_path / "progress.json"}
+    stripesim.run(MIRROR, sensitivity=2, **saving)
+    reordered = dict(reversed(MIRROR.items()))
+    for keys, asked in [(MIRROR, {"sensitivity": 10}), (reordered, {"sensitivity": 2, "confidence": 0.99})]:
+        fresh = stripesim.run(keys, **QUICK | asked | {"precision": 0.3})
+        assert stripesim.run(keys, **saving | asked).sensitivity == fresh.sensitivity
+
+
+OLD = MIRROR | {"disk.afr": None, "disk.lifetime": {"dist": "weibull", "shape": 5, "scale": "7 y"}, "disk.age": "8 y"}
+
+
+def test_a_sensitivity_leaves_out_a_value_that_cannot_be():
+    """With half the scale, no disk lives to be eight."""
+    result = stripesim.run(OLD, sensitivity=2, **QUICK)
+    settings = {effect.key: effect.settings for effect in result.sensitivity.effects}
+    assert result.converged
+    assert [setting.risk == result.loss_probability for setting in settings["disk.lifetime"]] == [False, True]
+    assert sum("left out" in note for note in result.notes) == 1
+
+
+def test_inputs_that_cannot_be_together_have_no_mean_but_keep_the_run():
+    doubts = {"disk.age": ["1 y", "12 y"], "disk.lifetime.scale": ["4 y", "7 y"]}
+    result = stripesim.run(OLD | {"uncertain": doubts}, **QUICK)
+    assert (result.loss_probability.estimate, result.loss_probability.trusted) == (None, False)
+    assert result.at_own_values.converged
+    assert any("no disk lives to" in note for note in result.notes)
+
+
+def test_loading_tries_few_values_if_there_are_many_parts(monkeypatch):
+    tried, make = [], loader._variant
+    monkeypatch.setattr(loader, "_variant", lambda keys, values: tried.append(values) or make(keys, values))
+    parts = [{"name": f"p{number}"} for number in range(100)]
+    stripesim.load(MIRROR | {"part": parts, "uncertain": {"disk.afr": [f"{afr}%" for afr in range(1, 201)]}})
+    assert [values["disk.afr"] for values in tried] == ["1%", "200%", "2%", "3%"]
 
 
 @pytest.mark.parametrize(("doubted", "trusted"), [(lambda afr: afr > 3, False), (lambda afr: afr == 0.5, True)])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from estimate.exact_means import exact_mean
+from estimate.spiky_means import SPIKY
 
 import stripesim
 
@@ -37,3 +38,13 @@ def test_the_interval_is_honest_and_the_mean_unbiased(doubt):
     assert all(mean.converged for mean in means)
     assert 0.92 <= held <= 0.98
     assert abs(errors.mean()) < 3.5 * errors.std() / SEEDS**0.5
+
+
+@pytest.mark.filterwarnings("ignore:.*it takes exact values")
+@pytest.mark.parametrize("name", SPIKY)
+def test_a_risk_in_a_sliver_of_the_ranges_is_found(name):
+    """Within twice the interval and the reference's 1%: a false alarm in under 1 seed of 2,000."""
+    keys, exact = SPIKY[name]
+    found = stripesim.run(keys, seed=1, precision=0.2, metric="probability", max_time="10 min").loss_probability
+    assert found.converged
+    assert abs(found.estimate - exact()) < found.high - found.low + 0.01 * found.estimate

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..rules.laws import FORGOTTEN, longest
 from ..rules.sample import Sample, StopFlag
+from ..rules.shortcuts import Shortcut
 from ..sampler.engine import Sampler
 from ..scenario.arrays.model import ArrayScenario, Layout, Rebuild
 from ..scenario.distributions import Exponential, Fixed
@@ -68,7 +69,13 @@ class ArraySimulator:
     def random_placements(self) -> int:
         return self.scenario.stripes if self.scenario.layout.declustered else 0
 
-    def unforced_routes(self) -> tuple[tuple[float, float], ...]:
+    def keeping(self, engine: str, horizon: float) -> None:
+        return None
+
+    def shortcuts(self, horizon: float) -> tuple[Shortcut, ...]:
+        return ()
+
+    def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
         """Where stripes are few, only plain draws put one on several of the disks that start failed or unlike."""
         scenario, layout = self.scenario, self.scenario.layout
         marked = min(scenario.start.failed + sum(kind.count for kind in scenario.unlike), layout.disks)

@@ -9,15 +9,17 @@ import numpy as np
 from ..errors import ScenarioError
 from ..rules.laws import longest
 from ..rules.sample import Sample, StopFlag
+from ..rules.shortcuts import Shortcut
 from ..sampler.engine import Sampler
 from ..scenario.clusters.code import Code
 from ..scenario.clusters.model import ClusterScenario, Repair
 from ..scenario.clusters.topology import Placement, Topology
 from ..scenario.distributions import Exponential, Fixed
 from ..scenario.model import LEVELS, Disk
+from .kernel.approximations import counting_errors
 from .kernel.choice import choose_keeping
 from .kernel.crowding import unforced_routes
-from .kernel.engine import ClusterModel
+from .kernel.engine import ClusterModel, Keeping
 
 if TYPE_CHECKING:
     from ..rules.mission import Actor, Event, Outcome
@@ -54,12 +56,18 @@ class ClusterSimulator:
     def random_placements(self) -> int:
         return 0 if self.scenario.placement.in_sets else self.scenario.placement.groups
 
-    def unforced_routes(self) -> tuple[tuple[float, float], ...]:
-        is_listed = choose_keeping(self.scenario, self.watches) == "listed"
+    def keeping(self, engine: str, horizon: float) -> Keeping:
+        return choose_keeping(self.scenario, self.watches, horizon) if engine == "numba" else "listed"
+
+    def shortcuts(self, horizon: float) -> tuple[Shortcut, ...]:
+        return () if self.keeping("numba", horizon) == "listed" else counting_errors(self.scenario, horizon)
+
+    def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
+        is_listed = self.keeping("numba", horizon) == "listed"
         return tuple(unforced_routes(self.scenario, self.watches)) if is_listed else ()
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> ClusterModel:
-        return ClusterModel(self.scenario, horizon, watches=self.watches, counted_from=counted_from)
+        return ClusterModel(self.scenario, horizon, self.keeping("numba", horizon), self.watches, counted_from)
 
     def simulate(
         self, horizon: float, paths: int, rng: np.random.Generator, stop: StopFlag, literal: bool

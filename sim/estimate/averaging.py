@@ -199,6 +199,7 @@ class Mean:
             paths=sum(metric.paths for metric in metrics),
             losses=sum(metric.losses for metric in metrics),
             effective_samples=float(1 / (shares**2).sum()),
+            keeping=metrics[0].keeping if len({str(each.keeping) for each in metrics}) == 1 else "listed or counted",
         )
         if value <= 0:  # by chance, if any run has seen a risk
             self.faults = list(self._faults(0.0, math.inf if any(each.estimate for each in metrics) else 0.0, 0.0))

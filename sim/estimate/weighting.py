@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..results.run import Method
+from ..rules.shortcuts import Shortcut
 from ..sampler.audit import Audit
 from ..sampler.sums import Tally
 
@@ -13,6 +14,8 @@ class Weighting:
     scale: float = 1.0  # brings the scores near 1, where their powers cannot underflow
     audit: Audit | None = None  # None under plain sampling
     route_in_words: Callable[[int], str] = str
+    keeping: str | None = None  # of a cluster's groups
+    shortcuts: tuple[Shortcut, ...] = ()
 
     @property
     def method(self) -> Method:

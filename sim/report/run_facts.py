@@ -236,7 +236,9 @@ def _method(metric: Metric) -> str:
     if not metric.paths:
         return "no path was finished"
     work = f"{numbers.counted(metric.paths, 'path')}, effective sample size {metric.effective_samples:,.0f}"
-    return f"{_METHODS[metric.method]}, {metric.estimator}; {work}"
+    parts = metric.keeping if isinstance(metric.keeping, dict) else {}
+    keeping = ", ".join(f"{how} in {part}" for part, how in parts.items()) or metric.keeping
+    return f"{_METHODS[metric.method]}, {metric.estimator}; {f'groups {keeping}; ' if keeping else ''}{work}"
 
 
 def _stated(metric: Metric, level: str, unit: str = "") -> str:

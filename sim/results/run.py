@@ -55,6 +55,8 @@ class Metric(Estimate):
     losses: int
     effective_samples: float
     trusted: bool = True  # False if the interval itself may be wrong; a note then says why
+    # Whether a cluster's groups were "listed" or "counted": for a system of parts, by the names of its clusters.
+    keeping: str | dict[str, str] | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,13 @@
 """From a plan's sums to a metric, and to all else that they show."""
 
+from dataclasses import replace
+
 from ..estimate import composite
 from ..estimate.details import summarise
 from ..estimate.mttdl import SurvivalCurve
 from ..estimate.per_failure import loss_per_failure
 from ..estimate.probability import Probability
+from ..estimate.shortcuts import allowed_for, notes_on, with_sizes_allowed_for
 from ..estimate.unavailability import Unavailability
 from ..results.run import Metric
 from ..sampler.sums import Tally
@@ -17,10 +20,17 @@ from .record import Answer, Goal
 
 def metric_of(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
     if not isinstance(plan, CompositePlan):
-        return plan.estimator.metric(sums, *goal)
+        weighting, is_chance = plan.sampler.weighting, isinstance(plan.estimator, Probability | Unavailability)
+        metric = allowed_for(plan.estimator.metric(sums, *goal), weighting.shortcuts, goal.precision, is_chance)
+        return replace(metric, keeping=weighting.keeping)
+    weightings = {part.name: its.sampler.weighting for part, its in zip(plan.parts, plan.plans, strict=True)}
     if curves := [part.estimator for part in plan.plans if isinstance(part.estimator, SurvivalCurve)]:
-        return composite.first_loss(curves, sums.parts, *goal)
-    return composite.any_metric([metric_of(*pair, goal) for pair in zip(plan.plans, sums.parts, strict=True)], *goal)
+        shortcuts = [shortcut for weighting in weightings.values() for shortcut in weighting.shortcuts]
+        metric = allowed_for(composite.first_loss(curves, sums.parts, *goal), shortcuts, goal.precision, False)
+    else:
+        metrics = [metric_of(*pair, goal) for pair in zip(plan.plans, sums.parts, strict=True)]
+        metric = composite.any_metric(metrics, *goal)
+    return replace(metric, keeping={name: each.keeping for name, each in weightings.items() if each.keeping} or None)
 
 
 def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, sums: Tally) -> Answer:
@@ -29,13 +39,15 @@ def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, s
     if isinstance(plan, CompositePlan):
         each = zip(plan.parts, plan.plans, sums.parts, strict=True)
         return _joined(scenario, metric, plan, [answer_of(part, options, title, its, own) for part, its, own in each])
-    estimator, details = plan.estimator, None
-    notes = tuple(caveats(scenario, options, title, metric, estimator, sums))
+    estimator, details, shortcuts = plan.estimator, None, plan.sampler.weighting.shortcuts
+    notes = tuple(caveats(scenario, options, title, estimator.metric(sums, *goal), estimator, sums))
+    notes += tuple(notes_on(title, shortcuts, isinstance(estimator, Probability) and bool(scenario.usable_bytes)))
     if isinstance(estimator, Unavailability):
         return Answer(metric, None, notes, estimator.interruptions(sums, goal.confidence))
     if isinstance(estimator, Probability):
         in_words = estimator.weighting.route_in_words
         details = summarise(estimator.scenario, estimator.copies, sums, goal.confidence, in_words)
+        details = with_sizes_allowed_for(details, shortcuts)
     is_plain = metric.method == "plain"
     chance = loss_per_failure(sums.aside, goal.confidence, is_plain) if scenario.replaces_disks else None
     return Answer(metric, details, notes, loss_per_failure=chance)

@@ -30,7 +30,7 @@ def caveats(
         )
     elif not metric.trusted and tally.is_sound:
         doubt = "the pilot found a route that this run has hardly taken"
-        if simulator_of(scenario, watches=isinstance(estimator, Unavailability)).unforced_routes():
+        if simulator_of(scenario, watches=isinstance(estimator, Unavailability)).unforced_routes(scenario.horizon):
             doubt = "this run has hardly met some route, such as a rare placement that crowds a group into few racks"
         yield (
             f"The {name} cannot be trusted: {doubt}, so the true risk may be far higher. Raise --max-time, or try "

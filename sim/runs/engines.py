@@ -76,6 +76,7 @@ def prepare(
 ) -> tuple[Engine, Sample]:
     """Run a pilot, and return the sampler that it chose with the pilot's last paths."""
     simulator = simulator_of(scenario, watches)
+    keeping = simulator.keeping(engine, horizon)
     if engine == "numba":
         model = simulator.compiled(horizon, counted_from=branch_from)  # any earlier losses would go unseen
         compiled = Sampler(model, branch_from, usual_states=not scenario.until_healthy)
@@ -83,8 +84,11 @@ def prepare(
         if pilot is None:
             raise StoppedError
         scale = float(pilot.importance.inverse_weight[-1]) if pilot.importance else 1.0
-        audit = pilot.audit and pilot.audit.with_routes(simulator.unforced_routes())
+        audit = pilot.audit and pilot.audit.with_routes(simulator.unforced_routes(horizon))
         weighting = Weighting(scale, audit, model.route_in_words)
+        weighting = replace(weighting, keeping=keeping, shortcuts=simulator.shortcuts(horizon))
         return _Compiled(compiled, pilot.importance, pilot.work, weighting), pilot.sample
-    sampler, _ = _Processes(simulator, horizon, engine == "literal").tried(2, rng, stop)
+    sampler, _ = _Processes(simulator, horizon, engine == "literal", weighting=Weighting(keeping=keeping)).tried(
+        2, rng, stop
+    )
     return sampler.tried(min(max(math.ceil(300_000 / sampler.work), 8), 200), rng, stop)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..rules.laws import age_at, hazard_by, pack
 from ..rules.sample import Sample, StopFlag
+from ..rules.shortcuts import Shortcut
 from ..sampler.model import Model
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
@@ -35,7 +36,13 @@ class Simulator(Protocol):
     def random_placements(self) -> int:
         """How many stripes or groups are placed at random, once for the whole mission."""
 
-    def unforced_routes(self) -> tuple[tuple[float, float], ...]:
+    def keeping(self, engine: str, horizon: float) -> str | None:
+        """Whether a cluster's groups are "listed" or "counted"."""
+
+    def shortcuts(self, horizon: float) -> tuple[Shortcut, ...]:
+        """What the numba engine leaves out that may matter before the horizon."""
+
+    def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
         """Rare placements that the kernel cannot force: the share of the risk that each may carry, and its chance."""
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> Model:

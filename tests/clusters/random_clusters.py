@@ -7,6 +7,7 @@ import numpy as np
 from engines.harness import Figure
 
 import stripesim
+from stripesim.clusters.kernel.choice import choose_keeping
 from stripesim.clusters.kernel.engine import ClusterModel
 from stripesim.clusters.processes.engine import simulate
 from stripesim.rules.sample import CAUSES
@@ -92,7 +93,8 @@ def _draw_keys(rng, calm, shards_per_disk):
 
 
 def kernel_figures(scenario, paths, keeping=None, method="plain", seed=1):
-    sampler, rng = Sampler(ClusterModel(scenario, scenario.mission, keeping)), np.random.default_rng(seed)
+    model = ClusterModel(scenario, scenario.mission, keeping or choose_keeping(scenario))
+    sampler, rng = Sampler(model), np.random.default_rng(seed)
     importance = run_pilot(sampler, method, rng, NEVER).importance
     return _figures(scenario, sampler.simulate(paths, rng, NEVER, importance), importance is not None)
 

@@ -94,7 +94,7 @@ def test_the_digits_do_not_depend_on_the_room_that_was_allocated(keeping):
 @pytest.mark.parametrize("code", ["3+2", "lrc(4,2,1)", "lrc(6,3,2)"])
 def test_damage_and_essential_shards_follow_the_code(code):
     system = cluster(shape(12, 1), rule(code), {"errors.per_bit_read": 1e-15})
-    model, code = ClusterModel(system, 1.0).models[0], system.code
+    model, code = ClusterModel(system, 1.0, "listed").models[0], system.code
     for count in range(code.width + 1):
         for missing in combinations(range(code.width), count):
             bits = sum(1 << position for position in missing)

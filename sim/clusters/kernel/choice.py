@@ -1,15 +1,14 @@
 """Whether a cluster's shards are listed, which is exact, or its groups are counted, which is quick at any size."""
 
-from typing import Literal
-
 from ...errors import ScenarioError
+from ...rules.shortcuts import are_small
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.distributions import Fixed
 from ...scenario.model import LEVELS
-from .crowding import crowdable_levels
+from .approximations import counting_errors
+from .crowding import crowdable_levels, unforced_routes
+from .engine import Keeping
 from .room import empty_slots, is_tight, share_standing_in
-
-Keeping = Literal["listed", "counted"]
 
 MOST_LISTED = 20_000_000  # shards
 _QUICK = 1_000_000
@@ -17,16 +16,21 @@ _QUICK_IN_UNIT = 500  # the largest that can be lost
 _MOST_EMPTY_SLOTS = 3.0
 _MOST_STANDING_IN = 0.05  # the share of groups that have a shard on a stand-in
 _SELDOM = 0.05  # the crowded groups that a disk holds, on average
+_SLIGHT = 0.003  # a share of the risk
 _NO_OUTAGES = "placement: this cluster has too many shards for its unavailability to be estimated. Do without that"
 
 
-def choose_keeping(scenario: ClusterScenario, watches: bool = False) -> Keeping:
-    """Raises ScenarioError if neither would be right. To watch for unavailability, shards must be listed."""
+def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: float | None = None) -> Keeping:
+    """Groups are counted where that is quicker and cannot matter before the horizon, or where a list would not fit.
+
+    Raises ScenarioError if neither can follow the rules. To watch for unavailability, shards must be listed.
+    """
     if scenario.placement.in_sets:
         return "listed"
     bar = _NO_OUTAGES if watches else _bar_to_counting(scenario)
     if scenario.shards <= MOST_LISTED:
-        return "listed" if bar or _suits_listing(scenario) else "counted"
+        is_listed = bar or _suits_listing(scenario) or _needs_listing(scenario, horizon or scenario.horizon)
+        return "listed" if is_listed else "counted"
     if bar:
         most = MOST_LISTED // scenario.code.width
         raise ScenarioError(f"{bar}, or have at most {most:,} groups, so that each shard can be followed.")
@@ -42,6 +46,13 @@ def _suits_listing(scenario: ClusterScenario) -> bool:
         (share for _, shares in crowdable_levels(scenario) for share in shares[2 : fatal + 1] if share), default=1
     )
     return is_quick and rarest * max(scenario.shards_per_disk, 1) >= _SELDOM
+
+
+def _needs_listing(scenario: ClusterScenario, horizon: float) -> bool:
+    """A small error is better allowed for in the interval, if a list would be slow or would hardly meet some crowd."""
+    errors = counting_errors(scenario, horizon)
+    is_hard = scenario.shards > _QUICK or any(share > _SLIGHT for share, _ in unforced_routes(scenario))
+    return not are_small(errors) if is_hard else bool(errors)
 
 
 def _bar_to_counting(scenario: ClusterScenario) -> str | None:

@@ -1,6 +1,6 @@
 """A cluster as a model for the sampler."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from ...sampler.tallies import Stack, Stop, Tallies
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS
 from . import dynamics
-from .choice import Keeping, choose_keeping
 from .counted import store as counted
 from .listed import store as listed
 from .listed.watch import allocate_watch, pack_watch
@@ -21,6 +20,8 @@ from .model import pack_scenario
 from .routes import route_in_words
 from .state import DELAYS_IN_ROOM, World, allocate_hardware
 from .threats import list_threats
+
+Keeping = Literal["listed", "counted"]
 
 MOST_BYTES = 2**31
 _LEAST_DEPTH = 32
@@ -39,7 +40,7 @@ def _play_counted(world: World, stack: Stack, tallies: Tallies) -> None:
 
 
 class ClusterModel:
-    """`keeping` overrules the choice between listed shards and counted groups, so that each can check the other.
+    """`keeping` says whether shards are listed or groups are counted: see choice.py.
 
     With `watches`, paths tally their unavailability, and the sampler's losses are blockages: see threats.py.
     """
@@ -48,11 +49,11 @@ class ClusterModel:
         self,
         scenario: ClusterScenario,
         horizon: float,
-        keeping: Keeping | None = None,
+        keeping: Keeping,
         watches: bool = False,
         counted_from: float = 0.0,
     ) -> None:
-        self.is_listed = (keeping or choose_keeping(scenario, watches)) == "listed"
+        self.is_listed = keeping == "listed"
         self.watch = pack_watch(scenario, horizon, watches)
         self.models, self.laws = pack_scenario(scenario, horizon, self.is_listed, watches, counted_from)
         model = self.models[0]

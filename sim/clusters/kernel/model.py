@@ -69,7 +69,6 @@ class Model:
     shock_level: int
     victim_level: int
     shock_hazard: float  # a victim survives with the chance exp(-shock_hazard)
-    shock_reach: int  # the most shards of a group that one shock can take
     struck: int  # bits: the levels at which anything strikes
 
     has_stages: bool  # whether any duration can overrun
@@ -143,5 +142,4 @@ def _pack_hazards(scenario: ClusterScenario, model: Model) -> None:
         model.shock_rate, model.victim_level = 1 / shock.every, DISK if shock.kills == "disks" else HOST
         model.shock_level = (*LEVELS, "cluster").index(shock.within)
         model.shock_hazard = math.inf if shock.kill_probability == 1 else -math.log1p(-shock.kill_probability)
-        model.shock_reach = model.width if shock.within == "cluster" else scenario.most_shards_in(shock.within)
         model.struck |= 1 << model.victim_level | 1 << model.shock_level

@@ -229,13 +229,26 @@ def _open_wound(world: Counted, unit: int) -> int:
 
 @inner
 def finish_shock(world: Counted) -> None:
-    """Add the groups that would be lost if each good shard had the same chance to be on a victim, on its own."""
-    model, system = world.model, world.system
-    chance = -math.expm1(-system.shock_left) * system.survivors / max(system.in_service[model.victim_level], 1)
+    """Add the groups that the rest of the shock destroys on average, if no victim holds two shards of one."""
+    system, blow = world.system, world.blow
+    if not system.survivors:
+        return
+    blow.serial = NONE
+    weigh_domains(world, system.shaken)
     for number in range(world.counts.cohorts):
-        cohort = world.cohorts[number]
-        good, choices = model.width - cohort.lacks, 1.0
-        for hits in range(1, min(good, model.shock_reach) + 1):
-            choices *= (good - hits + 1) / hits
-            if cohort.damage + hits >= model.fatal:
-                system.lost_groups += cohort.groups * choices * chance**hits * (1 - chance) ** (good - hits)
+        most = find_hits(world, number, system.shaken)
+        _thin_hits(world, most, -math.expm1(-system.shock_left))
+        blow.cells = 0
+        _add_cells(world, number, most)
+        system.lost_groups += world.cohorts[number].groups * world.cells[0].chance
+
+
+@inner
+def _thin_hits(world: Counted, most: int, chance: float) -> None:
+    """From the shards within a shock's reach to those that it takes, each by some chance."""
+    for taken in range(1, most + 1):
+        total, choices = 0.0, 1.0
+        for held in range(taken, most + 1):
+            total += world.hits[held] * choices * chance**taken * (1 - chance) ** (held - taken)
+            choices *= (held + 1) / (held + 1 - taken)
+        world.hits[taken] = total

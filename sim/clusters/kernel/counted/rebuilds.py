@@ -18,6 +18,7 @@ from .state import NO_BATCH, Counted, batch_of, in_batch, is_running, shards_of
 from .survey import STEADY_SHARE, shard_hours
 
 _MENDED = NONE  # in place of a batch
+_LAST_ROUNDS = 32
 
 
 @inner
@@ -35,7 +36,9 @@ def start_rebuilds(world: Counted) -> None:
     for batch in range(1, counts.batches):
         if world.batches[batch].lanes and world.batches[batch].rank != counts.tier:
             return
-    counts.steady_rounds = max(math.floor(STEADY_SHARE * groups / lanes) - 1, 0)
+    # A step mends no two shards of a group in one round. The lanes may, which tells only in a tier's last rounds.
+    last_rounds = _LAST_ROUNDS if shards > groups and lanes > 1 else 0
+    counts.steady_rounds = max(math.floor(min(STEADY_SHARE * groups / lanes - 1, groups / lanes - last_rounds)), 0)
 
 
 @inner

@@ -44,7 +44,8 @@ def _away_chance(world: Counted, cohort: int, place: int) -> float:
     parts = world.units[unit_of(model, wound.first, model.domain)].live_parts - (model.per_domain - 1)
     domains = max(_room(world, cohort) + model.per_domain - 1, 0) // model.per_domain
     outside = domains * model.disks_in[model.domain]
-    return outside / (outside + parts * model.part_disks)
+    inside = parts * model.part_disks - (wound.end - wound.first < model.part_disks)  # less the disk that has failed
+    return outside / (outside + inside)
 
 
 @inner

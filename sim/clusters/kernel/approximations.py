@@ -1,0 +1,149 @@
+"""How far counting may move a cluster's risk, worked out from the scenario alone: see docs/cluster-kernel.md.
+
+The figures are first-order and cautious. They decide whether shards are listed, and never change an estimate.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...rules.shortcuts import Shortcut, peak_chance, that_matter
+from ...scenario.clusters.model import ClusterScenario
+from ...scenario.model import LEVELS, Level
+from .blocking import blocking_error, peak_share_down
+from .room import is_tight, loss_rate
+
+_REMEDY = "Give the cluster fewer groups, so that each shard can be followed."
+
+
+def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut, ...]:
+    """Those that matter."""
+    until_healed = scenario.healing_hours + scenario.disk_replacement.mean
+    span = replace(scenario, mission=max(min(horizon, until_healed) if scenario.until_healthy else horizon, 1e-6))
+    errors = {
+        "forgets where a group lies once it is whole, and here the same disks are lost again": forgetting_error(span),
+        "forgets where a stand-in lies, and here one may leave a shard no place to go": blocking_error(
+            span, is_tight(scenario)
+        ),
+        "forgets where a stand-in lies, and here that changes what a host or rack holds": spreading_error(span),
+        "takes a disk to be refilled evenly, and here one is often lost again meanwhile": refilling_error(span),
+    }
+    found = [Shortcut(error, f"counting groups {cause}", _REMEDY) for cause, error in errors.items()]
+    shock = scenario.shock
+    if shock and shock.kills == "hosts" and shock.within != "host" and scenario.most_shards_in("host") > 1:
+        cause = "counting groups takes the rest of a fatal shock to strike shards one by one, and a host holds several"
+        found.append(Shortcut(math.inf, cause, _REMEDY, of_size=True))
+    return that_matter(found)
+
+
+class _Strike(NamedTuple):
+    """The loss of a unit, or a shock in one."""
+
+    rate: float  # in one unit
+    units: int
+    holds: dict[int, float]  # the chance that a given unit holds so many shards of a group
+    kill: float = 1.0  # the chance of each of its victims
+    victim_holds: int = 1
+    is_remembered: bool = True  # whether the kernel knows that a unit's loss alone was once survived
+
+    def takes(self, held: int) -> Iterator[tuple[int, float]]:
+        """Numbers of shards that it may take of those held, and their chances."""
+        victims = -(-held // self.victim_holds)
+        for dead in range(1, victims + 1):
+            chance = math.comb(victims, dead) * self.kill**dead * (1 - self.kill) ** (victims - dead)
+            yield min(dead * self.victim_holds, held), chance
+
+
+def _strikes(scenario: ClusterScenario) -> Iterator[_Strike]:
+    topology, shock = scenario.topology, scenario.shock
+    for level in LEVELS:
+        if rate := loss_rate(scenario, level):
+            yield _Strike(rate, topology.count(level), _holds(scenario, level))
+    if shock and (shock.within, shock.kills) != ("host", "hosts"):
+        units = 1 if shock.within == "cluster" else topology.count(shock.within)
+        holds = {scenario.code.width: 1.0} if shock.within == "cluster" else _holds(scenario, shock.within)
+        takes_seats = shock.kills == "hosts" and scenario.placement.domain == "host"
+        each = scenario.placement.per_domain if takes_seats else 1
+        yield _Strike(1 / shock.every, units, holds, shock.kill_probability, each, is_remembered=False)
+
+
+def _holds(scenario: ClusterScenario, level: Level) -> dict[int, float]:
+    placement, width = scenario.placement, scenario.code.width
+    units, domains = scenario.topology.count(level), scenario.topology.count(placement.domain)
+    if units > domains:
+        return {1: width / units}
+    inside, seats = domains // units, len(placement.shares(width))
+    ways = {n: math.comb(inside, n) * math.comb(domains - inside, seats - n) for n in range(1, seats + 1)}
+    return {min(n * placement.per_domain, width): ways[n] / math.comb(domains, seats) for n in ways if ways[n]}
+
+
+def forgetting_error(scenario: ClusterScenario) -> float:
+    """Half the hazard that the groups which carry the risk are lost a second time, which counting takes for a new loss.
+
+    Where a strike destroys many groups, it makes no difference which they are.
+    """
+    strikes, errors = list(_strikes(scenario)), [0.0]
+    # An overlap's chance is overrated, and must not hide a strike that is fatal on its own.
+    for ends in (_ends_in_loss(scenario, []), _ends_in_loss(scenario, strikes)):
+        for strike in strikes:
+            once = twice = 0.0  # the chances that a random group is lost in one strike on a unit, and in both of two
+            for held, chance in strike.holds.items():
+                lost = sum(share * ends[min(taken, len(ends) - 1)] for taken, share in strike.takes(held))
+                is_known = strike.is_remembered and held > scenario.code.tolerates and not scenario.code.local_groups
+                once += chance * lost
+                twice += chance * lost**2 * (_share_standing_in(scenario) if is_known else 1.0)
+            if groups := scenario.placement.groups * once:
+                until_loss = (1 + 1 / groups) / strike.units  # strikes on one unit
+                errors.append(min(strike.rate * scenario.mission, until_loss) * twice / once / 2 / (1 + groups))
+    return max(errors)
+
+
+def _ends_in_loss(scenario: ClusterScenario, strikes: list[_Strike]) -> list[float]:
+    """For each number of missing shards, the chance that unreadable units or some further strikes destroy the group."""
+    fatal, width = scenario.code.tolerates + 1, scenario.code.width
+    hours = 2 * max(scenario.repair_hours(level) for level in LEVELS if scenario.can_be_destroyed(level))
+    hits = [0.0] * (width + 1)  # the chance that a strike takes so many shards of a group before it is healed
+    for strike in strikes:
+        for held, chance in strike.holds.items():
+            for taken, share in strike.takes(held):
+                hits[taken] += strike.rate * hours * strike.units * chance * share
+    if strikes:  # disks that were replaced together may fail together again
+        hits[1] = max(hits[1], width * peak_chance(scenario.disk.lifetime, 0.0, scenario.mission, hours))
+    unreadable = (width - fatal + 1) * (scenario.read_hazard + scenario.latent_rate * (scenario.scrub_age + hours))
+    ends = [0.0] * fatal + [1.0]
+    for missing in range(fatal - 1, 0, -1):
+        by_strikes = sum(chance * ends[min(missing + taken, fatal)] for taken, chance in enumerate(hits) if chance)
+        ends[missing] = min(by_strikes + (unreadable if missing == fatal - 1 else 0.0), 1.0)
+    return ends
+
+
+def _share_standing_in(scenario: ClusterScenario) -> float:
+    return min(scenario.code.width * sum(peak_share_down(scenario, level) for level in LEVELS), 1.0)
+
+
+def spreading_error(scenario: ClusterScenario) -> float:
+    """The share of groups that stand-ins have given another shape than the placement rule does, where that matters."""
+    topology, placement, code = scenario.topology, scenario.placement, scenario.code
+    share, fatal = _share_standing_in(scenario), code.tolerates + 1
+    if placement.per_domain == 1 or topology.count(placement.domain) * placement.per_domain == code.width:
+        return 0.0
+    if len(placement.shares(code.width)) < fatal:
+        # Only with a stand-in can a group lie on disks in so many domains. Other sets may be fatal many times over.
+        ways = math.comb(code.width, fatal) / math.comb(topology.disks, fatal)
+        return share * (1 + placement.groups * ways * topology.count(placement.domain))
+    return share if any(max(strike.holds) > 1 for strike in _strikes(scenario)) else 0.0
+
+
+def refilling_error(scenario: ClusterScenario) -> float:
+    """The chance that a new unit is lost while it is refilled, when the most damaged groups have their shards on it."""
+    if scenario.rebuild.order == "oldest first" or scenario.code.tolerates < 2:
+        return 0.0
+    rebuild, errors = scenario.rebuild, []
+    busy = scenario.shards * sum(loss_rate(scenario, level) for level in LEVELS) * rebuild.shard_hours / rebuild.lanes
+    for level in filter(scenario.can_be_destroyed, LEVELS):
+        rounds = math.ceil(scenario.shards / scenario.topology.count(level) / rebuild.lanes)
+        hours = min(rounds * rebuild.shard_hours / max(1 - busy, 1e-9), scenario.mission)
+        dies_young = peak_chance(scenario.disk.lifetime, 0.0, rebuild.delay.mean, hours)
+        errors.append(max(dies_young, hours * sum(loss_rate(scenario, each) for each in LEVELS)))
+    return max(errors)

@@ -1,0 +1,43 @@
+"""Allow for an engine's shortcuts: a small error goes into the interval, and a larger one ends the trust in it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from ..results.run import Checked, Details, Metric
+from ..rules.shortcuts import Shortcut, are_small
+from .intervals import is_precise
+
+Figure = TypeVar("Figure", Checked, Metric)
+
+
+def allowed_for(metric: Metric, shortcuts: Sequence[Shortcut], precision: float, is_chance: bool) -> Metric:
+    if not (bearing := [shortcut for shortcut in shortcuts if not shortcut.of_size]):
+        return metric
+    metric = _widened(metric, bearing)
+    if is_chance and metric.high:
+        metric = replace(metric, high=min(metric.high, 1.0))
+    return replace(metric, converged=metric.converged and metric.trusted and is_precise(metric, precision))
+
+
+def with_sizes_allowed_for(details: Details, shortcuts: Sequence[Shortcut]) -> Details:
+    bytes_lost, nomdl = (size and _widened(size, shortcuts) for size in (details.bytes_lost, details.nomdl))
+    return replace(details, bytes_lost=bytes_lost, nomdl=nomdl)
+
+
+def _widened(figure: Figure, shortcuts: Sequence[Shortcut]) -> Figure:
+    if not are_small(shortcuts, sizes_too=True):
+        return replace(figure, trusted=False)
+    factor = 1 + sum(shortcut.error for shortcut in shortcuts)
+    return replace(figure, low=figure.low and figure.low / factor, high=figure.high and figure.high * factor)
+
+
+def notes_on(name: str, shortcuts: Sequence[Shortcut], has_sizes: bool) -> Iterator[str]:
+    for error, cause, remedy, of_size in shortcuts:
+        if of_size:
+            if has_sizes:
+                yield f"The size of a loss and the NOMDL cannot be trusted: {cause}. {remedy}"
+        elif are_small(shortcuts):
+            yield f"The interval of the {name} is {error:.1%} wider, however long the run: {cause}."
+        else:
+            yield f"The {name} cannot be trusted: {cause}. {remedy}"

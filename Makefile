@@ -15,7 +15,7 @@ QUICK_TESTS := tests/cli tests/scenario/test_commands.py tests/scenario/test_key
 	tests/field/test_ordinary_files.py tests/analytic/test_analytic_command.py tests/processes/test_trace.py \
 	tests/field/test_parquet.py tests/large/test_adaptive.py
 
-.PHONY: run test verify lowest lint analysis $(STUDIES)
+.PHONY: run test verify lowest lowest-kernels lint analysis $(STUDIES)
 
 run: .venv/installed
 	$(BIN)/stripesim run $(SCENARIO)
@@ -26,11 +26,16 @@ test: .venv/installed-dev
 verify: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 tests/verify
 
-# The oldest libraries that pyproject.toml admits, in an environment of their own.
-lowest: .venv/installed-dev
+# The oldest libraries that pyproject.toml admits, in a new environment whose cache of machine code is empty.
+lowest lowest-kernels: export STRIPESIM_CACHE := $(CURDIR)/$(LOWEST)/cache
+
+lowest-kernels: .venv/installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct --editable . -r pyproject.toml \
 		--extra cluster --extra parquet --extra test
+	$(LOWEST)/$(SCRIPTS)/pytest -q -n 2 --dist loadgroup tests/test_kernels.py
+
+lowest: lowest-kernels
 	$(LOWEST)/$(SCRIPTS)/pytest -q $(QUICK_TESTS)
 
 lint: .venv/installed-dev

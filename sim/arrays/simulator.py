@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..rules.laws import FORGOTTEN, longest
+from ..rules.memory import risky_tail
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut
+from ..rules.unevenness import Unevenness, cover_variance
 from ..sampler.engine import Sampler
 from ..scenario.arrays.model import ArrayScenario, Layout, Rebuild
-from ..scenario.distributions import Exponential, Fixed
+from ..scenario.distributions import ENDLESS, Exponential, Fixed
 from ..scenario.model import Disk
 from .kernel.engine import ArrayModel
 from .kernel.model import FEW_STRIPES
@@ -47,11 +49,12 @@ class ArraySimulator:
     def repair_memory(self, life: float) -> float:
         scenario = self.scenario
         spares, controller, scrub, workload = scenario.spares, scenario.controller, scenario.scrub, scenario.workload
-        hours = longest(scenario.rebuild.after_wait or scenario.rebuild.time) * (scenario.layout.parity + 1)
+        durations = [scenario.rebuild.after_wait or scenario.rebuild.time]
         if spares:
-            hours += longest(spares.delivery)
+            durations.append(spares.delivery)
         if controller:
-            hours += longest(controller.restart) + longest(controller.resync)
+            durations += [controller.restart, controller.resync]
+        hours = longest(durations[0]) * (scenario.layout.parity + 1) + sum(map(longest, durations[1:]))
         if scenario.errors.latent_every < math.inf or scenario.errors.per_unit_write:
             # A bad unit stays until the first of a rebuild, a scrub and a request comes by.
             healers = [FORGOTTEN * 1.5 * life / scenario.layout.width]
@@ -64,10 +67,20 @@ class ArraySimulator:
                 touches = workload.rate * min(workload.write_fraction, 1 / scenario.layout.data) / scenario.stripes
                 healers.append(FORGOTTEN / touches)
             hours += min(healers)
-        return 2 * hours
+        return max(2 * hours, sum(risky_tail(duration, scenario.layout.parity, life) for duration in durations))
 
-    def random_placements(self) -> int:
-        return self.scenario.stripes if self.scenario.layout.declustered else 0
+    def unevenness(self) -> Unevenness:
+        """Stripes that lie on the same fatal set of disks count once. An unreadable unit makes such a set smaller."""
+        scenario, layout = self.scenario, self.scenario.layout
+        if not layout.declustered:
+            return Unevenness()
+        sizes = range(1, layout.parity + 2)
+        variance = max(cover_variance(layout.disks, layout.width, size, scenario.stripes) for size in sizes[-2:])
+        # A stripe on a disk that never fails has one unit fewer to lose, and may have none.
+        lasting = sum(kind.count for kind in scenario.unlike if kind.lifetime == ENDLESS)
+        exposed = math.comb(layout.disks - lasting, layout.width) / math.comb(layout.disks, layout.width)
+        variance += (1 / exposed - 1 if exposed else layout.disks) / scenario.stripes
+        return Unevenness(variance / layout.groups)
 
     def keeping(self, engine: str, horizon: float) -> None:
         return None

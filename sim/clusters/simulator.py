@@ -1,6 +1,7 @@
 """A cluster's engines, as a run sees them: see runs/models.py. The SimPy one is imported only when it is used."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..rules.laws import longest
+from ..rules.memory import queue_memory, risky_tail
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut
+from ..rules.unevenness import Unevenness
 from ..sampler.engine import Sampler
 from ..scenario.clusters.code import Code
 from ..scenario.clusters.model import ClusterScenario, Repair
@@ -20,6 +23,7 @@ from .kernel.approximations import counting_errors
 from .kernel.choice import choose_keeping
 from .kernel.crowding import unforced_routes
 from .kernel.engine import ClusterModel, Keeping
+from .unevenness import unevenness
 
 if TYPE_CHECKING:
     from ..rules.mission import Actor, Event, Outcome
@@ -48,13 +52,29 @@ class ClusterSimulator:
 
     def repair_memory(self, life: float) -> float:
         scenario, rebuild = self.scenario, self.scenario.rebuild
-        levels = [level for level in LEVELS if scenario.can_be_destroyed(level)]
+        levels, spare = [level for level in LEVELS if scenario.can_be_destroyed(level)], scenario.code.tolerates
         waits = max(longest(scenario.replacement(level)) for level in levels) + longest(rebuild.delay)
-        healing = scenario.repair_hours(levels[-1]) + longest(rebuild.time) * rebuild.share
-        return 2 * (waits + healing * (scenario.code.tolerates + 1))
+        rates, works = np.array(list(self._blows())).T
+        healing = max(scenario.repair_hours(levels[-1]), works.max()) + longest(rebuild.time) * rebuild.share
+        tails = sum(risky_tail(wait, spare, life) for wait in (rebuild.delay, *map(scenario.replacement, levels)))
+        tails += rebuild.share and risky_tail(rebuild.time, spare + 1, life / rebuild.share) * rebuild.share
+        queue = queue_memory(rates @ works, 2 * rates @ works**2, life / math.log(2))
+        return float(max(2 * (waits + healing * (spare + 1)), tails) + queue)
 
-    def random_placements(self) -> int:
-        return 0 if self.scenario.placement.in_sets else self.scenario.placement.groups
+    def _blows(self) -> Iterator[tuple[float, float]]:
+        """For each kind of loss: how often it comes in the long run, and for how many hours it fills all the lanes."""
+        scenario, topology, shock = self.scenario, self.scenario.topology, self.scenario.shock
+        whole = scenario.shards * scenario.rebuild.shard_hours / scenario.rebuild.lanes
+        for level in LEVELS:
+            gap = scenario.disk.lifetime.mean if level == "disk" else scenario.enclosures[level].destroyed_every
+            if scenario.can_be_destroyed(level):
+                yield topology.count(level) / gap, whole / topology.count(level)
+        if shock:
+            units = 1 if shock.within == "cluster" else topology.count(shock.within)
+            yield units / shock.every, whole / units * shock.kill_probability
+
+    def unevenness(self) -> Unevenness:
+        return unevenness(self.scenario)
 
     def keeping(self, engine: str, horizon: float) -> Keeping:
         return choose_keeping(self.scenario, self.watches, horizon) if engine == "numba" else "listed"

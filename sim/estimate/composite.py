@@ -15,7 +15,7 @@ from ..sampler.sums import FEWEST_LOSSES, Tally
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
 from .intervals import around, is_precise, jackknife, normal_quantile
-from .mttdl import SurvivalCurve, areas
+from .mttdl import SurvivalCurve, areas, blur
 
 _NONE = Estimate(0.0, 0.0, 0.0)
 _ALMOST_CERTAIN = 1 - 1e-15
@@ -66,17 +66,23 @@ def first_loss(
     if all(metric.estimate is None for metric in metrics):
         return _as_metric(Estimate(None, 1 / unseen_rate if unseen_rate else 0.0, None), None, metrics, precision)
     edges = np.unique(np.concatenate([curve.edges for curve in curves]))
-    cuts = np.cumsum([tally.lanes.shape[1] for tally in tallies])[:-1]
+    cuts = np.cumsum([2 * curve.spans for curve in curves])[:-1]
 
     def area(sums: Floats) -> Floats:
         parts = zip(curves, np.split(sums, cuts, axis=1), strict=True)
         rates = [curve.rates(own)[:, curve.span_of(edges[1:])] for curve, own in parts]
         return areas(np.sum(rates, axis=0), np.diff(edges))
 
-    (value, _), (error, _), freedom = jackknife(area, np.hstack([tally.lanes for tally in tallies]))
+    lanes = [curve.by_span(tally) for curve, tally in zip(curves, tallies, strict=True)]
+    (value, _), (error, _), freedom = jackknife(area, np.hstack(lanes))
     samples = max(metric.effective_samples for metric in metrics)
     low, high = around(float(value), float(error), samples, freedom, confidence)
-    found = Estimate(float(value), low / (1 + low * unseen_rate), high)
+    # Each part's allowances count by its share of the risk. The product may fall where no part's spans are narrow.
+    shares = [min(value / (metric.estimate or math.inf), 1.0) for metric in metrics]
+    longer = sum(share * c.reading(t).lengthening for share, c, t in zip(shares, curves, tallies, strict=True) if share)
+    either = blur(area, lanes) + sum(c.early_unseen(t) for c, t in zip(curves, tallies, strict=True))
+    low, high = low / (1 + either), high * (1 + either + longer)
+    found = Estimate(float(value), float(low / (1 + low * unseen_rate)), float(high))
     metric = _as_metric(found, float(error) if math.isfinite(error) else None, metrics, precision)
     return replace(metric, estimator="area under the product of the parts' survival curves")
 

@@ -1,19 +1,62 @@
 """The mean time to data loss, by one of two estimators."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..results.run import Estimate, Metric
 from ..rules.sample import Sample
+from ..rules.unevenness import Unevenness
 from ..sampler.sums import FEWEST_LOSSES, Tally, by_lane, deal, power_sums
 from ..scenario.distributions import Floats
 from .intervals import around, is_precise, jackknife, unseen_count
+from .steadiness import Halves
 from .weighting import Weighting
 
+# Why an MTTDL cannot be trusted, whatever its weights. runs/caveats.py has the words.
+Doubt = Literal["cut off", "unsettled", "drifting", "few late losses", "placements", "survivors"]
+
 _NEGLIGIBLE_TAIL = 1e-3
+_MOST_ALLOWED = 0.25  # a bound on an error beyond this is too rough to make an interval of
+_OFTEN = 30  # missions that had something, from which on their sampling error speaks for it
+_SURE = 0.999  # the confidence that a check needs. One that fails by chance only makes the run a little longer
+
+
+class Reading(NamedTuple):
+    """What some missions show, and by what shares of it the MTTDL may be longer for reasons that they cannot show."""
+
+    value: float
+    error: float  # relative
+    freedom: int
+    samples: float
+    allowances: dict[Doubt, float]
+    tail: float = 0.0  # the share of the value that rests on the long-run rate
+
+    @property
+    def lengthening(self) -> float:
+        return sum(min(allowance, _MOST_ALLOWED) for allowance in self.allowances.values())
+
+    def doubts(self) -> Iterator[Doubt]:
+        return (cause for cause, allowance in self.allowances.items() if not allowance <= _MOST_ALLOWED)
+
+    def interval(self, confidence: float, either_way: float = 0.0) -> Estimate:
+        low, high = around(self.value, self.error, self.samples, self.freedom, confidence)
+        return Estimate(self.value, low / (1 + either_way), high * (1 + either_way + self.lengthening))
+
+
+def _allowances(
+    uneven: Unevenness, afterlife: float, value: float, paths: int, rate: float, tail: float
+) -> dict[Doubt, float]:
+    """Missions that keep their placement show its effect for as long as they are played, unless it is a rare one."""
+    if not (value > 0 and rate > 0):
+        return {}
+    unplayed = tail if uneven.is_kept else 1.0
+    placements = unplayed * uneven.lengthening(rate) + (1 - unplayed) * uneven.unseen_lengthening(rate, _OFTEN / paths)
+    return {"placements": placements, "survivors": unseen_count(0.95) / paths * afterlife / value}
 
 
 @dataclass(frozen=True)
@@ -21,19 +64,30 @@ class TimeToLoss:
     """Plain paths, each played until it loses data."""
 
     scale: float  # a typical time, in hours
+    unevenness: Unevenness = field(default=Unevenness())
+    afterlife: float = 0.0  # how long a mission may last that survives a bad start, which few or none may have done
 
     def tally(self, sample: Sample, first_path: int) -> Tally:
         hours = sample.paths["hours"]
         return Tally(len(hours), len(sample.losses), power_sums(hours / self.scale), np.zeros((0, 0)))
 
+    def reading(self, tally: Tally) -> Reading:
+        value = tally.mean * self.scale
+        allowances = _allowances(self.unevenness, self.afterlife, value, tally.paths, value and 1 / value, 0.0)
+        return Reading(value, tally.relative_error, tally.paths - 1, tally.paths, allowances)
+
+    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+        if tally.losses < tally.paths:
+            yield "cut off"
+        yield from self.reading(tally).doubts()
+
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
-        value, error = tally.mean * self.scale, tally.relative_error
-        low, high = around(value, error, tally.paths, tally.paths - 1, confidence)
-        trusted = tally.losses == tally.paths and tally.is_sound
-        converged = trusted and is_precise(Estimate(value, low, high), precision)
-        counts = tally.paths, tally.losses, tally.effective_samples
+        found = self.reading(tally).interval(confidence)
+        trusted = tally.is_sound and not any(self.doubts(tally))
+        converged = trusted and is_precise(found, precision)
+        counts = _finite(tally.relative_error), tally.paths, tally.losses, tally.effective_samples
         how = "mean of simulated times to the first loss"
-        return Metric(value, low, high, "plain", how, converged, _finite(error), *counts, trusted)
+        return Metric(found.estimate, found.low, found.high, "plain", how, converged, *counts, trusted)
 
 
 @dataclass(frozen=True)
@@ -41,7 +95,8 @@ class SurvivalCurve:
     """The area under the survival curve of `copies` independent parts, from the loss rate of one in each span of time.
 
     The last span, from `onset` to `horizon`, gives the rate that holds for ever after. That is right if the system has
-    `settled` by then into its long-run behaviour, and harmless if it hardly ever lives so long.
+    settled by then into its long-run behaviour, and harmless if it hardly ever lives so long. Its laws say whether it
+    can have `settled`, and the missions must bear that out.
     """
 
     copies: int
@@ -49,29 +104,48 @@ class SurvivalCurve:
     onset: float
     horizon: float
     settled: bool
-    branch_from: float = 0.0  # before it, losses are too rare to matter and are sampled plainly
     starts_amiss: bool = False  # so that losses may come at time zero, or very soon
+    has_memory: bool = False  # of its disks' ages or of its start
+    unevenness: Unevenness = field(default=Unevenness())  # of one part
+    branch_from: float = 0.0  # before it, losses are sampled plainly
+    early_chance: float = 0.0  # of those, to judge from the pilot
+    afterlife: float = 0.0  # as for TimeToLoss
 
     @cached_property
     def edges(self) -> Floats:
-        even = np.linspace(self.onset / 8, self.onset, 57)
+        even = np.linspace(self.onset / 8, self.onset, 113)
         # A span's rate counts as constant, so they must be narrow wherever the curve may fall.
         fine = np.geomspace(even[0] / 8, even[0], 30, endpoint=False)
         octaves, spans = (27, 72) if self.starts_amiss else (12, 32)
         early = np.geomspace(fine[0] / 2**octaves, fine[0], spans, endpoint=False)
         return np.concatenate(([0.0], early, fine, even, [self.horizon]))
 
+    @property
+    def spans(self) -> int:
+        return len(self.edges) - 1
+
+    @property
+    def _halves(self) -> Halves:
+        return Halves(self.onset, self.horizon, self.branch_from, self.weighting.scale)
+
     def tally(self, sample: Sample, first_path: int) -> Tally:
-        """Columns: for each span, the weight of its losses; then the hours that main paths lived in it."""
+        """Columns: for each span, the weight of its losses; the hours that main paths lived in each; the `Halves`."""
         paths, losses = sample
-        numbers, hours, spans = np.arange(len(paths)) + first_path, paths["hours"], len(self.edges) - 1
+        numbers, hours, spans = np.arange(len(paths)) + first_path, paths["hours"], self.spans
         weights = by_lane(losses["path"] + first_path, self.span_of(losses["time"]), losses["weight"], spans)
         last = self.span_of(hours)
         outlived = deal(np.ones((len(paths), 1)), first_path) - by_lane(numbers, last, None, spans).cumsum(axis=1)
         lived = outlived * np.diff(self.edges) + by_lane(numbers, last, hours - self.edges[last], spans)
         branched = losses[losses["time"] >= self.branch_from]
         scores = np.bincount(branched["path"], branched["weight"] * self.weighting.scale).astype(float)
-        return Tally(len(paths), len(losses), power_sums(scores), np.hstack((weights, lived)))
+        lanes = np.hstack((weights, lived, deal(self._halves.columns(sample), first_path)))
+        return Tally(len(paths), len(losses), power_sums(scores), lanes)
+
+    def by_span(self, tally: Tally) -> Floats:
+        return tally.lanes[:, : 2 * self.spans]
+
+    def _by_half(self, tally: Tally) -> Floats:
+        return tally.lanes[:, 2 * self.spans :]
 
     def span_of(self, hours: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
         return np.searchsorted(self.edges[1:-1], hours)
@@ -81,8 +155,7 @@ class SurvivalCurve:
         weights, lived = np.split(sums, 2, axis=1)
         spans = np.arange(weights.shape[1])
         last_loss = (spans * (weights > 0)).max(axis=1, keepdims=True)
-        if self.starts_amiss:  # the losses of the start say nothing of the long run
-            last_loss = np.maximum(last_loss, self.span_of(np.array(self.branch_from)))
+        last_loss = np.maximum(last_loss, self.span_of(np.array(self.branch_from)))  # earlier ones say nothing of it
         # Beyond the last loss, the hours that passed without one dilute its rate.
         later = spans >= last_loss
         with np.errstate(all="ignore"):
@@ -95,33 +168,96 @@ class SurvivalCurve:
     def _areas(self, sums: Floats) -> Floats:
         return areas(self.rates(sums), np.diff(self.edges))
 
+    def _is_unseen(self, tally: Tally) -> bool:
+        """Whether no loss says anything of the long run."""
+        weights, lived = np.split(self.by_span(tally).sum(axis=0), 2)
+        return tally.losses == 0 or (lived[-1] > 0 and not weights[self.span_of(np.array(self.branch_from)) :].any())
+
+    def reading(self, tally: Tally) -> Reading:
+        lanes = self.by_span(tally)
+        (value, beyond), (error, _), freedom = jackknife(self._areas, lanes)
+        value, rate = float(value), float(self.rates(lanes.sum(axis=0, keepdims=True))[0, -1])
+        tail, variance = float(beyond) / value, self.unevenness.variance
+        if variance and not self.has_memory:  # else the halves of a mission have more in common than their placement
+            variance = max(variance, self._halves.lasting_variance(self._by_half(tally), _SURE))
+        uneven = self.unevenness._replace(variance=variance / self.copies)
+        allowances = _allowances(uneven, self.afterlife, value, tally.paths, rate, tail)
+        samples = tally.effective_samples
+        if tail > _NEGLIGIBLE_TAIL:
+            samples = min(samples, self._halves.effective_samples(self._by_half(tally)) / tail**2)
+        return Reading(value, float(error), freedom, samples, allowances, tail)
+
+    def early_unseen(self, tally: Tally) -> float:
+        """The chance of a loss before branching begins that plain paths may all have missed."""
+        if not self.branch_from:
+            return 0.0
+        weights, lived = np.split(self.by_span(tally).sum(axis=0), 2)
+        at_late_rate = self.copies * weights[-1] / lived[-1] * self.branch_from if lived[-1] > 0 else 0.0
+        return min(self.copies / tally.paths, max(self.early_chance, float(at_late_rate)))
+
+    def drifts(self, tally: Tally, confidence: float = _SURE) -> bool:
+        """Whether the long-run rate matters, and the missions show that the system is still changing."""
+        matters = self._is_unseen(tally) or self.reading(tally).tail > _NEGLIGIBLE_TAIL
+        return matters and self._halves.differ(self._by_half(tally), confidence)
+
+    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+        return self._doubts(tally, None if self._is_unseen(tally) else self.reading(tally))
+
+    def _doubts(self, tally: Tally, reading: Reading | None) -> Iterator[Doubt]:
+        if reading is None or reading.tail > _NEGLIGIBLE_TAIL:
+            if not self.settled:
+                yield "unsettled"
+            elif self._halves.differ(self._by_half(tally), _SURE):
+                yield "drifting"
+        if reading:
+            # The checks of the weights cover all losses, of which the late ones may be a small part.
+            is_starved = self.weighting.method == "rare" and tally.is_sound and reading.samples < FEWEST_LOSSES / 2
+            if is_starved or not reading.samples:
+                yield "few late losses"
+            yield from reading.doubts()
+
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
-        counts = tally.paths, tally.losses, tally.effective_samples
-        weights, lived = np.split(tally.lanes.sum(axis=0), 2)
-        is_all_early = (
-            self.starts_amiss and lived[-1] > 0 and not weights[self.span_of(np.array(self.branch_from)) :].any()
-        )
-        if tally.losses == 0 or is_all_early:  # the losses of a degraded start say nothing of the long run
-            survivors = max(1 - float(weights.sum()) / tally.paths, 0.0)
+        counts, method = (tally.paths, tally.losses, tally.effective_samples), self.weighting.method
+        if self._is_unseen(tally):
+            weights, lived = np.split(self.by_span(tally).sum(axis=0), 2)
+            survivors = max(1 - float(weights.sum()) / tally.paths, 0.0) ** self.copies
             bound = survivors * float(lived.sum()) / self.copies / unseen_count(confidence)
-            return Metric(None, bound, None, self.weighting.method, "time lived without a loss", False, None, *counts)
-        (value, beyond), (error, _), freedom = jackknife(self._areas, tally.lanes)
-        value, error, extrapolates = float(value), float(error), beyond > _NEGLIGIBLE_TAIL * value
-        low, high = around(value, error, tally.effective_samples, freedom, confidence)
-        trusted = self.weighting.is_trusted(tally) and bool(self.settled or not extrapolates)
-        enough = tally.losses >= FEWEST_LOSSES and math.isfinite(error)
-        converged = trusted and enough and is_precise(Estimate(value, low, high), precision)
+            trusted = not any(self._doubts(tally, None))
+            return Metric(None, bound, None, method, "time lived without a loss", False, None, *counts, trusted)
+        reading = self.reading(tally)
+        found = reading.interval(confidence, blur(self._areas, [self.by_span(tally)]) + self.early_unseen(tally))
+        trusted = self.weighting.is_trusted(tally) and not any(self._doubts(tally, reading))
+        enough = tally.losses >= FEWEST_LOSSES and math.isfinite(reading.error)
+        converged = trusted and enough and is_precise(found, precision)
+        extrapolates = reading.tail > _NEGLIGIBLE_TAIL
         how = "area under the survival curve" + (", continued at the long-run loss rate" if extrapolates else "")
-        return Metric(value, low, high, self.weighting.method, how, converged, _finite(error), *counts, trusted)
+        error = _finite(reading.error)
+        return Metric(found.estimate, found.low, found.high, method, how, converged, error, *counts, trusted)
 
 
 def areas(rates: Floats, widths: Floats) -> Floats:
-    """For each row of loss rates in spans of time: the MTTDL, and the part of it that lies beyond the last span."""
+    """For each row of loss rates in spans of time: the MTTDL, and the part of it from where the last span begins."""
     hazards = rates * widths
-    surviving = np.exp(-np.column_stack((np.zeros(len(rates)), hazards.cumsum(axis=1))))
+    surviving = np.exp(-np.column_stack((np.zeros(len(rates)), hazards[:, :-1].cumsum(axis=1))))
     within = np.where(rates > 0, -np.expm1(-hazards) / rates, widths)
-    beyond = surviving[:, -1] / rates[:, -1]
-    return np.column_stack(((surviving[:, :-1] * within).sum(axis=1) + beyond, beyond))
+    tail = surviving[:, -1] / rates[:, -1]
+    return np.column_stack(((surviving * within)[:, :-1].sum(axis=1) + tail, tail))
+
+
+def blur(area: Callable[[Floats], Floats], parts: Sequence[Floats]) -> float:
+    """The relative error of taking each span's rate as constant, to judge from spans twice as wide.
+
+    That would have four times the error. Each part gives its sums by lane and span.
+    """
+    rows = []
+    for lanes in parts:
+        fine = lanes.sum(axis=0).reshape(2, -1)
+        coarse = fine.copy()
+        coarse[:, 1:-1] = np.repeat(fine[:, 1:-1].reshape(2, -1, 2).mean(axis=2), 2, axis=1)
+        rows.append(np.array([fine.ravel(), coarse.ravel()]))
+    with np.errstate(all="ignore"):
+        fine, coarse = area(np.hstack(rows))[:, 0]
+    return float(np.nan_to_num(abs(coarse / fine - 1) / 2, posinf=0.0))
 
 
 def _finite(value: float) -> float | None:

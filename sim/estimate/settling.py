@@ -25,6 +25,12 @@ class Settling(NamedTuple):
     near_horizon: float  # which is enough if only the last span is sampled by branching
     reached: bool  # False if settling takes longer than is affordable, or never happens
 
+    def stretched(self, factor: float) -> "Settling":
+        """With a whole factor, the spans stay whole numbers of regular scrubs."""
+        onset, (far, near) = factor * self.horizon / 2, (end - self.onset for end in (self.horizon, self.near_horizon))
+        onset = max(onset, factor * self.onset)
+        return Settling(factor * self.ages_mixed, onset, onset + factor * far, onset + factor * near, self.reached)
+
 
 def settling(scenario: Scenario, repair_memory: Callable[[float], float]) -> Settling:
     lives = scenario.lifetimes.values()
@@ -42,11 +48,12 @@ def settling(scenario: Scenario, repair_memory: Callable[[float], float]) -> Set
     pace = 1 / scenario.bad_unit_rate if median == ages[-1] and scenario.bad_unit_rate else median
     ages_mixed = min(renewals, _MOST_LIVES * pace) + (repair_memory(median) if scenario.start.is_amiss else 0.0)
     onset = ages_mixed + repair_memory(median) + pace / 1000
-    # Long enough to be worth setting up the disks for, and a whole number of regular scrubs.
+    # Long enough to be worth setting up the disks for, and each half of it a whole number of regular scrubs.
     least = max(onset - ages_mixed, pace * min(max(40 / scenario.disks, 0.05), 1.0))
     spans = max(onset, least), max(min(onset, pace * _ENOUGH_FAILURES / scenario.disks), least)
     if scenario.scrub and isinstance(period := scenario.scrub.interval, Fixed):
-        spans = math.ceil(spans[0] / period.hours) * period.hours, math.ceil(spans[1] / period.hours) * period.hours
+        pair = 2 * period.hours
+        spans = math.ceil(spans[0] / pair) * pair, math.ceil(spans[1] / pair) * pair
     return Settling(ages_mixed, onset, onset + spans[0], onset + spans[1], renewals <= _MOST_LIVES * pace)
 
 

@@ -1,27 +1,34 @@
 """The share of time in which data is out of reach, and the interruptions that make it up."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from ..results.run import Estimate, Interruptions, Method, Metric
-from ..rules.outages import chance_out
-from ..rules.sample import Sample
+from ..rules.outages import chance_out, hours_within, table_error
+from ..rules.sample import BLOCKAGES, Sample
 from ..sampler.sums import FEWEST_LOSSES, Tally, deal, power_sums
 from ..scenario.arrays.model import ArrayScenario, Controller
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Floats
 from ..scenario.quantities import HOURS_PER_YEAR
 from .intervals import around, is_precise, jackknife, unseen_count
 from .weighting import Weighting
 
-_FIELDS = ("hours", "unavailable_hours", "interruptions", "outage_hours", "shortage_hours")
-_HOURS, _UNAVAILABLE, _INTERRUPTIONS, _BY_OUTAGES, _BY_SHORTAGE = range(len(_FIELDS))
+# Why an unavailability cannot be trusted, whatever its weights. runs/caveats.py has the words.
+Doubt = Literal["none forced", "losses while down"]
 
-_INTEGRATION_ERROR = 1e-4
+_FIELDS = ("hours", "unavailable_hours", "interruptions", "outage_hours", "shortage_hours")
+_FIELDS_OF_WEAR = ("degraded_hours", "failures")
+_HOURS, _UNAVAILABLE, _INTERRUPTIONS, _BY_OUTAGES, _BY_SHORTAGE, _DEGRADED, _FAILURES = range(7)
+
+_LEAST_TABLE_ERROR = 1e-4
 _HARMLESS = 1e-3  # a relative error
+_MOST_ALLOWED = 0.5  # beyond it, a first-order bound is none
 _COUNTABLE = 0.01  # interruptions in a mission
 
 
@@ -31,17 +38,38 @@ class Unavailability:
 
     method: Method
     how: str
+    mission: float
     scale: float = 1.0  # brings the scores near 1
     weighting: Weighting = field(default=Weighting())
     is_possible: bool = True
+    table_error: float = 0.0  # relative, from a tabulated chance of being out
+    briefest: float = math.inf  # the mean of the shortest kind of outage, if interruptions are sampled by their hours
 
-    @property
-    def allowance(self) -> float:
-        """A relative error that more missions would not lessen."""
-        return 0.0
+    @classmethod
+    def inspected(cls, scenario: ClusterScenario, weighting: Weighting) -> Self:
+        """A cluster's, from outages that are forced and not played."""
+        parts = [part for part in scenario.enclosures.values() if part.outage_every < math.inf and part.outage.mean]
+        together = scenario.code.tolerates + 1
+        errors = [table_error(part.outage_every, part.outage, scenario.mission, together) for part in parts]
+        return cls(
+            "rare",
+            "outages forced at random moments of the missions",
+            scenario.mission,
+            weighting.scale * BLOCKAGES / scenario.mission,
+            weighting,
+            table_error=max(errors, default=0.0),
+            briefest=min((part.outage.mean for part in parts), default=math.inf),
+        )
+
+    def allowance(self, tally: Tally, of_interruptions: bool = False) -> float:
+        """The logarithm of a factor by which the estimate may be off, beyond its sampling error."""
+        return self.table_error
+
+    def is_sound(self, tally: Tally) -> bool:
+        return tally.is_sound
 
     def columns(self, sample: Sample) -> Floats:
-        return np.column_stack([sample.paths[name] for name in _FIELDS])
+        return np.column_stack([sample.paths[name] for name in (*_FIELDS, *_FIELDS_OF_WEAR)])
 
     def tally(self, sample: Sample, first_path: int) -> Tally:
         """Its `losses` count the missions that add any unavailable time."""
@@ -49,16 +77,23 @@ class Unavailability:
         scores = columns[:, _UNAVAILABLE] * self.scale
         return Tally(len(scores), int(np.count_nonzero(scores)), power_sums(scores), deal(columns, first_path))
 
+    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+        if self.method == "rare" and not tally.losses:
+            yield "none forced"
+
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
-        counts = tally.paths, tally.losses, tally.effective_samples
+        counts, is_clear = (tally.paths, tally.losses, tally.effective_samples), not any(self.doubts(tally))
         if not self.is_possible:
             return Metric(0.0, 0.0, 0.0, self.method, self.how, True, 0.0, *counts)
+        hours = tally.lanes[:, _HOURS]
         if tally.losses == 0:
-            bound = min(unseen_count(confidence) / tally.paths, 1.0)
-            return Metric(0.0, None, bound, self.method, self.how, False, None, *counts, self.method == "plain")
-        share, error = _ratio(tally, tally.lanes[:, _UNAVAILABLE], tally.lanes[:, _HOURS], confidence, self.allowance)
+            # A mission that was not seen may be unavailable throughout, however soon the others lose data.
+            unseen_hours = unseen_count(confidence) * self.mission
+            bound = unseen_hours / max(float(hours.sum()), unseen_hours)
+            return Metric(0.0, None, bound, self.method, self.how, False, None, *counts, is_clear)
+        share, error = _ratio(tally, tally.lanes[:, _UNAVAILABLE], hours, confidence, self.allowance(tally))
         share = _at_most_one(share)
-        trusted = (self.allowance > 0 or tally.is_sound) and self.weighting.passes_audit(tally)
+        trusted = is_clear and self.is_sound(tally) and self.weighting.passes_audit(tally)
         converged = trusted and tally.losses >= FEWEST_LOSSES and is_precise(share, precision)
         relative = error if math.isfinite(error) else None
         return Metric(
@@ -66,14 +101,19 @@ class Unavailability:
         )
 
     def interruptions(self, tally: Tally, confidence: float) -> Interruptions | None:
-        hours, unavailable, count, by_outages, by_shortage = tally.lanes.T
+        hours, unavailable, count, by_outages, by_shortage = tally.lanes.T[: len(_FIELDS)]
         if not (unavailable.any() and count.any()):
             return None
         mixed = np.maximum(unavailable * (1 - 1e-12) - by_outages - by_shortage, 0.0)
         causes = {"outages": by_outages, "outages_and_missing_shards": mixed, "missing_shards": by_shortage}
+        allowance = self.allowance(tally, of_interruptions=True)
+        per_year = _ratio(tally, count * HOURS_PER_YEAR, hours, confidence, allowance)[0]
+        length = _ratio(tally, unavailable, count, confidence, allowance)[0]
+        # Brief interruptions may fill too little of the time to have been met, and yet be most of all.
+        unseen = unseen_count(confidence) / tally.effective_samples * (length.estimate or 0) / self.briefest
         return Interruptions(
-            _ratio(tally, count * HOURS_PER_YEAR, hours, confidence, self.allowance)[0],
-            _ratio(tally, unavailable, count, confidence, self.allowance)[0],
+            replace(per_year, high=(per_year.high or 0) * (1 + unseen)),
+            replace(length, low=(length.low or 0) / (1 + unseen)),
             {
                 cause: _at_most_one(_ratio(tally, part, unavailable, confidence)[0])
                 for cause, part in causes.items()
@@ -87,52 +127,84 @@ class OfControllers(Unavailability):
     """An array's, whose controllers crash independently of its disks and of each other.
 
     Where interruptions are too rare to count, the chance that all are down is integrated over each simulated mission.
-    That leaves out how a loss depends on the interruption under way, of which `doubt` is the relative size. The part
+    That leaves out how a loss depends on the interruption under way, for which the interval has an allowance. The part
     of it that matters is taken off: with a write hole, a crash while a group is degraded is a loss.
     """
 
+    scenario: ArrayScenario
     controller: Controller
-    mission: float
-    has_write_hole: bool
-    doubt: float | None = None  # None if the unavailable hours are counted
+    integrates: bool = True  # or else the unavailable hours are counted
 
     @classmethod
     def fitting(cls, scenario: ArrayScenario, controller: Controller, pilot: Sample, may_integrate: bool) -> Self:
-        hours, restart = max(float(pilot.paths["hours"].sum()), 1e-300), controller.restart.mean
-        degraded = float(pilot.paths["degraded_hours"].sum()) / hours
-        failing = float(pilot.paths["failures"].sum()) / hours * min(restart, scenario.mission)
-        doubt = degraded * (1 if scenario.shock else degraded) + failing + _INTEGRATION_ERROR
+        mission, restart = scenario.mission, controller.restart.mean
         share = (1 + controller.crash_every / restart) ** -controller.count
-        is_countable = restart == math.inf or share * controller.count / restart * scenario.mission >= _COUNTABLE
-        integrates = may_integrate and (doubt < _HARMLESS or not is_countable)
-        return cls(
+        error = table_error(controller.crash_every, controller.restart, mission, controller.count)
+        integrated = cls(
             "plain",
-            "chance that all controllers are down, integrated" if integrates else "share of simulated time",
-            1 / max(share * scenario.mission, 1e-300),
+            "chance that all controllers are down, integrated",
+            mission,
+            1 / max(share * mission, 1e-300),
+            table_error=max(error, _LEAST_TABLE_ERROR),
+            scenario=scenario,
             controller=controller,
-            mission=scenario.mission,
-            has_write_hole=scenario.has_write_hole,
-            doubt=doubt if integrates else None,
         )
-
-    @property
-    def allowance(self) -> float:
-        return self.doubt or 0.0
+        is_countable = restart == math.inf or share * controller.count / restart * mission >= _COUNTABLE
+        if may_integrate and (integrated._dependence(integrated.tally(pilot, 0)) < _HARMLESS or not is_countable):
+            return integrated
+        return replace(integrated, how="share of simulated time", integrates=False)
 
     @cached_property
-    def _hours_down(self) -> tuple[Floats, Floats]:
-        times, chances = chance_out(self.controller.crash_every, self.controller.restart, self.mission)
-        down = chances**self.controller.count
-        return times, np.concatenate(([0.0], np.cumsum(np.diff(times) * (down[:-1] + down[1:]) / 2)))
+    def _tables(self) -> tuple[Floats, Floats, Floats]:
+        """Times, and by each the mean hours in which all controllers were down and how often the last one crashed."""
+        count, every = self.controller.count, self.controller.crash_every
+        times, out = chance_out(every, self.controller.restart, self.mission)
+        crashes = count * out ** (count - 1) * (1 - out) / every
+        return times, hours_within(times, out**count), hours_within(times, crashes)
+
+    @cached_property
+    def _elapsed(self) -> float:
+        """How long an interruption has lasted at a random moment of it. A heavy tail makes that far above its mean."""
+        edges, hours = self.controller.restart.hours_by_span()
+        hours = hours * (edges[:-1] < self.mission)
+        return float(np.diff(edges) @ (hours[::-1].cumsum()[::-1] / hours.sum()) ** self.controller.count)
+
+    def _dependence(self, tally: Tally) -> float:
+        """At most, the hazard of a loss that an interruption brings on before it is over, and that is not taken off."""
+        scenario, sums = self.scenario, tally.lanes.sum(axis=0)
+        degraded, failing = sums[[_DEGRADED, _FAILURES]] / max(sums[_HOURS], 1e-300)
+        going_bad = min(scenario.bad_unit_rate * scenario.layout.disks * self._elapsed, 1.0)
+        at_the_crash = degraded * (1 if scenario.shock else degraded) * scenario.has_write_hole
+        return float(at_the_crash + degraded * going_bad + failing * self._elapsed)
+
+    def allowance(self, tally: Tally, of_interruptions: bool = False) -> float:
+        if not (self.integrates or of_interruptions):
+            return 0.0
+        # Losses that the tables miss matter as far as the chance of being down changes with time.
+        times, down, _ = self._tables
+        unsteady = abs(2 * np.interp(self.mission / 2, times, down) / down[-1] - 1) if down[-1] else 0.0
+        lost = 0.0 if self.integrates else 1 - tally.lanes[:, _HOURS].sum() / tally.paths / self.mission
+        return self.table_error + self._dependence(tally) + float(unsteady * (lost + 1 / tally.paths))
+
+    def is_sound(self, tally: Tally) -> bool:
+        """Integrated scores have a ceiling, near which most of them lie."""
+        return self.integrates or tally.is_sound
+
+    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+        if self.integrates and self.scenario.has_write_hole and self._dependence(tally) > _MOST_ALLOWED:
+            yield "losses while down"
 
     def columns(self, sample: Sample) -> Floats:
-        hours, down = sample.paths["hours"], sample.paths["unavailable_hours"]
-        if self.doubt is not None:
-            degraded = sample.paths["degraded_hours"] / np.maximum(hours, 1e-300)
-            down = np.interp(hours, *self._hours_down) * np.exp(-degraded * self.has_write_hole)
-        # An interruption ends with the first restart, which in the long run comes at this rate whatever its law.
-        ends = self.controller.count / self.controller.restart.mean
-        return np.column_stack((hours, down, down * ends, down, np.zeros(len(hours))))
+        columns, (times, down, crashes) = super().columns(sample), self._tables
+        hours = columns[:, _HOURS]
+        if self.integrates:
+            spared = np.exp(-columns[:, _DEGRADED] / np.maximum(hours, 1e-300) * self.scenario.has_write_hole)
+            columns[:, _UNAVAILABLE] = np.interp(hours, times, down) * spared
+            columns[:, _INTERRUPTIONS] = np.interp(hours, times, crashes) * spared
+        else:  # each counted hour stands for as many interruptions as an integrated one
+            columns[:, _INTERRUPTIONS] = columns[:, _UNAVAILABLE] * crashes[-1] / max(down[-1], 1e-300)
+        columns[:, _BY_OUTAGES], columns[:, _BY_SHORTAGE] = columns[:, _UNAVAILABLE], 0.0
+        return columns
 
 
 def _ratio(
@@ -142,7 +214,8 @@ def _ratio(
     lanes = np.column_stack((top, bottom, tally.lanes[:, _HOURS]))
     value, error, freedom = jackknife(lambda sums: sums[:, 0] / sums[:, 1], lanes)
     low, high = around(float(value), float(error), tally.effective_samples, freedom, confidence)
-    return Estimate(float(value), low / (1 + allowance), high * (1 + allowance)), float(error)
+    factor = math.exp(min(allowance, 30.0))
+    return Estimate(float(value), low / factor, high * factor), float(error)
 
 
 def _at_most_one(share: Estimate) -> Estimate:

@@ -24,7 +24,7 @@ class Event(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """A row of `PATH`."""
+    """A row of `PATH`, without the backlog."""
 
     hours: float
     degraded_hours: float
@@ -111,7 +111,7 @@ def sample_of(outcomes: Iterable[Outcome | None]) -> Sample | None:
     for path, outcome in enumerate(outcomes):
         if outcome is None:
             return None
-        tallies.append(tuple(outcome.tally))
+        tallies.append((*outcome.tally, 0.0, 0.0))
         if outcome.cause is not None:
             harm = outcome.stripes, outcome.cause, outcome.unbe
             losses.append((path, outcome.tally.hours, 1.0, *harm, NO_ROUTE, outcome.after_lone_failure))

@@ -32,6 +32,9 @@ class Path:
     outage_hours: float
     shortage_hours: float
     lone_failures: float  # of one disk by itself, in a group or a cluster that was healthy
+    # Only the kernels fill these two: see backlog.py.
+    backlog_before: float
+    backlog_after: float
 
 
 class Loss:

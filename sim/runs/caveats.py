@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..estimate import mttdl, unavailability
 from ..estimate.mttdl import SurvivalCurve, TimeToLoss
 from ..estimate.probability import Probability
 from ..estimate.unavailability import Unavailability
@@ -12,6 +13,44 @@ from ..scenario.model import Scenario
 from .models import simulator_of
 from .options import Options
 
+_INSTEAD = "Go by the loss probability, over a mission as long as matters."
+_DOUBTS: dict[mttdl.Doubt | unavailability.Doubt, str] = {
+    "cut off": "Some missions never lost data, so the true MTTDL is longer than this, and may be infinite.",
+    "unsettled": (
+        "The MTTDL cannot be trusted: it carries on the loss rate at the end of its missions, but this system may not "
+        f"have settled by then. {_INSTEAD}"
+    ),
+    "drifting": (
+        "The MTTDL cannot be trusted: it carries on the loss rate at the end of its missions, but that rate or the "
+        f"backlog of repairs was still changing. {_INSTEAD}"
+    ),
+    "few late losses": (
+        "The MTTDL cannot be trusted: it rests on the loss rate of the long run, but too few of the losses came so "
+        "late. Raise --max-time."
+    ),
+    "placements": (
+        "The MTTDL cannot be trusted: some placements are much safer than others, as where only some have a group "
+        "crowded into one rack, or groups or stripes are very few. A system keeps its placement, so the true MTTDL "
+        f"may be far longer than this, which follows their mean loss rate. {_INSTEAD}"
+    ),
+    "survivors": (
+        "The MTTDL cannot be trusted: nearly all missions lose data to their first disks, but a rare one that survives "
+        "those would last so long that the true MTTDL may be far longer. Raise --max-time."
+    ),
+    "none forced": (
+        "The unavailability cannot be trusted: no mission met a state in which outages could block a group, though "
+        "the scenario allows one. Raise --max-time."
+    ),
+    "losses while down": (
+        "The unavailability cannot be trusted: data is often lost while the controllers are down, which ends the "
+        "interruption, and the estimate follows that only roughly. With --method plain the hours are counted."
+    ),
+}
+_ALLOWANCES: dict[mttdl.Doubt, str] = {
+    "placements": "as placements differ in risk and a system keeps its own. More time will hardly narrow that.",
+    "survivors": "for a rare mission that survives its first disks and then lasts long. Raise --max-time.",
+}
+
 
 def caveats(
     scenario: Scenario,
@@ -21,31 +60,36 @@ def caveats(
     estimator: Probability | TimeToLoss | SurvivalCurve | Unavailability,
     tally: Tally,
 ) -> Iterator[str]:
-    if isinstance(estimator, TimeToLoss) and metric.losses < metric.paths:
-        yield "Some missions never lost data, so the true MTTDL is longer than this, and may be infinite."
-    elif isinstance(estimator, SurvivalCurve) and not estimator.settled and not metric.trusted:
+    doubts = [] if isinstance(estimator, Probability) else list(estimator.doubts(tally))
+    yield from (_DOUBTS[doubt] for doubt in doubts)
+    if not (metric.trusted or doubts):
+        yield _of_weights(scenario, name, metric, tally, watches=isinstance(estimator, Unavailability))
+    if metric.method == "plain" and options.method == "rare" and not isinstance(estimator, Unavailability):
+        yield f"The pilot found no damage to make more common, so the {name} was sampled plainly."
+    if isinstance(estimator, TimeToLoss | SurvivalCurve) and metric.estimate and not (metric.converged or doubts):
+        for cause, allowance in estimator.reading(tally).allowances.items():
+            if allowance > options.precision:
+                yield f"The MTTDL's interval reaches {allowance:.1%} further up, {_ALLOWANCES[cause]}"
+    if isinstance(estimator, Unavailability) and not doubts and estimator.allowance(tally) > options.precision:
         yield (
-            f"The MTTDL assumes that the loss rate stays as it was after {estimator.onset:.3g} h, but with these "
-            "lifetimes it may not have settled by then, so its interval may miss."
+            "The unavailability's interval allows for what the estimate leaves out, such as losses during an "
+            "interruption. More time will hardly narrow it."
         )
-    elif not metric.trusted and tally.is_sound:
-        doubt = "the pilot found a route that this run has hardly taken"
-        if simulator_of(scenario, watches=isinstance(estimator, Unavailability)).unforced_routes(scenario.horizon):
-            doubt = "this run has hardly met some route, such as a rare placement that crowds a group into few racks"
-        yield (
-            f"The {name} cannot be trusted: {doubt}, so the true risk may be far higher. Raise --max-time, or try "
-            "another seed."
-        )
-    elif not metric.trusted:
-        yield (
+
+
+def _of_weights(scenario: Scenario, name: str, metric: Metric, tally: Tally, watches: bool) -> str:
+    if not tally.is_sound:
+        return (
             f"A few paths carry most of the {name} (effective sample size {metric.effective_samples:.0f}), "
             "so its interval cannot be trusted. Raise --max-time."
         )
-    if metric.method == "plain" and options.method == "rare" and not isinstance(estimator, Unavailability):
-        yield f"The pilot found no damage to make more common, so the {name} was sampled plainly."
-    if isinstance(estimator, SurvivalCurve) and 0 < simulator_of(scenario).random_placements() <= 30:
-        pieces = "stripes" if scenario.kind == "array" else "groups"
-        yield f"So few {pieces} make placements differ in risk. The MTTDL follows their mean loss rate, so it errs low."
+    doubt = "the pilot found a route that this run has hardly taken"
+    if simulator_of(scenario, watches).unforced_routes(scenario.horizon):
+        doubt = "this run has hardly met some route, such as a rare placement that crowds a group into few racks"
+    return (
+        f"The {name} cannot be trusted: {doubt}, so the true risk may be far higher. Raise --max-time, or try "
+        "another seed."
+    )
 
 
 def remarks(scenario: Scenario) -> Iterator[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..rules.laws import age_at, hazard_by, pack
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut
+from ..rules.unevenness import Unevenness
 from ..sampler.model import Model
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
@@ -33,8 +34,8 @@ class Simulator(Protocol):
     def repair_memory(self, life: float) -> float:
         """The hours after which all but a trace of some damage is repaired, for disks with this median life."""
 
-    def random_placements(self) -> int:
-        """How many stripes or groups are placed at random, once for the whole mission."""
+    def unevenness(self) -> Unevenness:
+        """How much the loss rate depends on where stripes or groups happen to be placed."""
 
     def keeping(self, engine: str, horizon: float) -> str | None:
         """Whether a cluster's groups are "listed" or "counted"."""

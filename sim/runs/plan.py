@@ -10,9 +10,8 @@ from ..errors import ScenarioError
 from ..estimate.mttdl import SurvivalCurve, TimeToLoss
 from ..estimate.per_failure import lone_columns
 from ..estimate.probability import Probability
-from ..estimate.settling import settling
 from ..estimate.unavailability import OfControllers, Unavailability
-from ..rules.sample import BLOCKAGES, Sample, StopFlag
+from ..rules.sample import StopFlag
 from ..sampler.sums import Tally
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
@@ -21,6 +20,7 @@ from ..scenario.model import Scenario
 from ..scenario.uncertain import trial_values
 from .engines import Engine, prepare
 from .models import simulator_of
+from .mttdl_pilot import MttdlPilot
 from .options import Options
 
 # Chunks start small, so that an easy run ends soon, and double a few times, so that a long one has little overhead.
@@ -30,9 +30,6 @@ _DOUBLINGS = 4
 
 ONE_FAILURE = "one failure"  # a short run for the loss per failure, where the others cannot tell it
 _STREAMS = ("probability", "mttdl", "availability", ONE_FAILURE)
-_CHEAP_LOSS = 100.0  # events, up to which a path is simply played until it loses data
-_EXTINCT = 20.0  # a cumulative hazard of loss beyond which nothing is left to simulate
-_NEGLIGIBLE = 1e-4  # a chance of loss
 
 
 @dataclass(frozen=True)
@@ -113,7 +110,7 @@ def make_plan(
     stream = _STREAMS.index(metric) + (0 if place is None else len(_STREAMS) * (place + 1))
     rng, (part, copies) = _rng(seed, stream, 0), simulator_of(scenario).independent_part()
     if metric == "mttdl":
-        return Plan(seed, stream, *_plan_mttdl(part, copies, place is None, engine, method, rng, stop))
+        return Plan(seed, stream, *MttdlPilot(part, copies, engine, method, rng, stop).plan(is_whole=place is None))
     if metric == "availability":
         return Plan(seed, stream, *_plan_availability(part, engine, method, rng, stop))
     sampler, _ = prepare(engine, part, scenario.horizon, method, rng, stop)
@@ -126,58 +123,9 @@ def _plan_availability(
     if isinstance(part, ClusterScenario) and part.can_be_blocked:
         sampler, _ = prepare(engine, part, part.mission, "rare", rng, stop, watches=True)
         if engine != "numba":
-            return sampler, Unavailability("plain", "share of simulated time")
-        weighting = sampler.weighting
-        scale = weighting.scale * BLOCKAGES / part.mission
-        return sampler, Unavailability("rare", "outages forced at random moments of the missions", scale, weighting)
+            return sampler, Unavailability("plain", "share of simulated time", part.mission)
+        return sampler, Unavailability.inspected(part, sampler.weighting)
     sampler, sample = prepare(engine, part, part.mission, "plain", rng, stop)
     if isinstance(part, ArrayScenario) and part.controller and part.controller.restart.mean:
         return sampler, OfControllers.fitting(part, part.controller, sample, engine == "numba" and method != "plain")
-    return sampler, Unavailability("plain", "nothing can make the data unavailable", is_possible=False)
-
-
-def _plan_mttdl(
-    part: Scenario, copies: int, is_whole: bool, engine: str, method: str, rng: np.random.Generator, stop: StopFlag
-) -> tuple[Engine, TimeToLoss | SurvivalCurve]:
-    ages_mixed, onset, horizon, near_horizon, settled = settling(part, simulator_of(part).repair_memory)
-    is_amiss, branching = part.start.is_amiss, "rare" if method == "auto" else method
-    # Where no failure ever clears them away, bad units cannot be followed to a horizon that is as good as infinite.
-    if copies == 1 and is_whole and not (part.disk.never_fails and part.bad_unit_rate) and method != "rare":
-        sampler, sample = prepare(engine, part, horizon, "plain", rng, stop)
-        affordable = sampler.work <= _CHEAP_LOSS or method == "plain" or engine != "numba"
-        if affordable and len(sample.losses) >= 0.9 * len(sample.paths):
-            sampler, sample = prepare(engine, part, 1e6 * horizon, "plain", rng, stop)
-            return sampler, TimeToLoss(float(sample.paths["hours"].mean()) or 1.0)
-    # Early losses that cannot move the MTTDL may still far outnumber the late ones, and would take all the work.
-    # Branching must still begin well before the last span, whose losses come from damage that was done earlier.
-    if 0 < ages_mixed < onset and not part.start.failed:
-        sampler, sample = prepare(engine, part, near_horizon, branching, rng, stop)
-        if sampler.weighting.audit and 0 < copies * sample.losses["weight"].sum() < _NEGLIGIBLE * len(sample.paths):
-            sampler, _ = prepare(engine, part, near_horizon, branching, rng, stop, ages_mixed)
-            return sampler, SurvivalCurve(copies, sampler.weighting, onset, near_horizon, settled, ages_mixed, is_amiss)
-    while True:
-        sampler, sample = prepare(engine, part, horizon, branching, rng, stop)
-        curve = SurvivalCurve(copies, sampler.weighting, onset, horizon, settled, starts_amiss=is_amiss)
-        extinct = _extinction(curve, sample)
-        if not extinct < horizon / 2:
-            break
-        onset, horizon, settled = min(onset, extinct), 1.1 * extinct, settled and onset <= extinct
-    # The losses of a degraded start only scale the MTTDL by the chance of surviving it, which plain paths tell well.
-    if 0 < ages_mixed < onset and part.start.failed:
-        sampler, _ = prepare(engine, part, horizon, branching, rng, stop, ages_mixed)
-        curve = SurvivalCurve(copies, sampler.weighting, onset, horizon, settled, ages_mixed, is_amiss)
-    return sampler, curve
-
-
-def _extinction(curve: SurvivalCurve, sample: Sample) -> float:
-    """A time by which, to judge from a pilot with a fair number of losses, the system has all but surely lost data."""
-    times = np.sort(sample.losses["time"])
-    if not len(times):
-        return curve.horizon
-    sums = curve.tally(sample, 0).lanes.sum(axis=0, keepdims=True)
-    (weights, lived), rates = np.split(sums[0], 2), curve.rates(sums)[0]
-    # The last few paths give wild rates, so none may exceed that of the later half of the hours lived.
-    if (late := lived.cumsum() > lived.sum() / 2).any():
-        rates[late] = np.fmin(rates[late], curve.copies * weights[late].sum() / lived[late].sum())
-    hazards = np.concatenate(([0.0], np.cumsum(rates * np.diff(curve.edges))))
-    return max(float(np.interp(_EXTINCT, hazards, curve.edges)), float(times[:20][-1]), curve.horizon * 1e-9)
+    return sampler, Unavailability("plain", "nothing can make the data unavailable", part.mission, is_possible=False)

@@ -71,7 +71,7 @@ def test_an_array_whose_controllers_crash(count, restart):
     crashes = {"controller": {"count": count, "crash_every": "29999 h", "restart": restart, "journal": True}}
     result = unavailability(stripesim.load(ARRAY, crashes), 0.01)
     assert_pins(result.unavailability, (1 / 30000) ** count, 0.01)
-    assert result.interruptions.mean_hours.estimate == pytest.approx(1 / count)
+    assert_pins(result.interruptions.mean_hours, 1 / count, 1e-3)
 
 
 def test_integrating_an_arrays_crashes_agrees_with_counting_them():

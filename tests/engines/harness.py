@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 import stripesim
+from stripesim.rules.mission import Tally
 from stripesim.rules.sample import CAUSES, NEW_UNBE, OLD_UNBE
 from stripesim.runs.engines import prepare
 
@@ -95,7 +96,7 @@ def missions(system, paths, engine="numba", method="plain"):
         **{cause: losses["cause"] == index for index, cause in enumerate(CAUSES)},
         **{f"loss by {third}/3": losses["time"] <= system.mission * third / 3 for third in (1, 2)},
     }
-    figures = {name: Figure(rows[name], weighted, rows[name].var(), np.ptp(rows[name])) for name in rows.dtype.names}
+    figures = {name: Figure(rows[name], weighted, rows[name].var(), np.ptp(rows[name])) for name in Tally._fields}
     for name, score in scores.items():
         values = np.bincount(losses["path"], losses["weight"] * score, paths)
         variance = (losses["weight"] * score * score).sum() / paths - values.mean() ** 2

@@ -2,6 +2,7 @@
 
 import math
 
+from ...rules.backlog import tally_backlog
 from ...rules.jit import inner
 from ...rules.records import NONE
 from ...rules.sample import Loss, Path
@@ -12,8 +13,11 @@ from .state import World
 
 @inner
 def tally_segment(world: World, path: Path, hours: float, weight: float) -> None:
-    path.degraded_hours += hours * world.system.degraded * weight
-    if world.system.paused_at < math.inf:
+    model, system = world.model, world.system
+    if system.degraded:
+        path.degraded_hours += hours * system.degraded * weight
+        tally_backlog(path, system.degraded * weight, system.now, hours, model.counted_from, model.horizon)
+    if system.paused_at < math.inf:
         path.unavailable_hours += hours * weight
 
 

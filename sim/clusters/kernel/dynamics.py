@@ -2,6 +2,7 @@
 
 import math
 
+from ...rules.backlog import tally_backlog
 from ...rules.jit import inner
 from ...rules.records import NONE
 from ...rules.sample import DISKS, NO_UNBE, Loss, Path
@@ -126,10 +127,12 @@ def copy_world(world: World, source: int, target: int) -> None:
 
 @inner
 def tally_segment(world: World, path: Path, hours: float, weight: float) -> None:
-    if world.system.missing > 0:
+    model, system = world.model, world.system
+    if system.missing > 0:
         path.degraded_hours += hours * weight
-    if world.model.watches:
-        found = world.system.found
+        tally_backlog(path, system.missing * weight, system.now, hours, model.counted_from, model.horizon)
+    if model.watches:
+        found = system.found
         path.unavailable_hours += found.hours * weight
         path.outage_hours += found.outage_hours * weight
         path.shortage_hours += found.shortage_hours * weight

@@ -1,0 +1,136 @@
+"""The pilot of an MTTDL chooses its estimator, and how long its missions must be."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..estimate.mttdl import SurvivalCurve, TimeToLoss
+from ..estimate.settling import Settling, settling
+from ..rules.sample import Sample, StopFlag
+from ..rules.unevenness import Unevenness
+from ..scenario.arrays.model import ArrayScenario
+from ..scenario.model import Scenario, Start
+from .engines import Engine, StoppedError, prepare
+from .models import simulator_of
+
+_CHEAP_LOSS = 100.0  # events, up to which a path is simply played until it loses data
+_EXTINCT = 20.0  # a cumulative hazard of loss beyond which nothing is left to simulate
+_NEGLIGIBLE = 1e-4  # a chance of loss
+_FEW_LATE = 0.05  # the share of the losses, below which the last span would get too little of the work
+_TRIAL_WORK, _TRIAL_PATHS = 40_000, (16, 2000)  # of the missions that show whether the system has settled
+_LIKELY = 0.99  # the confidence in a drift that is enough here, where a false alarm costs only time
+_STRETCH, _MOST_STRETCHES = 3.0, 4
+
+
+@dataclass(frozen=True)
+class MttdlPilot:
+    """For a system of `copies` independent parts. Raises StoppedError if `stop` is set meanwhile."""
+
+    part: Scenario
+    copies: int
+    engine: str
+    method: str
+    rng: np.random.Generator
+    stop: StopFlag
+
+    def plan(self, is_whole: bool) -> tuple[Engine, TimeToLoss | SurvivalCurve]:
+        """A part of a larger system needs a curve, to be multiplied with the others'."""
+        times = settling(self.part, simulator_of(self.part).repair_memory)
+        if self.copies == 1 and is_whole and (played_out := self._played_out(times)):
+            return played_out
+        sampler, curve = self._curve(times)
+        for _ in range(_MOST_STRETCHES):
+            if not (curve.settled and self._drifts(sampler, curve)):
+                break
+            times = times.stretched(_STRETCH)
+            sampler, curve = self._curve(times)
+        return sampler, curve
+
+    def _unevenness(self, sampler: Engine) -> Unevenness:
+        return simulator_of(self.part).unevenness()._replace(is_kept=sampler.weighting.keeping != "counted")
+
+    def _branching(self, horizon: float, branch_from: float = 0.0) -> tuple[Engine, Sample]:
+        method = "rare" if self.method == "auto" else self.method
+        return prepare(self.engine, self.part, horizon, method, self.rng, self.stop, branch_from)
+
+    def _played_out(self, times: Settling) -> tuple[Engine, TimeToLoss] | None:
+        part = self.part
+        # Where no failure ever clears them away, bad units cannot be followed to a horizon that is as good as infinite.
+        if self.method == "rare" or (part.disk.never_fails and part.bad_unit_rate):
+            return None
+        sampler, sample = prepare(self.engine, part, times.horizon, "plain", self.rng, self.stop)
+        affordable = sampler.work <= _CHEAP_LOSS or self.method == "plain" or self.engine != "numba"
+        if not (affordable and len(sample.losses) >= 0.9 * len(sample.paths)):
+            return None
+        sampler, sample = prepare(self.engine, part, 1e6 * times.horizon, "plain", self.rng, self.stop)
+        typical = float(sample.paths["hours"].mean()) or 1.0
+        return sampler, TimeToLoss(typical, self._unevenness(sampler), self._afterlife(times))
+
+    def _curve(self, times: Settling) -> tuple[Engine, SurvivalCurve]:
+        ages_mixed, onset, horizon, near_horizon, settled = times
+        start, has_early = self.part.start, 0 < ages_mixed < onset
+
+        def curve_of(sampler: Engine, horizon: float) -> SurvivalCurve:
+            traits = start.is_amiss, ages_mixed > 0, self._unevenness(sampler)
+            return SurvivalCurve(self.copies, sampler.weighting, onset, horizon, settled, *traits)
+
+        def branching_late(horizon: float, early_chance: float) -> tuple[Engine, SurvivalCurve]:
+            """It still begins well before the last span, whose losses come from damage that was done earlier."""
+            sampler, _ = self._branching(horizon, ages_mixed)
+            return sampler, replace(curve_of(sampler, horizon), branch_from=ages_mixed, early_chance=early_chance)
+
+        # Early losses that hardly move the MTTDL may still far outnumber the late ones, and would take all the work.
+        if has_early and not start.failed:
+            sampler, (paths, losses) = self._branching(near_horizon)
+            weights = self.copies * losses["weight"] / len(paths)
+            chance, late = float(weights.sum()), weights[losses["time"] >= ages_mixed].sum()
+            is_lopsided = chance < 0.5 and late < _FEW_LATE * chance * (1 - ages_mixed / near_horizon)
+            if sampler.weighting.audit and (0 < chance < _NEGLIGIBLE or is_lopsided):
+                return branching_late(near_horizon, chance)
+        while True:
+            sampler, sample = self._branching(horizon)
+            extinct = _extinction(curve_of(sampler, horizon), sample)
+            if not extinct < horizon / 2:
+                break
+            onset, horizon, settled = min(onset, extinct), 1.1 * extinct, settled and onset <= extinct
+        # The losses of a degraded start only scale the MTTDL by the chance of surviving it, which plain paths tell.
+        sampler, curve = (
+            branching_late(horizon, 1.0)
+            if 0 < ages_mixed < onset and start.failed
+            else (sampler, curve_of(sampler, horizon))
+        )
+        if self.copies == 1 and np.mean(sample.paths["hours"] < horizon) > 0.5:
+            curve = replace(curve, afterlife=self._afterlife(times))
+        return sampler, curve
+
+    def _drifts(self, sampler: Engine, curve: SurvivalCurve) -> bool:
+        paths = int(np.clip(_TRIAL_WORK / sampler.work, *_TRIAL_PATHS))
+        if (sample := sampler.simulate(paths, self.rng, self.stop)) is None:
+            raise StoppedError
+        return curve.drifts(curve.tally(sample, 0), _LIKELY)
+
+    def _afterlife(self, times: Settling) -> float:
+        """Roughly, how long a mission would last that had survived its start, and had new and ordinary disks."""
+        part = self.part
+        renewed = part.changed(start=Start(), disk=replace(part.disk, age=0.0))
+        if isinstance(renewed, ArrayScenario):
+            renewed = replace(renewed, unlike=())
+        if renewed == part or not times.ages_mixed:
+            return 0.0
+        horizon = settling(renewed, simulator_of(renewed).repair_memory).near_horizon
+        _, (paths, losses) = replace(self, part=renewed)._branching(horizon)
+        return float(paths["hours"].sum() / (losses["weight"].sum() or 1.0))
+
+
+def _extinction(curve: SurvivalCurve, sample: Sample) -> float:
+    """A time by which, to judge from a pilot with a fair number of losses, the system has all but surely lost data."""
+    times = np.sort(sample.losses["time"])
+    if not len(times):
+        return curve.horizon
+    sums = curve.by_span(curve.tally(sample, 0)).sum(axis=0, keepdims=True)
+    (weights, lived), rates = np.split(sums[0], 2), curve.rates(sums)[0]
+    # The last few paths give wild rates, so none may exceed that of the later half of the hours lived.
+    if (late := lived.cumsum() > lived.sum() / 2).any():
+        rates[late] = np.fmin(rates[late], curve.copies * weights[late].sum() / lived[late].sum())
+    hazards = np.concatenate(([0.0], np.cumsum(rates * np.diff(curve.edges))))
+    return max(float(np.interp(_EXTINCT, hazards, curve.edges)), float(times[:20][-1]), curve.horizon * 1e-9)

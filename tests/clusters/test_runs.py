@@ -1,6 +1,7 @@
 """A cluster gets all that an array gets."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -11,6 +12,9 @@ import stripesim
 from stripesim.cli import main
 from stripesim.report.run_facts import main_cause, named_causes
 from stripesim.report.system import survives
+from stripesim.runs.models import simulator_of
+from stripesim.runs.options import Options
+from stripesim.runs.plan import metrics_for
 from stripesim.scenario.describe import to_toml
 
 HARSH = shape(3, 1) | rule("2x", groups=3) | {"disk.mttf": "2000 h", "rebuild.time": "100 h", "mission": "3000 h"}
@@ -137,3 +141,15 @@ def test_a_degraded_cluster_that_never_outlives_its_repairs_has_an_mttdl():
     mttdl = stripesim.run(harsh, metric="mttdl", precision=0.1, confidence=0.9999, seed=1).mttdl_hours
     assert mttdl.converged
     assert 0.65 * 8760 in mttdl  # nearly every shock is fatal, and little else is
+
+
+@pytest.mark.parametrize("hosts_are_lost", ["never", "100 y"])
+def test_a_cluster_too_large_to_list_gets_its_loss_probability_and_a_limit_that_holds(hosts_are_lost):
+    keys = shape(10, 10) | {"host": {"outage_every": "100 days", "outage": "15 min", "destroyed_every": hosts_are_lost}}
+    large = cluster(keys, rule("3x", groups=6_000_000))
+    names, (note,) = metrics_for(large, Options())
+    assert names == ("probability", "mttdl") and "shock" not in note
+    most = int(re.search(r"at most ([\d,]+) groups", note)[1].replace(",", ""))
+    assert "availability" not in metrics_for(cluster(keys, rule("3x", groups=most + most // 10)), Options())[0]
+    model = simulator_of(cluster(keys, rule("3x", groups=most)), watches=True).compiled(large.horizon)
+    assert len(model.allocate(model.most_depth, None, None).homes) == most

@@ -8,9 +8,9 @@ from ...scenario.model import LEVELS
 from .approximations import counting_errors
 from .crowding import crowdable_levels, unforced_routes
 from .engine import Keeping
+from .memory import can_be_listed, most_listed_groups
 from .room import empty_slots, is_tight, share_standing_in
 
-MOST_LISTED = 20_000_000  # shards
 _QUICK = 1_000_000
 _QUICK_IN_UNIT = 500  # the largest that can be lost
 _MOST_EMPTY_SLOTS = 3.0
@@ -28,11 +28,11 @@ def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: fl
     if scenario.placement.in_sets:
         return "listed"
     bar = _NO_OUTAGES if watches else _bar_to_counting(scenario)
-    if scenario.shards <= MOST_LISTED:
+    if can_be_listed(scenario, watches):
         is_listed = bar or _suits_listing(scenario) or _needs_listing(scenario, horizon or scenario.horizon)
         return "listed" if is_listed else "counted"
     if bar:
-        most = MOST_LISTED // scenario.code.width
+        most = most_listed_groups(scenario, watches)
         raise ScenarioError(f"{bar}, or have at most {most:,} groups, so that each shard can be followed.")
     return "counted"
 

@@ -61,6 +61,7 @@ class ClusterModel:
         self.threat_list = list_threats(model, 0 if self.is_listed else min(most_rise, model.fatal))
         self.sets = scenario.sets if scenario.placement.in_sets else None
         self.horizon, self.threats, self.room = horizon, len(self.threat_list), 1
+        self._if_shocked = ", or make its shocks smaller" if scenario.shock else ""
         self.setup_work = (scenario.disks + scenario.shards * self.is_listed) / 100
 
     def _arrays(self, depth: int) -> dict[str, Any]:
@@ -75,6 +76,10 @@ class ClusterModel:
         return (MOST_BYTES - sum(sizes.values())) // sum(size for name, size in sizes.items() if "saved" in name)
 
     @property
+    def fits(self) -> bool:
+        return self._deepest() >= _LEAST_DEPTH
+
+    @property
     def most_depth(self) -> int:
         return max(min(self._deepest(), 100 + 4 * int(self.models[0].fatal)), _LEAST_DEPTH)
 
@@ -82,7 +87,7 @@ class ClusterModel:
         if depth > self._deepest():
             raise ScenarioError(
                 f"This cluster needs more than {MOST_BYTES >> 30} GiB a worker, since so many of its disks lack shards "
-                "at once. Give it fewer groups or faster rebuilds, or make its shocks smaller."
+                f"at once. Give it fewer groups or faster rebuilds{self._if_shocked}."
             )
         arrays, store = self._arrays(depth), listed if self.is_listed else counted
         if self.sets is not None:

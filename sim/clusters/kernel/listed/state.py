@@ -11,6 +11,7 @@ from ..state import World, fields_of, stacked
 from .watch import Holder, Watch
 
 POSITION_BITS, POSITIONS = 6, 63
+DISKS_IN_ROOM = 16  # whose shards may be missing at once, before the world must be enlarged
 
 MISSING = -1  # in place of the disk on which a shard lies
 UNWEIGHED = -1.0  # in place of the odds of a group whose shards have moved
@@ -95,7 +96,7 @@ ListedTuple = namedtuple("ListedTuple", fields_of(Listed))  # type: ignore[misc]
 
 def allocate(model: Model, depth: int, room: int) -> dict[str, Any]:
     shards, disks, counts = model.groups * model.width, model.count[DISK], zeros(Counts, depth + 1)
-    astray = min(int(room * (256 + 16 * model.shards_per_disk)), shards + 1)
+    astray = min(int(room * (256 + DISKS_IN_ROOM * model.shards_per_disk)), shards + 1)
     parts = model.disks_in[model.domain] // model.part_disks
     return {
         "counts": counts[depth],

@@ -27,7 +27,7 @@ def most_listed_groups(scenario: ClusterScenario, watches: bool) -> int:
     def is_too_many(groups: int) -> bool:
         return not can_be_listed(replace(scenario, placement=replace(scenario.placement, groups=groups)), watches)
 
-    choices = [digits * 10**power for power in range(7) for digits in range(10, 100)]
+    choices: list[int] = [digits * 10**power for power in range(7) for digits in range(10, 100)]
     return choices[bisect_left(choices, True, key=is_too_many) - 1]
 
 

@@ -1,14 +1,15 @@
-"""Hunt for a confident wrong number: run random rare scenarios, and compare each with an independent reference.
+"""Hunt for a confident wrong number: run rare scenarios, and compare each figure with an independent reference.
 
     PYTHONPATH=tests python -m verify.hunt --count 1000 --seed 1 --workers 2
+    PYTHONPATH=tests python -m verify.hunt --aimed --workers 2
 
-An estimate is caught if it is trusted and lies over five standard errors from its reference. Each one is printed as a
-scenario file, and the exit status is then 1.
+The first draws scenarios at random, and the second takes those that are aimed at the shortcuts. A figure is caught if
+it is trusted and lies over five standard errors from its reference. Its scenario is then printed as a file, and the
+exit status is 1.
 """
 
 import argparse
 import json
-import math
 import multiprocessing
 import os
 import sys
@@ -19,12 +20,13 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
-from verify.families import FAMILIES, ROUND
-from verify.families.draws import YEAR, Case, Draw, Reference, Unsuitable
+from verify.families import FAMILIES, ROUNDS
+from verify.families.aimed import AIMED, HARSH
+from verify.families.draws import YEAR, Case, Draw, Unsuitable
+from verify.readings import FIGURES, Reading, figures_of
 
 import stripesim
 
-FARTHEST = 5  # standard errors
 OTHER_SEEDS = 3
 
 
@@ -32,37 +34,30 @@ class Settings(NamedTuple):
     seed: int = 1
     precision: float = 0.08
     max_time: float = 4.0
-    families: tuple[str, ...] = tuple(ROUND)
+    families: tuple[str, ...] = tuple(family for families in ROUNDS.values() for family in families)
     # With `plain`, disks fail so often that plain sampling sees losses. That puts the references on trial.
     plain: bool = False
+    aimed: bool = False  # whether the numbers are those of the aimed scenarios, and not of random ones
+
+    @property
+    def aimed_cases(self):
+        return HARSH if self.plain else AIMED
+
+
+AIMING = Settings(precision=0.1, max_time=15.0, aimed=True)
 
 
 class Finding(NamedTuple):
     number: int
-    family: str
+    family: str  # or the name of an aimed scenario
     case: Case
     seed: int
-    estimate: stripesim.Estimate
-    seconds: float  # of CPU time, with the reference
-
-    @property
-    def is_trusted(self):
-        return bool(self.estimate.trusted and self.estimate.estimate and self.estimate.relative_error)
-
-    @property
-    def is_judged(self):
-        return self.is_trusted and self.case.reference is not None
-
-    @property
-    def distance(self):
-        """How many standard errors the estimate lies above its reference, on a log scale as its interval is."""
-        value, reference = self.estimate.estimate, self.case.reference
-        nearest = min(max(value, reference.low), reference.high)
-        return math.log(value / nearest) / math.hypot(self.estimate.relative_error, reference.relative_error)
+    readings: list[Reading]  # the metric's comes first
+    seconds: float  # of CPU time, with the references
 
     @property
     def is_caught(self):
-        return self.is_judged and abs(self.distance) > FARTHEST
+        return any(reading.is_caught for reading in self.readings)
 
 
 def draw_case(family, number, settings):
@@ -76,41 +71,55 @@ def draw_case(family, number, settings):
             continue
         if case.reference is None:
             return case
-        if rarest < (case.reference.high if case.metric == "probability" else YEAR / case.reference.high) < commonest:
+        if rarest < (YEAR / case.reference.high if case.metric == "mttdl" else case.reference.high) < commonest:
             return case
 
 
-def estimate(case, seed, settings):
+def estimates(keys, metric, seed, settings):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", stripesim.ScenarioWarning)
-        scenario = stripesim.load({}, case.keys)
-    options = {"precision": settings.precision, "max_time": settings.max_time, "metric": case.metric}
+        scenario = stripesim.load({}, keys)
+    options = {"precision": settings.precision, "max_time": settings.max_time, "metric": metric}
     result = stripesim.run(scenario, seed=seed, workers=1, method="plain" if settings.plain else "auto", **options)
-    return result.loss_probability or result.mttdl_hours
+    return figures_of(result, metric)
 
 
-def from_other_seeds(case, seed, settings):
-    """The highest of several longer runs, each with its own pilot, since one that misses a route comes out low."""
-    longer = settings._replace(precision=settings.precision / 1.5, max_time=2 * settings.max_time)
-    runs = [estimate(case, seed + other, longer) for other in range(1, OTHER_SEEDS + 1)]
-    trusted = [run for run in runs if run.trusted and run.estimate and run.relative_error]
-    if not trusted:
-        return None
-    best = max(trusted, key=lambda run: run.low)
-    return Reference(best.estimate, best.estimate, best.relative_error)
+def from_other_runs(case, seed, settings):
+    """By figure, references from the twin, or else from longer runs that each have their own pilot.
+
+    Of several, the highest counts, since one that misses a route comes out low.
+    """
+    if case.twin:
+        (keys, differs, slack), runs = case.twin, 1
+    else:
+        keys, differs, slack, runs = case.keys, (), 0.0, OTHER_SEEDS
+        settings = settings._replace(precision=settings.precision / 1.5)
+    settings = settings._replace(max_time=2 * settings.max_time)
+    found = [estimates(keys, case.metric, seed + other, settings) for other in range(1, runs + 1)]
+    readings = [Reading(*figure) for figures in found for figure in figures.items()]
+    usable = [reading for reading in readings if reading.is_trusted and reading.figure not in differs]
+    return {each.figure: each.as_reference(slack) for each in sorted(usable, key=lambda each: each.estimate.low)}
 
 
 def examine(settings, number):
-    started, family = time.process_time(), settings.families[number % len(settings.families)]
-    case, seed = draw_case(family, number, settings), 10 * (100_000 * settings.seed + number)
+    started, seed = time.process_time(), 10 * (100_000 * settings.seed + number)
+    if settings.aimed:
+        family, make = list(settings.aimed_cases.items())[number]
+        case = make()
+    else:
+        family = settings.families[number % len(settings.families)]
+        case = draw_case(family, number, settings)
     try:
-        finding = Finding(number, family, case, seed, estimate(case, seed, settings), 0.0)
+        found = estimates(case.keys, case.metric, seed, settings)
+        main, references = next(iter(found)), {case.metric: case.reference, **case.beside}
+        if case.reference is None and Reading(main, found[main]).is_trusted:
+            references = from_other_runs(case, seed, settings)
     except Exception as error:
-        error.add_note(f"Scenario {number}, run with the seed {seed}:\n{scenario_file(case.keys)}")
+        error.add_note(f"Scenario {number} ({family}), run with the seed {seed}:\n{scenario_file(case.keys)}")
         raise
-    if finding.is_trusted and case.reference is None:
-        case = case._replace(reference=from_other_seeds(case, seed, settings))
-    return finding._replace(case=case, seconds=time.process_time() - started)
+    references[main] = references.get(case.metric)
+    readings = [Reading(figure, found.get(figure), references.get(figure)) for figure in {**found, **case.beside}]
+    return Finding(number, family, case, seed, readings, time.process_time() - started)
 
 
 def hunt(numbers, settings, workers=1) -> Iterator[Finding]:
@@ -127,22 +136,29 @@ def hunt(numbers, settings, workers=1) -> Iterator[Finding]:
 def scenario_file(keys):
     def written(value):
         if isinstance(value, dict):
-            return "{ " + ", ".join(f"{key} = {written(part)}" for key, part in value.items()) + " }"
+            names = (json.dumps(key) if "." in key else key for key in value)
+            return "{ " + ", ".join(map("{} = {}".format, names, map(written, value.values()))) + " }"
         return f"[{', '.join(map(written, value))}]" if isinstance(value, list) else json.dumps(value)
 
     return "".join(f"{key} = {written(value)}\n" for key, value in keys.items())
 
 
 def described(finding, settings):
-    """A scenario file, with what was found in its opening comments."""
-    reference, found = finding.case.reference, finding.estimate
-    truth = "none" if reference is None else " to ".join(dict.fromkeys(f"{end:.4g}" for end in reference[:2]))
-    verdict = f"{finding.distance:+.1f} standard errors" if finding.is_judged else "not judged"
-    return (
-        f"# Scenario {finding.number} ({finding.family}): {found.estimate or math.nan:.4g}, "
-        f"{'trusted' if finding.is_trusted else 'untrusted'}; reference {truth}; {verdict}; {finding.seconds:.1f} s\n"
-        f"# stripesim run FILE --metric {finding.case.metric} --seed {finding.seed} --precision {settings.precision}\n"
-        f"{scenario_file(finding.case.keys)}"
+    """A scenario file, with what was found in its opening comments, and any twin in its closing ones."""
+    case = finding.case
+    lines = [f"Scenario {finding.number} ({finding.family}), {finding.seconds:.1f} s", *map(str, finding.readings)]
+    lines += [f"stripesim run FILE --metric {case.metric} --seed {finding.seed} --precision {settings.precision}"]
+    twin = ["Its twin:", *scenario_file(case.twin.keys).splitlines()] if case.twin else []
+    opening, closing = ("".join(f"# {line.rstrip()}\n" for line in part) for part in (lines, twin))
+    return opening + scenario_file(case.keys) + closing
+
+
+def in_brief(finding):
+    """A line for each figure that has a reference."""
+    return "\n".join(
+        f"{finding.number:3} {finding.family:32} {reading} {finding.seconds:5.1f} s"
+        for reading in finding.readings
+        if reading.reference
     )
 
 
@@ -154,56 +170,93 @@ class Summary(NamedTuple):
     farthest: float
     exact: int  # judged by an exact reference
     held: int  # of those, the ones whose 95% interval holds it
-    seconds: float
 
 
-def sum_up(findings):
-    judged = [finding for finding in findings if finding.is_judged]
-    exact = [finding for finding in judged if finding.case.reference.is_exact]
+def sum_up(readings):
+    judged = [reading for reading in readings if reading.is_judged]
+    exact = [reading for reading in judged if reading.reference.is_exact]
     return Summary(
-        len(findings),
-        sum(finding.is_trusted for finding in findings),
+        len(readings),
+        sum(reading.is_trusted for reading in readings),
         len(judged),
-        sum(finding.is_caught for finding in judged),
-        max((finding.distance for finding in judged), key=abs, default=0.0),
+        sum(reading.is_caught for reading in readings),
+        max((reading.distance for reading in judged), key=abs, default=0.0),
         len(exact),
-        sum(finding.case.reference.low in finding.estimate for finding in exact),
-        sum(finding.seconds for finding in findings),
+        sum(reading.reference.low in reading.estimate for reading in exact),
     )
 
 
+def metrics(findings):
+    return [finding.readings[0] for finding in findings]
+
+
 def table(findings):
-    rows = {family: [finding for finding in findings if finding.family == family] for family in FAMILIES}
-    lines = [f"{'family':24}{'estimates':>10}{'trusted':>14}{'caught':>8}{'farthest':>10}{'held':>20}{'CPU s':>8}"]
-    for family, some in (rows | {"all": findings}).items():
-        if some:
-            total = sum_up(some)
-            trusted = f"{total.trusted} ({total.trusted / total.estimates:.0%})"
-            held = f"{total.held} of {total.exact} ({total.held / total.exact:.1%})" if total.exact else ""
-            lines.append(
-                f"{family:24}{total.estimates:10}{trusted:>14}{total.caught:8}{total.farthest:+10.1f}{held:>20}"
-                f"{total.seconds:8.0f}"
-            )
+    """Each family by its runs' metrics, and then each figure over all the runs that give it."""
+
+    def heading(name):
+        return f"{name:28}{'estimates':>10}{'trusted':>14}{'judged':>8}{'caught':>8}{'farthest':>10}{'held':>20}"
+
+    def row(name, readings):
+        total = sum_up(readings)
+        trusted = f"{total.trusted} ({total.trusted / total.estimates:.0%})"
+        held = f"{total.held} of {total.exact} ({total.held / total.exact:.1%})" if total.exact else ""
+        verdicts = f"{total.judged:8}{total.caught:8}{total.farthest:+10.3g}{held:>20}"
+        return f"{name:28}{total.estimates:10}{trusted:>14}{verdicts}"
+
+    families, figures = {}, {figure: [] for figure in FIGURES}
+    for finding in findings:
+        families.setdefault(finding.family.partition("-")[0], []).append(finding)
+        for reading in finding.readings:
+            figures[reading.figure].append(reading)
+    lines = [f"{heading('family')}{'CPU s':>8}"]
+    for family, some in (families | {"all": findings}).items():
+        lines.append(f"{row(family, metrics(some))}{sum(finding.seconds for finding in some):8.0f}")
+    lines += ["", heading("figure"), *(row(figure, some) for figure, some in figures.items() if some)]
     return "\n".join(lines)
 
 
+def chosen(wanted, names):
+    """The numbers of the aimed scenarios that have one of these numbers, or a name that begins so. None means all."""
+    return [
+        number
+        for number, name in enumerate(names)
+        if not wanted or str(number) in wanted or name.startswith(tuple(wanted))
+    ]
+
+
 def main():
-    parser, usual = argparse.ArgumentParser(description=__doc__.splitlines()[0]), Settings()
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=100, help="how many scenarios to draw")
     parser.add_argument("--first", type=int, default=0, help="the number of the first of them")
-    parser.add_argument("--seed", type=int, default=usual.seed)
+    parser.add_argument("--seed", type=int)
     parser.add_argument("--workers", type=int, default=1)
-    parser.add_argument("--precision", type=float, default=usual.precision)
-    parser.add_argument("--max-time", type=float, default=usual.max_time, help="seconds for each run")
-    parser.add_argument("--family", action="append", choices=FAMILIES, help="draw only from this one")
+    parser.add_argument("--precision", type=float)
+    parser.add_argument("--max-time", type=float, help="seconds for each run")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--family", action="append", choices=FAMILIES, help="draw only from this one")
+    source.add_argument("--round", choices=ROUNDS, help="draw only from the families of this round")
+    source.add_argument(
+        "--aimed", nargs="*", metavar="NAME", help="take the aimed scenarios, or some by name or number"
+    )
     parser.add_argument("--plain", action="store_true", help="check the references by plain sampling, at harsh rates")
-    parser.add_argument("--show", choices=["caught", "untrusted", "all"], default="caught", help="what to print")
+    parser.add_argument("--show", choices=["none", "caught", "untrusted", "all"], default="caught", help="which files")
     flags = parser.parse_args()
-    settings = Settings(flags.seed, flags.precision, flags.max_time, tuple(flags.family or ROUND), flags.plain)
+    given = {name: getattr(flags, name) for name in ("seed", "precision", "max_time", "plain")}
+    given["families"] = tuple(flags.family or ROUNDS.get(flags.round, ())) or None
+    usual = Settings() if flags.aimed is None else AIMING
+    settings = usual._replace(**{name: value for name, value in given.items() if value is not None})
+    numbers = (
+        chosen(flags.aimed, settings.aimed_cases) if settings.aimed else range(flags.first, flags.first + flags.count)
+    )
+    if not numbers:
+        parser.error("that leaves no scenario")
     findings = []
-    for finding in hunt(range(flags.first, flags.first + flags.count), settings, flags.workers):
+    for finding in hunt(numbers, settings, flags.workers):
         findings.append(finding)
-        if finding.is_caught or flags.show == "all" or (flags.show == "untrusted" and not finding.is_trusted):
+        if settings.aimed:
+            print(in_brief(finding), flush=True)
+        is_doubted = finding.is_caught or not all(reading.is_trusted for reading in finding.readings)
+        if {"none": False, "caught": finding.is_caught, "untrusted": is_doubted, "all": True}[flags.show]:
             print(described(finding, settings), flush=True)
     print(table(findings))
     return any(finding.is_caught for finding in findings)

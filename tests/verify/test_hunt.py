@@ -5,43 +5,89 @@ import tomllib
 import pytest
 from scipy import stats
 from verify import hunt
-from verify.families import FAMILIES
-from verify.families.draws import exactly
+from verify.families import ROUNDS
+from verify.families.aimed import AIMED, HARSH
+from verify.families.draws import Twin, exactly
+from verify.readings import Reading
 
 import stripesim
+from stripesim.results.run import Checked
 
 FALSE_ALARM = 1e-4
+SOLVED = sorted({family for family in ROUNDS["routes"] + ROUNDS["figures"] if not family.startswith("any_")})
 
 
 def caught(findings, settings):
     return "\n".join(hunt.described(finding, settings) for finding in findings if finding.is_caught)
 
 
-def test_no_trusted_estimate_is_far_from_its_reference_and_most_are_trusted():
+def test_no_trusted_figure_is_far_from_its_reference_and_most_are_trusted():
     settings = hunt.Settings()
     findings = list(hunt.hunt(range(300), settings))
     print(hunt.table(findings))
-    total = hunt.sum_up(findings)
-    assert not total.caught, caught(findings, settings)
+    total = hunt.sum_up(hunt.metrics(findings))
+    assert not caught(findings, settings)
     assert total.trusted > 0.8 * total.estimates
     assert stats.binomtest(total.held, total.exact, 0.95).pvalue > FALSE_ALARM
 
 
-@pytest.mark.parametrize("family", [family for family in FAMILIES if not family.startswith("any_")])
+def test_no_aimed_scenario_breaks_its_shortcut_unnoticed_and_most_are_answered():
+    findings = list(hunt.hunt(range(len(AIMED)), hunt.AIMING))
+    print(*map(hunt.in_brief, findings), hunt.table(findings), sep="\n")
+    assert not caught(findings, hunt.AIMING)
+    assert hunt.sum_up(hunt.metrics(findings)).trusted > len(AIMED) / 2
+
+
+@pytest.mark.parametrize("family", SOLVED)
 def test_plain_sampling_confirms_the_references_where_losses_are_common(family):
     settings = hunt.Settings(families=(family,), plain=True)
     findings = list(hunt.hunt(range(6), settings))
-    assert hunt.sum_up(findings).judged >= 3
+    assert hunt.sum_up(hunt.metrics(findings)).judged >= 3
     assert not caught(findings, settings)
+
+
+@pytest.mark.parametrize("number", range(len(HARSH)), ids=list(HARSH))
+def test_plain_sampling_confirms_the_reference_of_each_aimed_kind(number):
+    settings = hunt.AIMING._replace(plain=True, max_time=120)
+    finding = hunt.examine(settings, number)
+    assert finding.readings[0].is_judged
+    assert not caught([finding], settings)
 
 
 def test_an_estimate_that_misses_half_the_risk_is_printed_as_a_file_that_gives_it_again():
     settings = hunt.Settings(families=("bad_units_meet",), max_time=600)
     sound = hunt.examine(settings, 0)
-    wrong = sound._replace(case=sound.case._replace(reference=exactly(2 * sound.case.reference.low)))
+    reading = sound.readings[0]
+    wrong = sound._replace(readings=[reading._replace(reference=exactly(2 * reading.reference.low))])
     assert not caught([sound], settings)
-    assert (hunt.sum_up([sound, wrong]).caught, hunt.sum_up([wrong]).held) == (1, 0)
+    assert (hunt.sum_up(sound.readings + wrong.readings).caught, hunt.sum_up(wrong.readings).held) == (1, 0)
 
     scenario = stripesim.load(tomllib.loads(caught([wrong], settings)))
     again = stripesim.run(scenario, seed=wrong.seed, precision=settings.precision, metric="probability")
-    assert again.loss_probability == wrong.estimate
+    assert again.loss_probability == reading.estimate
+
+
+@pytest.mark.parametrize(
+    ("estimate", "is_caught"),
+    [
+        (Checked(0.9, 0.8, 1.0), False),
+        (Checked(0.5, 0.45, 0.55), True),
+        (Checked(0.5, 0.2, 1.2), False),
+        (Checked(0.5, 0.45, 0.55, trusted=False), False),
+        (Checked(0.0, None, 0.5), False),
+        (Checked(0.0, None, 0.01), True),
+        (Checked(None, 100.0, None), True),
+        (None, False),
+    ],
+)
+def test_a_figure_is_judged_by_its_own_interval_and_its_own_trust(estimate, is_caught):
+    assert Reading("nomdl", estimate, exactly(1)).is_caught == is_caught
+
+
+def test_a_twin_that_is_another_system_is_caught_in_each_figure_that_it_changes():
+    keys = {"mission": "1 y", "layout.code": "3+1", "disk.afr": "2%", "disk.capacity": "1 TB", "rebuild.time": "10 h"}
+    settings = hunt.Settings(max_time=600)
+    case = hunt.Case(keys, None, twin=Twin(keys | {"rebuild.time": "20 h"}))
+    found, references = hunt.estimates(keys, case.metric, 1, settings), hunt.from_other_runs(case, 1, settings)
+    verdicts = {figure: Reading(figure, found[figure], references[figure]).is_caught for figure in found}
+    assert verdicts == {"probability": True, "bytes_lost": False, "nomdl": True, "per_failure": True}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special, stats
 from verify.families import laws, markov
-from verify.families.draws import YEAR, Case, exactly, rounded
+from verify.families.draws import YEAR, Case, exactly, of_one_size, rounded
 from verify.families.laws import time
 
 
@@ -79,4 +79,5 @@ def bad_units_meet(draw):
     keys |= {"disk.lifetime": laws.weibull(10, 1e12).written, "disk.capacity": f"{4 * stripes} KiB"}
     keys |= {"workload.rate": f"{rate:g}/h", "workload.write_fraction": share, "errors.per_unit_write": min(unbe, 1)}
     keys |= {"errors.latent_every": time(latent_every), "scrub.interval": time(interval)}
-    return Case(keys, exactly(any_of(stripes * passes, chance) if unbe < 1 else 1))
+    chance = any_of(stripes * passes, chance) if unbe < 1 else 1
+    return Case(keys, exactly(chance), beside=of_one_size(chance, 4096 * data, 4096 * data * stripes))

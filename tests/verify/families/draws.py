@@ -1,12 +1,15 @@
 """What a family of scenarios draws with, and what it hands to the hunt."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from verify.families import laws
 
 YEAR = 8760
+TB = 10**12
+MOST_SLACK = 0.25  # beyond which a first-order value is no reference
 
 
 class Reference(NamedTuple):
@@ -21,10 +24,20 @@ class Reference(NamedTuple):
         return self.low == self.high and not self.relative_error
 
 
+class Twin(NamedTuple):
+    """The same system written in another way, whose run gives the references."""
+
+    keys: dict
+    differs: tuple[str, ...] = ()  # the figures that the two ways define differently
+    slack: float = 0.0  # how far the others may differ, where the rules are not quite the same
+
+
 class Case(NamedTuple):
     keys: dict  # the scenario, by dotted keys
-    reference: Reference | None  # None leaves it to longer runs from other seeds
+    reference: Reference | None  # for the metric. None leaves all figures to the twin, or to runs from other seeds
     metric: str = "probability"
+    beside: Mapping[str, Reference] = {}  # for the run's other figures: "bytes_lost", "nomdl" and "per_failure"
+    twin: Twin | None = None
 
 
 class Unsuitable(Exception):
@@ -33,6 +46,24 @@ class Unsuitable(Exception):
 
 def exactly(value):
     return Reference(float(value), float(value))
+
+
+def about(value, slack):
+    """A first-order value, and the relative size of what it leaves out."""
+    if slack > MOST_SLACK:
+        raise Unsuitable
+    return Reference(float(value / (1 + slack)), float(value * (1 + slack)))
+
+
+def within(entries, slack):
+    """The chance of a loss, from such a value for the expected number of entries into a fatal state."""
+    fewest, most, _ = about(entries, slack)
+    return Reference(-math.expm1(-fewest), most)
+
+
+def of_one_size(chance, size, usable):
+    """The references for the bytes, where every loss has the same size."""
+    return {"bytes_lost": about(size, 1e-9), "nomdl": exactly(chance * size / usable * TB)}
 
 
 def from_entries(fewest, most):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft, stats
 from verify.families import laws
 from verify.families.closed_forms import overlap_chance
-from verify.families.draws import YEAR, Case, Unsuitable, from_entries, rounded
+from verify.families.draws import MOST_SLACK, YEAR, Case, Unsuitable, about, from_entries, rounded
 from verify.families.laws import time
 
 CELLS = 2**15  # into which a mission is cut
@@ -223,4 +223,8 @@ def shocks_and_wide_codes(draw):
     keys |= {"disk.mttf": time(mttf), "rebuild.time": time(hours)}
     keys |= {"shock.every": time(every), "shock.kill_probability": kill}
     alone = math.exp(-hours * (disks / mttf + 1 / every))
-    return Case(keys, from_entries(rate * (mission - hours) * alone, rate * mission))
+    reference = from_entries(rate * (mission - hours) * alone, rate * mission)
+    # A loss may also come once the first disk is rebuilt, but that takes one more victim.
+    later = 3 * disks * (hours / mttf + kill)
+    per_failure = chances @ stats.binom.sf(parity - 1, disks - 1, down)
+    return Case(keys, reference, beside={"per_failure": about(per_failure, later)} if later < MOST_SLACK else {})

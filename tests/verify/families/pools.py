@@ -6,19 +6,12 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 from verify.families import laws, markov, staged, unsolved
-from verify.families.draws import YEAR, Case, Reference, Unsuitable, exactly, rounded
+from verify.families.draws import YEAR, Case, Unsuitable, exactly, rounded, within
 from verify.families.laws import time
 from verify.families.staged import IDLE, State
 
 HEALING = "until healthy"
 _FOR_EVER = 1e8  # hours, by which a chain has long come to rest
-
-
-def within(value, slack):
-    """A first-order value, and the relative size of what it leaves out."""
-    if slack > 0.25:
-        raise Unsuitable
-    return Reference(-math.expm1(-value / (1 + slack)), value * (1 + slack))
 
 
 def degraded_chain(draw):
@@ -52,7 +45,9 @@ def degraded_chain(draw):
         chance = markov.loss_probability(*markov.explore(start, group.moves), mission)
         return Case({"mission": time(mission)} | keys, exactly(at_once + chance))
     chain = markov.explore(start, lambda state: group.moves(state) if state.waiting or state.rebuild else ())
-    return Case({"mission": HEALING} | keys, exactly(at_once + markov.loss_probability(*chain, _FOR_EVER)))
+    chance = exactly(at_once + markov.loss_probability(*chain, _FOR_EVER))
+    is_lone = failed == 1 and rebuilt is None and "interval" not in group.laws
+    return Case({"mission": HEALING} | keys, chance, beside={"per_failure": chance} if is_lone else {})
 
 
 def gathered(group, state, hours):

@@ -6,7 +6,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from verify.families import laws, markov
-from verify.families.draws import Case, exactly, rounded
+from verify.families.draws import Case, exactly, of_one_size, rounded
 from verify.families.laws import Law, time
 
 # A timer is its number of stages left and the rate of each. These two stand still: one is yet to be drawn.
@@ -254,7 +254,9 @@ def staged_chain(draw):
     shares_nothing = not any(key.startswith(("spares", "shock", "controller")) for key in group.keys)
     groups = draw.groups(1, 10, 1000) if shares_nothing else 1
     keys = {"mission": time(mission), "layout.groups": groups} | group.written()
-    return Case(keys, exactly(-math.expm1(groups * math.log1p(-min(chance, 0.5)))))
+    chance, stripe = -math.expm1(groups * math.log1p(-min(chance, 0.5))), 4096 * group.data
+    sizes = of_one_size(chance, stripe, groups * stripe) if "disk.capacity" in keys else {}
+    return Case(keys, exactly(chance), beside=sizes)
 
 
 def staged_chain_mttdl(draw):

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..results.run import Estimate, Metric
+from ..results.run import Details, Estimate, Metric
 from ..rules.sample import Sample
 from ..sampler.sums import FEWEST_LOSSES, Tally, power_sums
 from ..scenario.model import Scenario
-from .details import any_copy, mission_columns, route_sums
+from .details import any_copy, mission_columns, route_sums, summarise
 from .intervals import around, is_precise, normal_quantile, unseen_count, wilson
+from .size import most_stripes, with_checked_sizes
 from .weighting import Weighting
 
 
@@ -24,11 +25,10 @@ class Probability:
 
     def tally(self, sample: Sample, first_path: int) -> Tally:
         paths, losses = sample
-        scores = np.bincount(losses["path"], losses["weight"] * self.weighting.scale).astype(float)
-        columns = mission_columns(sample, first_path, self.scenario.mission)
-        return Tally(
-            len(paths), len(losses), power_sums(scores), columns, route_sums(sample, first_path, self.scenario.mission)
-        )
+        mission, weights = self.scenario.mission, losses["weight"] * self.weighting.scale
+        scores, sizes = (np.bincount(losses["path"], weights * each).astype(float) for each in (1, losses["stripes"]))
+        columns, routes = mission_columns(sample, first_path, mission), route_sums(sample, first_path, mission)
+        return Tally(len(paths), len(losses), power_sums(scores), columns, routes, size_powers=power_sums(sizes))
 
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
         plain = self.weighting.method == "plain"
@@ -47,3 +47,7 @@ class Probability:
         converged = trusted and tally.losses >= FEWEST_LOSSES and is_precise(Estimate(value, low, high), precision)
         error = (high - low) / 2 / normal_quantile(confidence) / value
         return Metric(value, low, high, self.weighting.method, how, converged, error, *counts, trusted)
+
+    def details(self, tally: Tally, confidence: float) -> Details:
+        found = summarise(self.scenario, self.copies, tally, confidence, self.weighting.route_in_words)
+        return with_checked_sizes(found, tally, self.weighting, most_stripes(self.scenario) / self.copies, confidence)

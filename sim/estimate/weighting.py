@@ -16,6 +16,7 @@ class Weighting:
     route_in_words: Callable[[int], str] = str
     keeping: str | None = None  # of a cluster's groups
     shortcuts: tuple[Shortcut, ...] = ()
+    size_audit: Audit | None = None  # None unless scouts have looked for large losses
 
     @property
     def method(self) -> Method:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ..estimate import composite
-from ..estimate.details import summarise
 from ..estimate.mttdl import SurvivalCurve
 from ..estimate.per_failure import loss_per_failure
 from ..estimate.probability import Probability
 from ..estimate.shortcuts import allowed_for, notes_on, with_sizes_allowed_for
+from ..estimate.size import SIZE_DOUBT
 from ..estimate.unavailability import Unavailability
 from ..results.run import Metric
 from ..sampler.sums import Tally
@@ -45,8 +45,9 @@ def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, s
     if isinstance(estimator, Unavailability):
         return Answer(metric, None, notes, estimator.interruptions(sums, goal.confidence))
     if isinstance(estimator, Probability):
-        in_words = estimator.weighting.route_in_words
-        details = summarise(estimator.scenario, estimator.copies, sums, goal.confidence, in_words)
+        details = estimator.details(sums, goal.confidence)
+        if metric.trusted and details.nomdl and not details.nomdl.trusted:
+            notes += (SIZE_DOUBT,)
         details = with_sizes_allowed_for(details, shortcuts)
     is_plain = metric.method == "plain"
     chance = loss_per_failure(sums.aside, goal.confidence, is_plain) if scenario.replaces_disks else None

@@ -73,6 +73,7 @@ def prepare(
     stop: StopFlag,
     branch_from: float = 0.0,
     watches: bool = False,
+    most_stripes: float = 0.0,
 ) -> tuple[Engine, Sample]:
     """Run a pilot, and return the sampler that it chose with the pilot's last paths."""
     simulator = simulator_of(scenario, watches)
@@ -80,13 +81,13 @@ def prepare(
     if engine == "numba":
         model = simulator.compiled(horizon, counted_from=branch_from)  # any earlier losses would go unseen
         compiled = Sampler(model, branch_from, usual_states=not scenario.until_healthy)
-        pilot = run_pilot(compiled, method, rng, stop)
+        pilot = run_pilot(compiled, method, rng, stop, most_stripes)
         if pilot is None:
             raise StoppedError
         scale = float(pilot.importance.inverse_weight[-1]) if pilot.importance else 1.0
-        audit = pilot.audit and pilot.audit.with_routes(simulator.unforced_routes(horizon))
-        weighting = Weighting(scale, audit, model.route_in_words)
-        weighting = replace(weighting, keeping=keeping, shortcuts=simulator.shortcuts(horizon))
+        routes = simulator.unforced_routes(horizon)
+        audit, size_audit = (each and each.with_routes(routes) for each in (pilot.audit, pilot.size_audit))
+        weighting = Weighting(scale, audit, model.route_in_words, keeping, simulator.shortcuts(horizon), size_audit)
         return _Compiled(compiled, pilot.importance, pilot.work, weighting), pilot.sample
     sampler, _ = _Processes(simulator, horizon, engine == "literal", weighting=Weighting(keeping=keeping)).tried(
         2, rng, stop

@@ -10,6 +10,7 @@ from ..errors import ScenarioError
 from ..estimate.mttdl import SurvivalCurve, TimeToLoss
 from ..estimate.per_failure import lone_columns
 from ..estimate.probability import Probability
+from ..estimate.size import most_stripes
 from ..estimate.unavailability import OfControllers, Unavailability
 from ..rules.sample import StopFlag
 from ..sampler.sums import Tally
@@ -113,7 +114,7 @@ def make_plan(
         return Plan(seed, stream, *MttdlPilot(part, copies, engine, method, rng, stop).plan(is_whole=place is None))
     if metric == "availability":
         return Plan(seed, stream, *_plan_availability(part, engine, method, rng, stop))
-    sampler, _ = prepare(engine, part, scenario.horizon, method, rng, stop)
+    sampler, _ = prepare(engine, part, scenario.horizon, method, rng, stop, most_stripes=most_stripes(part))
     return Plan(seed, stream, sampler, Probability(scenario, copies, sampler.weighting))
 
 

@@ -55,4 +55,5 @@ def from_sums(sums: dict[str, Any], like: Tally) -> Tally:
     routes = {int(route): np.array(values) for route, values in sums["routes"].items()}
     lanes = np.array(sums["lanes"]).reshape(like.lanes.shape)
     parts = tuple(map(from_sums, sums["parts"], like.parts))
-    return Tally(sums["paths"], sums["losses"], np.array(sums["powers"]), lanes, routes, np.array(sums["aside"]), parts)
+    powers, aside, size_powers = (np.array(sums[name]) for name in ("powers", "aside", "size_powers"))
+    return Tally(sums["paths"], sums["losses"], powers, lanes, routes, aside, parts, size_powers)

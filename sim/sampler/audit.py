@@ -13,6 +13,8 @@ _TOLERATED = 0.5  # standard errors' worth of risk that may lie on steps that we
 _TOO_HEAVY = 0.3  # standard errors by which one branch that takes a step may move the estimate
 _FAR_ABOVE = 5.0
 _NEGLIGIBLE = 1e-3
+_ORDINARY_RUN = (20_000, 0.025)  # its losses and its relative error
+_HEAVY_PART = 5.0  # the worth up to which a state may just be one in which a mission goes on as usual
 
 
 @dataclass(frozen=True)
@@ -22,28 +24,41 @@ class Audit:
 
     shares: Floats
     worths: Floats
-    scouted_chance: float  # a cautious figure for the chance of a loss, from the scouts alone
+    scouted_mean: float = 0.0  # a cautious figure for the mean score, from the scouts alone
     is_blind: bool = False  # the scouts met more than they had room to note, and so took some routes for safe
+    finer: "tuple[Audit, ...]" = ()  # the same in the parts that each view of the census splits the classes into
 
     @classmethod
-    def of(cls, importance: Importance, chain: Chain, scouted_chance: float = 0.0) -> "Audit":
+    def of(cls, importance: Importance, chain: Chain, at_worst: float = 1.0) -> "Audit":
+        """A threat that was never tried may bring a loss at once, whose value is `at_worst`."""
         inverse_weights = np.ones((chain.classes, chain.threats + 1))  # just after a step from a class by a threat
-        untried = chain.untried * (chain.untried > _NEGLIGIBLE * chain.loss_chance)
+        untried = chain.untried * at_worst * (chain.untried * at_worst > _NEGLIGIBLE * chain.loss_chance)
         known = len(importance.inverse_weight) - 1
         inverse_weights[:known, :-1] += importance.forcing[:-1]
         inverse_weights[:known] *= np.maximum(importance.inverse_weight[:-1, None], 1.0)
-        # A threat that was never tried may lose data at once.
         source, threat = (
             np.r_[taken, more] for taken, more in zip((chain.source, chain.threat), np.nonzero(untried), strict=True)
         )
         shares = np.r_[chain.risks, untried[untried > 0]] / chain.loss_chance
-        worths = (
-            np.r_[chain.prospects, np.ones(np.count_nonzero(untried))]
-            / chain.loss_chance
-            / inverse_weights[source, threat]
-        )
+        prospects = np.r_[chain.prospects, np.full(np.count_nonzero(untried), at_worst)]
+        worths = prospects / chain.loss_chance / inverse_weights[source, threat]
         matters = shares > 1e-7
-        return cls(shares[matters], worths[matters], scouted_chance)
+        return cls(shares[matters], worths[matters])
+
+    @classmethod
+    def of_parts(cls, importance: Importance, chain: Chain) -> "Audit":
+        """For a chain whose classes are parts of the importance function's own.
+
+        A rare part may be far riskier than its class. A branch that gets there is then made too heavy, so the weight
+        after a step counts as well as that during it. Classes without a weight are left to the other audit.
+        """
+        rated = np.where(importance.inverse_weight > 0, importance.inverse_weight, np.inf)
+        forcing = np.column_stack((importance.forcing, np.zeros(len(rated))))[chain.source, chain.threat]
+        after = np.where(chain.target >= 0, rated[chain.target], np.inf)
+        shares = chain.risks / chain.loss_chance
+        worths = chain.prospects / chain.loss_chance / np.minimum(rated[chain.source] * (1 + forcing), after)
+        matters = (shares > 1e-7) & (worths > _HEAVY_PART)
+        return cls(shares[matters], worths[matters])
 
     def with_routes(self, routes: Sequence[tuple[float, float]]) -> "Audit":
         """Also of routes that only plain draws take: each with its share of the risk, and a mission's chance of it."""
@@ -51,9 +66,16 @@ class Audit:
         worths = shares / np.maximum(chances, 1e-300)
         return replace(self, shares=np.r_[self.shares, shares], worths=np.r_[self.worths, worths])
 
-    def passes(self, paths: float, chance: float, relative_error: float) -> bool:
+    def passes(self, paths: float, mean: float, relative_error: float) -> bool:
         """Whether a run is long enough to have taken the routes that the scouts found, and is not far below them."""
-        if self.is_blind:
-            return False
-        starved = self.shares[self.worths > _TOO_HEAVY * relative_error * paths].sum()
-        return bool(starved <= _TOLERATED * relative_error and self.scouted_chance <= _FAR_ABOVE * chance)
+        starved = max(audit._starved(paths, relative_error) for audit in (self, *self.finer))
+        is_taken = starved <= _TOLERATED * relative_error and not self.is_blind
+        return bool(is_taken and self.scouted_mean <= _FAR_ABOVE * mean)
+
+    def shortfall(self, losses: float) -> float:
+        """The risk that an ordinary run would starve, over what is tolerated. A mission has so many losses."""
+        total, relative_error = _ORDINARY_RUN
+        return self._starved(total / losses, relative_error) / (_TOLERATED * relative_error)
+
+    def _starved(self, paths: float, relative_error: float) -> float:
+        return float(self.shares[self.worths > _TOO_HEAVY * relative_error * paths].sum())

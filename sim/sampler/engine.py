@@ -7,7 +7,8 @@ import numpy as np
 from ..errors import ScenarioError
 from ..rules.records import NONE, Records, columns, dtype_of, zeros
 from ..rules.sample import LOSS, Path, Sample, StopFlag
-from .importance import Entry, Importance, blank_importance
+from .classes import Entry, Lens
+from .importance import Importance, blank_importance
 from .model import Model
 from .notes import Notes, blank_notes
 from .tallies import PLAIN, RARE, SCOUTING, Branch, Run, Stack, Stop, Strikes, Tallies
@@ -28,7 +29,9 @@ class Played(NamedTuple):
 
 class Scouts(NamedTuple):
     quota: float  # of visits to each class, and trials of each threat there
-    known_chance: float  # of a loss
+    known_stake: float  # see `Run`
+    most_stripes: float
+    on_trial: int = NONE  # a view that splits the classes further
 
 
 class Sampler:
@@ -37,6 +40,8 @@ class Sampler:
     Where missions end as soon as their damage is repaired, they have no `usual_states`: a state that fills much of
     their time may yet be a rare one, such as a very slow repair.
     """
+
+    ignored = 0  # see `Lens`
 
     def __init__(self, model: Model, branch_from: float = 0.0, usual_states: bool = True) -> None:
         self.model, self.branch_from, self.usual_states = model, branch_from, usual_states
@@ -63,19 +68,21 @@ class Sampler:
         # Starting over from the same random state makes a chunk the same whatever the room was.
         random_state, flag = rng.bit_generator.state, stop.view(dtype_of(Stop))[0]
         importance = importance or blank_importance(0, model.threats)
+        lens = zeros(Lens, 1)[0]
+        lens.ignored, lens.views, lens.on_trial = self.ignored, importance.views, scouts.on_trial if scouts else NONE
         while True:
             run, rows, losses = zeros(Run, 1)[0], zeros(Path, paths), np.empty(self.losses, LOSS)
             run.mode, run.horizon, run.branch_from, run.budget = mode, model.horizon, self.branch_from, budget
             run.classes, depth, used, notes = len(importance.classes), self.depth, importance, blank_notes(0, 0)
             if scouts:
-                run.quota, run.known_chance, depth = scouts.quota, scouts.known_chance, model.most_depth
-                used = importance.with_classes(importance.classes, self.classes)
+                run.quota, run.known_stake, run.most_stripes = scouts.quota, scouts.known_stake, scouts.most_stripes
+                depth, used = model.most_depth, importance.with_classes(importance.classes, self.classes)
                 notes, run.stops_if_cramped = blank_notes(self.classes, model.threats), self.classes < MOST_CLASSES
             world, stack = (
                 model.allocate(depth, rng, flag),
                 Stack(zeros(Branch, depth), zeros(Strikes, depth, model.threats), np.zeros((depth, model.threats))),
             )
-            model.play(world, stack, Tallies(run, rng, flag, used, notes, rows, losses))
+            model.play(world, stack, Tallies(run, rng, flag, lens, used, notes, rows, losses))
             if world.system.full != NONE:
                 model.enlarge(world)
             elif run.is_cramped and run.stops_if_cramped:

@@ -1,5 +1,6 @@
 """The classes as a Markov chain, made from scouts' notes. It steers and audits, and is never an estimate."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,7 @@ class Flows:
     main_hours: Floats
     families: Floats  # the effective number of independent ones that reached the class
     hazards: Floats  # by class and threat
+    peaks: Floats  # likewise, the most in any one segment
     steps: NDArray[Any]  # of notes.Step
 
     @classmethod
@@ -36,9 +38,11 @@ class Flows:
             effort / paths,
         )
         taken["weight"] *= factor
+        taken["stripes"] *= factor
         families = (visits["dominance"] > 0) / np.maximum(visits["dominance"], 1e-9)
-        hazards = columns(notes.trials)["hazard"][:classes, :-1] * factor
-        return cls(effort, visits["segments"] * factor, visits["main_hours"] * factor, families, hazards, taken)
+        trials = columns(notes.trials)[:classes, :-1]
+        sums = visits["segments"] * factor, visits["main_hours"] * factor
+        return cls(effort, *sums, families, trials["hazard"] * factor, trials["peak"].copy(), taken)
 
     def __add__(self, later: "Flows") -> "Flows":
         def padded(sums: Floats) -> Floats:
@@ -58,6 +62,7 @@ class Flows:
             padded(self.main_hours) + later.main_hours,
             (segments > 0) / np.maximum(dominance, 1e-9),
             padded(self.hazards) + later.hazards,
+            np.maximum(padded(self.peaks), later.peaks),
             np.concatenate((self.steps, later.steps)),
         )
 
@@ -65,49 +70,75 @@ class Flows:
 class Chain:
     """Steps lead from a class, by a threat or another event, to a class, the mission's end (-1) or loss (-2).
 
-    A loss from each class counts `doubts` times more than once. Sums and products only, so that tiny chances survive.
+    Each step to a loss has a *value*: 1, unless the chain was made by `valued`. All chances are weighted by it.
+    Sums and products only, so that tiny chances survive.
     """
 
-    def __init__(self, flows: Flows, doubts: Floats | None = None) -> None:
-        self._flows, (self.classes, self.threats) = flows, flows.hazards.shape
+    def __init__(self, flows: Flows) -> None:
+        self._families, (self.classes, self.threats) = flows.families, flows.hazards.shape
         self.is_known, self.home = flows.segments > 0, _home(flows.main_hours)
         # Branching begins in the first class. If that takes no time, it is home only where nothing leads back to it.
         self.home[0] |= flows.main_hours[0] > 0 or not (flows.steps["source"][flows.steps["target"] == 0]).any()
         segments = np.maximum(flows.segments, LEAST_CHANCE)
-        self.hazards = flows.hazards / segments[:, None]  # in one segment
+        self.hazards, self.peaks = flows.hazards / segments[:, None], flows.peaks  # in one segment
         self.source, self.threat, self.target = (flows.steps[name] for name in ("source", "threat", "target"))
         tried = np.zeros((self.classes, self.threats + 1))
         np.add.at(tried, (self.source, self.threat), flows.steps["weight"])
         self.untried = flows.hazards * (tried[:, :-1] == 0) / flows.missions
         self.share = flows.steps["weight"] / tried[self.source, self.threat]
+        self._is_loss, self._stripes = self.target == LOSS_OUTCOME, flows.steps["stripes"] / flows.steps["weight"]
         # For a threat the integrated hazard gives the rate, however rare; other events are counted.
         rates = np.column_stack((self.hazards, tried[:, -1] / segments))[self.source, self.threat]
         moves = rates * self.share * (self.target != self.source)
         leaving = _sums(self.source, moves, self.classes)
-        jumps = moves / np.maximum(leaving, LEAST_CHANCE)[self.source] * ~self.home[self.source]
-        losses = (self.target == LOSS_OUTCOME) * (1.0 if doubts is None else 1 + doubts[self.source])
-        # Steps between the same two classes are merged, since the sweeps below go over them thousands of times.
-        is_inner = (self.target >= 0) & (jumps > 0)
+        self._jumps = moves / np.maximum(leaving, LEAST_CHANCE)[self.source] * ~self.home[self.source]
+        # Steps between the same two classes are merged, since the sweeps go over them thousands of times.
+        is_inner = (self.target >= 0) & (self._jumps > 0)
         pairs, places = np.unique(self.source[is_inner] * self.classes + self.target[is_inner], return_inverse=True)
-        (sources, targets), links = np.divmod(pairs, self.classes), _sums(places, jumps[is_inner], len(pairs))
+        self._sources, self._targets = np.divmod(pairs, self.classes)
+        self._links = _sums(places, self._jumps[is_inner], len(pairs))
         at_home = flows.segments * self.home / flows.missions
         from_home = _sums(self.target % (self.classes + 2), at_home[self.source] * moves, self.classes + 2)[:-2]
-        arrivals = _settled(from_home, links, sources, targets)
+        arrivals = _settled(from_home, self._links, self._sources, self._targets)
         self.segments: Floats = np.where(self.home, at_home, arrivals / np.maximum(leaving, 1e-4))  # in a mission
+        self._taken = self.segments[self.source] * moves  # how often a mission takes each step
+        self.greatest_value = 1.0  # but for doubts
+        self._solve(self._is_loss.astype(float))
+
+    def _solve(self, values: Floats) -> None:
+        self.values = values
         # The chance of a loss before the path is home again: from each class, and after each step.
-        self.chances = _settled(_sums(self.source, jumps * losses, self.classes), links, targets, sources)
-        self.prospects: Floats = np.append(self.chances, (0.0, 0.0))[self.target] + losses
-        self.risks: Floats = self.segments[self.source] * moves * self.prospects  # of a loss by way of each step
+        at_once = _sums(self.source, self._jumps * values, self.classes)
+        self.chances = _settled(at_once, self._links, self._targets, self._sources)
+        self.prospects: Floats = np.append(self.chances, (0.0, 0.0))[self.target] + values
+        self.risks: Floats = self._taken * self.prospects  # of a loss by way of each step
         self.loss_chance = min(float(self.risks[self.home[self.source]].sum()), 1.0)
+
+    def valued(self, values: Floats) -> "Chain":
+        chain = copy(self)
+        chain._solve(values)
+        return chain
+
+    @property
+    def mean_stripes(self) -> float:
+        """That a loss takes."""
+        return float(self._taken @ self._stripes / (self._taken @ self._is_loss))
+
+    def by_size(self, share: float = 1.0) -> "Chain":
+        """With some share of the values dealt out by the sizes of the losses. Their mean stays 1."""
+        chain = self.valued((1 - share) * self._is_loss + share * self._stripes / self.mean_stripes)
+        chain.greatest_value = float(chain.values.max())
+        return chain
 
     def doubted(self) -> tuple["Chain", float]:
         """Little evidence is not little risk: what few families found is mostly far too small, and now and then too
         large. So minor routes that few took count many times over. Also says what share of the risk is in doubt."""
-        shares = _sums(self.source, self.risks * (self.target == LOSS_OUTCOME), self.classes) / self.loss_chance
-        feared = shares * _MOST_DOUBT ** (1 / np.maximum(self._flows.families, 1))
+        shares = _sums(self.source, self.risks * self._is_loss, self.classes) / self.loss_chance
+        feared = shares * _MOST_DOUBT ** (1 / np.maximum(self._families, 1))
         added = np.maximum(np.minimum(feared, _MINOR) - shares, 0.0)
         doubt = float(added.sum())
-        return Chain(self._flows, added / np.maximum(shares, LEAST_CHANCE) / max(doubt / _MOST_ADDED, 1.0)), doubt
+        more = added / np.maximum(shares, LEAST_CHANCE) / max(doubt / _MOST_ADDED, 1.0)
+        return self.valued(self.values * (1 + more[self.source])), doubt
 
 
 def _settled(inflow: Floats, links: Floats, origins: NDArray[Any], ends: NDArray[Any]) -> Floats:

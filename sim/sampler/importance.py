@@ -4,13 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..rules.jit import inner
-from ..rules.records import NONE, Floats, Records, columns, zeros
-
-
-class Entry:
-    code: int
-    row: int
+from ..rules.records import Floats, Records, columns, zeros
+from .classes import TRIAL_BITS, Entry
 
 
 class Importance(NamedTuple):
@@ -23,31 +18,25 @@ class Importance(NamedTuple):
     classes: Records[Entry]  # sorted by code
     inverse_weight: Floats
     forcing: Floats  # forced strikes for each natural one, by class and threat
+    views: int  # bits: those of the census that split its classes
 
     def with_classes(self, classes: Records[Entry], room: int) -> "Importance":
         """A copy for these classes, which include its own, with room for more. New ones have no inverse weight yet."""
-        new, known = blank_importance(room, self.forcing.shape[1]), len(self.classes)
+        new, known = blank_importance(room, self.forcing.shape[1], self.views), len(self.classes)
         columns(new.classes)[: len(classes)] = columns(classes)
         new.inverse_weight[:known], new.forcing[:known] = self.inverse_weight[:known], self.forcing[:known]
         return new
 
+    def over(self, parts: Records[Entry]) -> "Importance":
+        """The same function, for the parts into which a view on trial has split its classes."""
+        own, codes = columns(self.classes), columns(parts)["code"] >> TRIAL_BITS << TRIAL_BITS
+        places = np.searchsorted(own["code"], codes).clip(max=len(own) - 1)
+        is_known = own["code"][places] == codes
+        new, rows = blank_importance(len(parts), self.forcing.shape[1], self.views), own["row"][places[is_known]]
+        new_rows = columns(parts)["row"][is_known]
+        new.inverse_weight[new_rows], new.forcing[new_rows] = self.inverse_weight[rows], self.forcing[rows]
+        return new._replace(classes=parts)
 
-def blank_importance(classes: int, threats: int) -> Importance:
-    return Importance(zeros(Entry, classes), np.zeros(classes + 1), np.zeros((classes + 1, threats)))
 
-
-@inner
-def classify(code: int, classes: Records[Entry], known: int, may_add: bool) -> int:
-    """The row of a class among those known, or NONE. One that is added gets the row `known`."""
-    low, high = 0, known
-    while low < high:
-        middle = (low + high) // 2
-        if classes[middle].code == code:
-            return classes[middle].row
-        low, high = (middle + 1, high) if classes[middle].code < code else (low, middle)
-    if not may_add or known == len(classes):
-        return NONE
-    for place in range(known, low, -1):
-        classes[place] = classes[place - 1]
-    classes[low].code, classes[low].row = code, known
-    return known
+def blank_importance(classes: int, threats: int, views: int = 0) -> Importance:
+    return Importance(zeros(Entry, classes), np.zeros(classes + 1), np.zeros((classes + 1, threats)), views)

@@ -2,6 +2,8 @@
 
 A *segment* is the time from one event to the next. A *threat* is a kind of event whose hazard is known, so that the
 sampler can force it; threats are numbered from 0. A *class* is a set of states that are about equally near to loss.
+A model's *features* make the classes. Its *census* describes a state once more, in several *views*, so that the sampler
+can find what the features have overlooked.
 """
 
 from typing import Any, Protocol, TypeVar
@@ -45,11 +47,17 @@ class Dynamics(Protocol[W]):
     def settle(self, world: W, /) -> None:
         """Work out what follows from the last event: whether data is lost, and what is due next."""
 
-    def class_code(self, world: W, /) -> int:
-        """Any number from 0 that is the same for the states of one class.
+    def features(self, world: W, /) -> tuple[int, ...]:
+        """Numbers that are the same for the states of one class.
 
-        It must not depend on when a threat is going to strike, even if that is drawn already, nor on a time that
+        They must not depend on when a threat is going to strike, even if that is drawn already, nor on a time that
         `redraw_memoryless` draws anew. Either would bias the estimate.
+        """
+
+    def census(self, world: W, view: int, /) -> int:
+        """A hash of a few plain counts of what differs from time zero, under the same rule as the features.
+
+        It is called after every event while the view is in use, so it may keep a running count in the world.
         """
 
     def draw_ending(self, world: W, until: float, rates: Floats, /) -> tuple[float, int, int]:
@@ -98,6 +106,10 @@ class Model(Protocol):
 
     @property
     def threats(self) -> int: ...
+
+    @property
+    def views(self) -> tuple[int, ...]:
+        """The numbers of those in which this system's states can differ."""
 
     @property
     def setup_work(self) -> float:

@@ -24,6 +24,7 @@ class Trials:
     """Of a threat in a class, or of all other events there."""
 
     hazard: float
+    peak: float  # the most of it in one segment, not weighted
     last_step: int  # the head of a linked list; 0 ends it
 
 
@@ -32,6 +33,7 @@ class Step:
     threat: int
     target: int
     weight: float
+    stripes: float  # lost, and weighted likewise
     earlier: int
 
 

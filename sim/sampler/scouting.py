@@ -2,7 +2,7 @@
 
 Every class gets about the same number of visits and every threat in it the same number of trials, as in flat-histogram
 sampling (Wang and Landau, 2001). So no belief about a route can keep scouts from it. They neglect only what is so
-unlikely that it could not matter even if it were sure to lose data.
+unlikely that it could not matter even if it were sure to lose data, and all the data where the size matters.
 """
 
 from ..rules.jit import inner
@@ -10,7 +10,7 @@ from ..rules.records import NONE
 from .notes import LOSS_OUTCOME, Visits
 from .tallies import Branch, Tallies
 
-_NEGLIGIBLE = 1e-3  # of the chance of a loss
+_NEGLIGIBLE = 1e-3  # of the stake
 _MOST_FAVOURED = 6.0  # quotas, for a class that the importance function takes to be risky
 LEAST_CHANCE = 1e-250
 
@@ -21,7 +21,7 @@ def _inverse_weight(tallies: Tallies, flow: float, wanted: float) -> float:
     bounds. The quota grows path by path, so that the visits come from many different states."""
     run = tallies.run
     quota = 1 + run.quota * (run.paths + 1) / len(tallies.paths)
-    least = quota / max(flow, _NEGLIGIBLE * max(run.lost, run.known_chance * (run.paths + 1)), LEAST_CHANCE)
+    least = quota / max(flow, _NEGLIGIBLE * max(run.stake, run.known_stake * (run.paths + 1)), LEAST_CHANCE)
     return max(min(wanted, _MOST_FAVOURED * quota / max(flow, LEAST_CHANCE)), least, 1.0)
 
 
@@ -34,7 +34,7 @@ def scouts_inverse_weight(tallies: Tallies, kind: int, wanted: float) -> float:
 def scouts_forcing(tallies: Tallies, branch: Branch, hazard: float) -> float:
     """Note the hazard of the branch's present threat in its segment, and say how hard to force it."""
     trials, own = tallies.notes.trials[branch.kind, branch.threat], branch.inverse_weight
-    trials.hazard += hazard / own
+    trials.hazard, trials.peak = trials.hazard + hazard / own, max(trials.peak, hazard)
     return (
         max(_inverse_weight(tallies, trials.hazard, own * (1 + branch.forcing)) / own - 1, 0.0) if hazard > 0 else 0.0
     )
@@ -66,7 +66,9 @@ def note_step(tallies: Tallies, branch: Branch, source: int, lost: bool) -> None
         _note_arrival(tallies.notes.visits[branch.kind], run.family, weight)
     if source == NONE:
         return
+    stripes = tallies.losses[run.losses].stripes if lost else 0.0
     run.lost += weight * lost
+    run.stake += weight * (stripes / run.most_stripes if run.most_stripes else lost)
     trials, target = tallies.notes.trials[source, branch.culprit], LOSS_OUTCOME if lost else branch.kind
     place = trials.last_step
     while place and steps[place].target != target:
@@ -77,4 +79,5 @@ def note_step(tallies: Tallies, branch: Branch, source: int, lost: bool) -> None
         step.source, step.threat, step.target, step.earlier = source, branch.culprit, target, trials.last_step
         trials.last_step = place
     steps[place].weight += weight
+    steps[place].stripes += weight * stripes
     run.is_cramped |= not place

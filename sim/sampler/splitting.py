@@ -10,7 +10,7 @@ import math
 
 from ..rules.jit import inner
 from ..rules.records import NONE
-from .importance import classify
+from .classes import class_code, classify
 from .model import LIVE, PAUSE, Dynamics, W
 from .scouting import note_segment, note_step, scouts_forcing, scouts_inverse_weight
 from .tallies import PLAIN, SCOUTING, Branch, Stack, Tallies
@@ -73,6 +73,7 @@ def _start_main_path(model: Dynamics[W], world: W, stack: Stack, tallies: Tallie
     main = stack.branches[0]
     model.begin(world)
     main.kind, main.inverse_weight, main.anchor, main.height, main.owed = NONE, 1.0, 1.0, 0.0, tallies.rng.random()
+    main.culprit = main.struck = NONE
     _begin_depth(stack, tallies, 0)
 
 
@@ -197,10 +198,15 @@ def _survives(model: Dynamics[W], world: W, tallies: Tallies, branch: Branch, de
     run, system, importance = tallies.run, world.system, tallies.importance
     over = _score(model, world, tallies, 1 / branch.inverse_weight, depth == 0)
     branch.planned, branch.clones = False, 0
+    if branch.culprit != NONE:
+        branch.struck = branch.culprit
     if not _is_branching(tallies, system.now):
         return not over
     is_scouting, before = run.mode == SCOUTING, branch.kind
-    branch.kind = NONE if over else classify(model.class_code(world), importance.classes, run.classes, is_scouting)
+    branch.kind = NONE
+    if not over:
+        code = class_code(model, world, tallies.lens, branch.struck)
+        branch.kind = classify(code, importance.classes, run.classes, is_scouting)
     run.classes += branch.kind == run.classes
     run.is_cramped |= is_scouting and not over and branch.kind == NONE
     if not is_scouting and importance.inverse_weight[branch.kind] == 0:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..rules.records import Floats, Records
 from ..rules.sample import Loss, Path
+from .classes import Lens
 from .importance import Importance
 from .notes import Notes
 
@@ -20,6 +21,7 @@ class Branch:
     end: float  # of its segment
     ending: int
     culprit: int  # the threat that ends the segment
+    struck: int  # the last that did
     threat: int  # the one being forced
     forcing: float  # its forced strikes for each natural one
     culprit_forcing: float
@@ -59,8 +61,10 @@ class Run:
     deepest: int  # in this mission
     too_deep: bool
     quota: float  # of scouts' visits to each class
-    known_chance: float  # of a loss, from earlier scouts
-    lost: float  # the weight of these scouts' losses
+    most_stripes: float  # that one loss can take, or 0 if its size is of no interest
+    known_stake: float  # from earlier scouts: the chance of a loss, or the mean share of those stripes that is lost
+    stake: float  # the same from these scouts, summed over their paths
+    lost: float  # the weight of their losses
     steps: int  # in their notes
     is_cramped: bool  # they met a class or a step that they had no room for
     stops_if_cramped: bool
@@ -78,6 +82,7 @@ class Tallies(NamedTuple):
     run: Run
     rng: np.random.Generator
     stop: Stop
+    lens: Lens
     importance: Importance
     notes: Notes
     paths: Records[Path]

@@ -56,11 +56,14 @@ def settle(world):
 
 
 @inner
-def class_code(world):
-    code = 0
-    for count in world.system.counts:
-        code = 1000 * code + count
-    return code
+def features(world):
+    counts = world.system.counts
+    return counts[0], counts[1], counts[2]
+
+
+@inner
+def census(world, view):
+    return world.system.counts[view]
 
 
 @inner
@@ -143,6 +146,7 @@ class BirthAndDeath:
 
     def __init__(self, horizon, *counters):
         self.horizon, self.threats, self.counters = float(horizon), len(counters), counters
+        self.views = tuple(range(len(counters)))
 
     def allocate(self, depth, rng, stop):
         copies = zeros(State, depth + 1)

@@ -1,6 +1,7 @@
 """The classes of an array's states. Whatever changes the chance of a loss severalfold belongs in the class."""
 
 import math
+from typing import NamedTuple
 
 from ...rules.jit import inner
 from .agenda import LEVEL_SHIFT
@@ -16,32 +17,46 @@ _GRAIN = 0.6  # of an outlook, in e-foldings
 _ROUGH_GRAIN, _MOST_ROUGH_GRAINS = 2.5, 2
 
 
+class Features(NamedTuple):
+    """What is wrong with the group nearest to loss, the pool and the controllers, and what is pending."""
+
+    level: int
+    down: int
+    waiting: int
+    damage: int
+    unusable: int
+    spares: int
+    controllers: int
+    pending: int
+    unstarted: int
+    frailty: int
+    head_starts: int
+    slowness: int
+    era: int
+    outlooks: int
+
+
 @inner
-def class_code(world: World) -> int:
-    """A hash of what is wrong with the group nearest to loss, the pool and the controllers, and of what is pending."""
+def features(world: World) -> Features:
     model, system, group = world.model, world.system, world.groups[world.system.focus]
-    most, spares, code = model.fatal_down + 5, (model.hot - orders_of(world, system.focus)) // model.pool_step, 0
-    for feature in (
-        system.danger >> LEVEL_SHIFT,
-        min(group.down, most),
-        min(group.waiting, most),
-        group.damage,
-        group.most_unusable,
-        0 if model.hot == ABSENT else int(spares > 0) if model.pool_steps else spares,
-        min(model.controllers - system.crashed, _MOST_CRASHED),
-        8 * system.open_kinds
-        + 4 * system.dirty
-        + 2 * (system.next_event == JUDGE)
-        + (system.next_event == DRAW_DEFERRED),
-        2 * system.is_unstarted + (system.gathering > 0),
-        (4 * (group.frailty // 2) + 2 * group.after_wait + group.since_start) * (group.down > 0),
-        _head_starts(world),
-        slowness(world),
-        int(world.laws[_era(world) + 1]),
-        _outlooks(world),
-    ):
-        code = (code * 1_048_583 + feature) & (1 << 42) - 1
-    return code
+    most, spares = model.fatal_down + 5, (model.hot - orders_of(world, system.focus)) // model.pool_step
+    undrawn = 2 * (system.next_event == JUDGE) + (system.next_event == DRAW_DEFERRED)
+    return Features(
+        level=system.danger >> LEVEL_SHIFT,
+        down=min(group.down, most),
+        waiting=min(group.waiting, most),
+        damage=group.damage,
+        unusable=group.most_unusable,
+        spares=0 if model.hot == ABSENT else int(spares > 0) if model.pool_steps else spares,
+        controllers=min(model.controllers - system.crashed, _MOST_CRASHED),
+        pending=8 * system.open_kinds + 4 * system.dirty + undrawn,
+        unstarted=2 * system.is_unstarted + (system.gathering > 0),
+        frailty=(4 * (group.frailty // 2) + 2 * group.after_wait + group.since_start) * (group.down > 0),
+        head_starts=_head_starts(world),
+        slowness=slowness(world),
+        era=int(world.laws[_era(world) + 1]),
+        outlooks=_outlooks(world),
+    )
 
 
 @inner

@@ -113,7 +113,7 @@ def order_disks(world: World, g: int) -> None:
             if slot.has_waited:
                 system.waits, slot.history = system.waits + 1, slot.history | WAITED
                 continue
-        install(world, slot)
+        install(world, i)
 
 
 @inner
@@ -141,12 +141,13 @@ def deliver(world: World, clock: int) -> None:
             is_served = slot.state == WAITING and (g == owner or not model.pool_per_group)
             if is_served and (longest == NONE or slot.ticket < world.slots[longest].ticket):
                 longest = i
-    install(world, world.slots[longest])
+    install(world, longest)
     touch(world, longest // model.disks, ALL_CHANGED)
 
 
 @inner
-def install(world: World, slot: Slot) -> None:
+def install(world: World, i: int) -> None:
+    slot, world.system.last_supplied = world.slots[i], i // world.model.disks
     slot.state, slot.ticket, slot.blank_since = QUEUED, ticket(world), world.system.now
     start_life(world, slot, world.new_disk)
     world.system.replacements += 1

@@ -1,7 +1,8 @@
 """The array's compiled functions, as `sampler.model.Dynamics` names them."""
 
 from .agenda import settle
-from .classes import class_code
+from .census import census
+from .classes import features
 from .copying import copy_world
 from .events import advance, begin
 from .redrawing import redraw_memoryless
@@ -11,10 +12,11 @@ from .tallies import tally_event, tally_segment
 __all__ = [
     "advance",
     "begin",
-    "class_code",
+    "census",
     "copy_world",
     "draw_ending",
     "draw_forced",
+    "features",
     "integrate",
     "redraw_memoryless",
     "settle",

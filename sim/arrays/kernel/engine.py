@@ -11,6 +11,7 @@ from ...sampler import splitting
 from ...sampler.tallies import Stack, Stop, Tallies
 from ...scenario.arrays.model import ArrayScenario
 from . import dynamics
+from .census import views_of
 from .model import pack_scenario
 from .routes import route_in_words
 from .state import Room, World, allocate, bytes_needed
@@ -35,7 +36,7 @@ class ArrayModel:
     def __init__(self, scenario: ArrayScenario, horizon: float, counted_from: float = 0.0) -> None:
         self.packed = pack_scenario(scenario, horizon, counted_from)
         model = self.packed.model[0]
-        self.horizon, self.threats = float(model.horizon), len(self.packed.threats)
+        self.horizon, self.threats, self.views = float(model.horizon), len(self.packed.threats), views_of(model)
         self.setup_work = float(
             model.groups * (model.disks / (12 if model.dates_failures else 100) + model.stripes * model.keeps_all / 2)
         )

@@ -3,6 +3,7 @@
 import math
 
 from ...rules.jit import inner
+from ...rules.new_disks import clear_batches
 from ...rules.records import NONE
 from ...rules.sample import READ_ERROR
 from ...sampler.model import DUE, STRIKE
@@ -68,6 +69,7 @@ def begin(world: World) -> None:
     model, system = world.model, world.system
     system.now, system.paused_at, system.resync_ends, system.full = 0.0, math.inf, math.inf, NONE
     system.open_kinds, system.slow_until[:] = 0, 0.0
+    clear_batches(system.batches)
     system.is_unstarted, system.gathering = model.failed + model.since_scrub > 0, 0.0
     system.orders, system.crashed, system.dirty, system.luck = 0, 0, False, NONE
     for g in range(model.groups):

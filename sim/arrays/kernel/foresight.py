@@ -7,12 +7,11 @@ import numpy as np
 
 from ...rules.laws import age_at, pack
 from ...rules.records import Floats
-from ...scenario.arrays.model import ArrayScenario, Unlike
+from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential
 
 _TOLERABLE_VARIANCE = 4.0
 _ERA_RATIO = 8.0  # of the risk for each failure, from one era to the next
-_FRAIL = 3e-3  # the least chance that a new disk dies young, for that to be worth watching
 _LIKELIER = 0.8  # the risk with one more slot waiting, over that without, down to which it is still counted
 _MOST_FRAILTY = 16
 _POOL_STEPS = 24
@@ -38,11 +37,12 @@ def failure_rate(scenario: ArrayScenario, horizon: float) -> float:
     return max(min(float(after - before), 1.0) / span, 1e-9 / span)
 
 
-def frailty(scenario: ArrayScenario, kind: Unlike, horizon: float) -> int:
-    """The octaves by which an unlike disk is likelier to fail than an ordinary one."""
+def frailties(scenario: ArrayScenario, horizon: float) -> list[int]:
+    """For each kind of first disk, the octaves by which it is likelier to fail than the soundest kind."""
     span = scenario.healing_hours if scenario.until_healthy else horizon
-    own = replace(scenario, disk=replace(scenario.disk, lifetime=kind.lifetime, age=kind.age))
-    return int(np.clip(math.log2(failure_rate(own, span) / failure_rate(scenario, span)), 0, _MOST_FRAILTY))
+    disks = (replace(scenario.disk, lifetime=kind.lifetime, age=kind.age) for kind in scenario.first_kinds)
+    rates = [failure_rate(replace(scenario, disk=disk), span) for disk in disks]
+    return [min(int(math.log2(rate / min(rates))), _MOST_FRAILTY) for rate in rates]
 
 
 def eras(scenario: ArrayScenario, horizon: float) -> Floats:
@@ -69,17 +69,6 @@ def eras(scenario: ArrayScenario, horizon: float) -> Floats:
     ranks = np.floor(np.log(np.maximum(effects, 1.0)) / math.log(_ERA_RATIO))
     changes = np.flatnonzero(np.diff(ranks))
     return np.column_stack((np.r_[times[changes + 1], math.inf], ranks[np.r_[changes, -1]])).ravel()
-
-
-def infancy(scenario: ArrayScenario, horizon: float) -> float:
-    """The age up to which a new disk may be likelier to fail than all the rest of its group, or 0."""
-    if scenario.rebuild.time is None:
-        return 0.0
-    ages = np.unique(np.r_[np.geomspace(1e-3, max(horizon, 1.0), 400), _corners(scenario)])
-    wear, usual = _wear(scenario, ages), scenario.layout.disks * failure_rate(scenario, horizon)
-    excess = -np.expm1(-wear) - usual * ages
-    end = int(excess.argmax())
-    return float(ages[end]) if excess[end] > _FRAIL and ages[end] > scenario.rebuild.time.mean else 0.0
 
 
 def renewal_chance(scenario: ArrayScenario, horizon: float) -> float:

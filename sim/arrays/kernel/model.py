@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from itertools import accumulate, repeat
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...rules.laws import hazard_by, pack, pack_life
+from ...rules.new_disks import SPANS, batch_spans, infancy
 from ...rules.records import Records, dtype_of
 from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential, Fixed, Floats
@@ -89,6 +90,7 @@ class Parameters:
     has_timed_classes: bool
     marks_slots: bool
     infancy: float
+    batch_spans: Annotated[Records[float], SPANS]
     pool_step: int
     fatal_queue: int
     longest_queue: int  # beyond which more waiting slots do not count
@@ -125,7 +127,7 @@ class InstalledDisk(NamedTuple):
     law: int  # of its life
     age: float = 0.0
     worn: float = 0.0  # the cumulative hazard at that age
-    frailty: int = 0  # the octaves by which it is likelier to fail than an ordinary one
+    frailty: int = 0  # the octaves by which it is likelier to fail than the soundest
     is_replacement: bool = False
 
 
@@ -152,7 +154,7 @@ def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) 
     runs["rebuild_outlook"] = foresight.rebuild_outlook(scenario, horizon, bool(units["redraws_rebuilds"]))
     runs |= {f"unlike {index}": pack_life(kind.lifetime) for index, kind in enumerate(scenario.unlike, 1)}
     places = dict(zip(runs, accumulate(map(len, runs.values()), initial=0), strict=False))
-    values: dict[str, float] = dict.fromkeys(("stripe_room", "pass_room", *laws), ABSENT)
+    values: dict[str, Any] = dict.fromkeys(("stripe_room", "pass_room", *laws), ABSENT)
     values |= places | _layout(scenario) | _disks(scenario, horizon) | units
     values |= {
         "horizon": math.nextafter(horizon, math.inf),  # so that every event at the very end still happens
@@ -172,6 +174,7 @@ def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) 
         "rots": rots,
         "lazy_passes": _has_lazy_passes(scenario, rots),
         "has_timed_classes": any(len(runs[name]) > 2 for name in ("eras", "rebuild_outlook", "pool_outlook")),
+        "batch_spans": batch_spans(scenario, horizon),
         "fatal_queue": queue,
         "longest_queue": longest_queue,
         "pool_step": foresight.pool_step(scenario, horizon),
@@ -208,11 +211,12 @@ def _gathers(scenario: ArrayScenario) -> bool:
 
 
 def _installed_disks(scenario: ArrayScenario, horizon: float, places: dict[str, int]) -> Iterator[InstalledDisk]:
+    frailties = foresight.frailties(scenario, horizon)
     for index, kind in enumerate(scenario.first_kinds):
         law = places[f"unlike {index}" if index else "lifetime"]
         worn = hazard_by(pack_life(kind.lifetime), 0, kind.age) if kind.age else 0.0
-        yield from repeat(InstalledDisk(law, kind.age, worn, foresight.frailty(scenario, kind, horizon)), kind.count)
-    yield InstalledDisk(places["lifetime"], is_replacement=True)
+        yield from repeat(InstalledDisk(law, kind.age, worn, frailties[index]), kind.count)
+    yield InstalledDisk(places["lifetime"], frailty=frailties[0], is_replacement=True)
 
 
 def _tables(scenario: ArrayScenario, most_orders: int) -> dict[str, Floats]:
@@ -298,7 +302,8 @@ def _disks(scenario: ArrayScenario, horizon: float) -> dict[str, float]:
     dates_failures = ageing or _marks_slots(scenario)
     last_hazard = hazard_by(life, 0, (disk.age + horizon) * (1 + 1e-6))
     is_stressed = disk.degraded_stress != 1 or disk.rebuild_stress != 1
-    infancy = foresight.infancy(scenario, horizon) if ageing else 0.0
+    usual_rate, rebuild = scenario.layout.disks * foresight.failure_rate(scenario, horizon), scenario.rebuild.time
+    young_until = infancy(scenario, usual_rate, rebuild.mean, horizon) if ageing and rebuild else 0.0
     return {
         "age": disk.age,
         "has_unlike": bool(scenario.unlike),
@@ -309,8 +314,8 @@ def _disks(scenario: ArrayScenario, horizon: float) -> dict[str, float]:
         "dates_failures": dates_failures,
         "renewal_chance": foresight.renewal_chance(scenario, horizon) if dates_failures else 0.0,
         "marks_slots": _marks_slots(scenario),
-        "infancy": infancy,
-        "healthy_disks_change": bool(infancy or scenario.unlike or is_stressed),
+        "infancy": young_until,
+        "healthy_disks_change": bool(young_until or scenario.unlike or is_stressed),
         "disk_rate": 1.0 if ageing else 1 / disk.lifetime.mean,
         "channel_rate": 0.0 if ageing or not channel else 1 / channel.mean,
     }

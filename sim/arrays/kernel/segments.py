@@ -3,6 +3,7 @@
 import math
 
 from ...rules.jit import inner
+from ...rules.new_disks import next_closing
 from ...rules.records import NONE, Floats, Records
 from ...sampler.model import DUE, PAUSE, STRIKE
 from .classes import class_holds_until
@@ -45,6 +46,8 @@ def draw_ending(world: World, until: float, rates: Floats) -> tuple[float, int, 
     end, ending, culprit = system.next_at, DUE, NONE
     if world.model.has_timed_classes:
         until = min(until, class_holds_until(world))
+    if model.dates_failures:
+        until = min(until, next_closing(system.batches, system.now))
     if system.now < model.ends_from:
         until = min(until, model.ends_from)
     if until < end:

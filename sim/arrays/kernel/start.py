@@ -23,7 +23,7 @@ def fail_at_start(world: World) -> None:
         world.groups[0].since_start = True
         world.slots[i].history |= AT_START * (model.ends_from == math.inf)
         if model.rebuilt >= 0:
-            install(world, world.slots[i])
+            install(world, i)
             world.slots[i].has_waited = model.starts_after_wait
     if model.rebuilt >= 0:
         start_rebuilds(world, 0)

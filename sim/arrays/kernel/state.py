@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...rules.jit import inlined, inner
 from ...rules.laws import FIXED, age_at
+from ...rules.new_disks import Batches
 from ...rules.records import NONE, Floats, Records, dtype_of
 from ...rules.stripe import Stripe
 from ...sampler.tallies import Stop
@@ -137,6 +138,8 @@ class System:
     resync_ends: float
     is_unstarted: bool
     gathering: float  # the hours before time zero whose latent errors are yet to be drawn
+    last_supplied: int  # the group that last got a disk
+    batches: Batches  # kept only for a census
     # Of the present event
     lost: bool
     lost_group: int

@@ -1,6 +1,7 @@
 """The class of a state, which must hold all that makes one state much riskier than another."""
 
 import math
+from typing import NamedTuple
 
 from ...rules.jit import inner
 from ...rules.records import NONE
@@ -40,27 +41,53 @@ def octave(amount: float) -> int:
     return math.frexp(amount)[1] + 200 if amount > 1e-60 else 0
 
 
-@inner
-def fold(code: int, feature: int) -> int:
-    return (code * 1_048_583 + feature) & (1 << 42) - 1
+class Features(NamedTuple):
+    damage: int
+    spare_domains: int
+    overruns: int
+    empty_slots: int
+    crowd: int
+    victims: int
+    exposed: int
+    to_fail: int
+    rounds: int
+    near: int  # from here on, of the worst groups
+    reach: int
+    least_stage: int
+    most_stage: int
+    stuck: int
+    delayed: int
+    groups: int
+    running: int
+    blow: int  # while one is being drawn, in place of the last two
 
 
 @inner
-def class_code(world: World) -> int:
+def features(world: World) -> Features:
     model, system, worst = world.model, world.system, world.system.worst
     spare = _AMPLE if model.in_sets else min((system.capacity - model.width) // model.per_domain, _AMPLE)
-    code = fold(fold(worst.damage + 1, max(spare, -model.fatal)), (system.overruns + 1) // 2 * (spare < _AMPLE))
-    code = fold(code, min(_empty_slots(world), max(spare, 0) + 1) if model.is_tight else 0)
-    code = fold(code, system.crowd * (system.crowd >= model.least_rare_crowd))
-    code = fold(fold(code, _victims_to_come(world)), octave(system.exposed) // 2)
-    code = fold(fold(code, octave(system.to_fail)), octave(worst.rounds + 1) // 2)
-    if worst.damage:
-        code = fold(fold(code, system.blow == NONE and system.near[DISK] + system.near[HOST] > 0), worst.reach)
-        code = fold(fold(code, (worst.least_stage + 1) // 2), worst.most_stage)
-        code = fold(fold(code, _each(worst.stuck, worst.groups)), _each(worst.delayed, worst.groups))
-    if system.blow != NONE:
-        return fold(code, system.blow_code)
-    return fold(fold(code, octave(worst.groups) >> model.has_stages), worst.running >= worst.groups)
+    is_damaged, has_landed = worst.damage > 0, system.blow == NONE
+    # numba takes so many keywords only if no branch lies among them.
+    return Features(
+        damage=worst.damage,
+        spare_domains=max(spare, -model.fatal),
+        overruns=(system.overruns + 1) // 2 * (spare < _AMPLE),
+        empty_slots=min(_empty_slots(world), max(spare, 0) + 1) * model.is_tight,
+        crowd=system.crowd * (system.crowd >= model.least_rare_crowd),
+        victims=_victims_to_come(world),
+        exposed=octave(system.exposed) // 2,
+        to_fail=octave(system.to_fail),
+        rounds=octave(worst.rounds + 1) // 2,
+        near=int(system.near[DISK] + system.near[HOST] > 0) * is_damaged * has_landed,
+        reach=worst.reach * is_damaged,
+        least_stage=(worst.least_stage + 1) // 2 * is_damaged,
+        most_stage=worst.most_stage * is_damaged,
+        stuck=_each(worst.stuck, worst.groups) * is_damaged,
+        delayed=_each(worst.delayed, worst.groups) * is_damaged,
+        groups=(octave(worst.groups) >> model.has_stages) * has_landed,
+        running=int(worst.running >= worst.groups) * has_landed,
+        blow=system.blow_code * (not has_landed),
+    )
 
 
 @inner

@@ -4,10 +4,12 @@ import math
 
 from ...rules.backlog import tally_backlog
 from ...rules.jit import inner
+from ...rules.new_disks import clear_batches
 from ...rules.records import NONE
 from ...rules.sample import DISKS, NO_UNBE, Loss, Path
 from ...sampler.model import DUE, LIVE, STRIKE
-from .classes import class_code
+from .census import census
+from .classes import features
 from .durations import may_overrun, offer
 from .events import play_due, strike
 from .hardware import begin_hardware, level_of, undo_changes
@@ -20,10 +22,11 @@ from .store import store_of
 __all__ = [
     "advance",
     "begin",
-    "class_code",
+    "census",
     "copy_world",
     "draw_ending",
     "draw_forced",
+    "features",
     "integrate",
     "redraw_memoryless",
     "settle",
@@ -39,6 +42,7 @@ def begin(world: World) -> None:
     system.loss = system.delays = system.crowd = 0
     system.to_fail, system.after_lone_failure = world.model.failed, False
     system.missing, system.exposed, system.lost_at = 0.0, 0.0, -math.inf
+    clear_batches(system.batches)
     _clear_account(world)
     begin_hardware(world)
     store_of(world).begin(world)

@@ -13,6 +13,7 @@ from ...sampler.tallies import Stack, Stop, Tallies
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS
 from . import dynamics
+from .census import views_of
 from .counted import store as counted
 from .listed import store as listed
 from .listed.watch import allocate_watch, pack_watch
@@ -62,6 +63,7 @@ class ClusterModel:
         self.sets = scenario.sets if scenario.placement.in_sets else None
         self.horizon, self.threats, self.room = horizon, len(self.threat_list), 1
         self._if_shocked = ", or make its shocks smaller" if scenario.shock else ""
+        self.views = views_of(scenario, model)
         self.setup_work = (scenario.disks + scenario.shards * self.is_listed) / 100
 
     def _arrays(self, depth: int) -> dict[str, Any]:

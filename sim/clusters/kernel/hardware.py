@@ -108,6 +108,7 @@ def destroy(world: World, number: int) -> None:
 @inner
 def replace(world: World, number: int) -> None:
     model, system = world.model, world.system
+    system.last_supplied = number
     for level in range(level_of(model, number) + 1):
         first, end = units_in(model, number, level)
         for inside in range(first, end):
@@ -158,6 +159,13 @@ def _count_parts(world: World, disk: int, step: int) -> None:
             world.system.capacity += min(after, model.per_domain) - min(before, model.per_domain)
         if before and after:
             return
+
+
+@inner
+def is_new(world: World, disk: int, since: float) -> bool:
+    """Whether it is a replacement that was put in at some time or later."""
+    unit = world.units[disk]
+    return unit.was_lost and not unit.down and unit.since >= since
 
 
 @inner

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from ...rules.laws import hazard_by, pack, pack_life
+from ...rules.new_disks import SPANS, batch_spans, infancy
 from ...rules.records import NONE, Floats, Records, zeros
 from ...scenario.clusters.code import GLOBAL
 from ...scenario.clusters.model import ClusterScenario
@@ -13,7 +14,7 @@ from ...scenario.distributions import Exponential
 from ...scenario.limits import LOCAL_GROUPS, SHARDS_IN_GROUP
 from ...scenario.model import LEVELS
 from .crowding import crowdable_levels, rare_crowdings
-from .room import is_tight
+from .room import is_tight, loss_rate
 from .stages import last_stage
 
 # The levels of the hardware. A *unit* is a disk, a host, a rack or the whole cluster, and units are numbered in that
@@ -62,8 +63,10 @@ class Model:
     ageing: bool
     age: float
     worn: float  # the cumulative hazard at that age
+    infancy: float  # until that age, a replacement's failure is a threat of its own
     loss_rate: Annotated[Records[float], 4]  # of one unit in service; for ageing disks, 0
     replacement: ByLevel
+    batch_spans: Annotated[Records[float], SPANS]
 
     shock_rate: float  # of one unit of `shock_level`
     shock_level: int
@@ -97,8 +100,13 @@ def pack_scenario(
     model.watches, model.by_damage = watches, rebuild.order == "most damaged first"
     model.read_hazard, model.latent_rate = min(scenario.read_hazard, _CERTAIN), scenario.latent_rate
     model.scrub_age, model.unreadable = scenario.scrub_age, model.read_hazard + model.latent_rate > 0
+    for index, span in enumerate(batch_spans(scenario, horizon)):
+        model.batch_spans[index] = span
     _pack_layout(scenario, model)
     _pack_hazards(scenario, model)
+    if model.ageing:
+        usual_rate = scenario.code.width * loss_rate(scenario, "disk")
+        model.infancy = infancy(scenario, usual_rate, scenario.healing_hours, horizon)
     model.crowd_level, model.crowdable = NONE, sum(1 << level for level, _ in crowdable_levels(scenario, watches))
     for level, chances, shares, least_rare in rare_crowdings(scenario, watches)[:is_listed]:
         model.crowd_level, model.least_rare_crowd = level, least_rare

@@ -3,6 +3,7 @@
 import math
 
 from ...rules.jit import inner
+from ...rules.new_disks import next_closing
 from ...rules.records import NONE, Floats
 from ...rules.sample import BLOCKAGES
 from ...sampler.model import DUE, PAUSE, STRIKE
@@ -11,7 +12,7 @@ from .model import DISK
 from .shocks import victim_chance
 from .state import CLOCK_RINGS, World
 from .store import store_of
-from .targets import count_targets, is_near, wear
+from .targets import count_targets, is_near, is_young, wear
 from .threats import (
     AT_START,
     BLOCKAGE,
@@ -24,6 +25,7 @@ from .threats import (
     RISE,
     SHOCK_BEGINS,
     VICTIM,
+    YOUNG_LOSS,
     Threat,
 )
 
@@ -52,7 +54,7 @@ def _draw_next(world: World, until: float, rates: Floats) -> tuple[float, int, i
     if system.now < model.ends_from:
         until = min(until, model.ends_from)
     if model.ageing:
-        system.offset = world.rng.random()
+        system.offset, until = world.rng.random(), min(until, next_closing(system.batches, system.now))
     end = system.now if is_mid_instant(world) else max(system.next_at, system.now)
     total = 0.0
     for t in range(len(threats)):
@@ -65,7 +67,8 @@ def _draw_next(world: World, until: float, rates: Floats) -> tuple[float, int, i
         return until, PAUSE, NONE
     if not is_mid_instant(world):
         if system.next_event == CLOCK_RINGS and not world.units[system.next_target].down:
-            return end, DUE, int(is_near(world, system.next_target, DISK))
+            disk = system.next_target
+            return end, DUE, YOUNG_LOSS if is_young(world, disk) else int(is_near(world, disk, DISK))
         if not system.can_overrun:
             return end, DUE, NONE
     culprit, left = NONE, world.rng.random()
@@ -126,7 +129,7 @@ def _wears(world: World, threat: Threat) -> bool:
 def integrate(world: World, t: int, end: float, rate: float, depth: int) -> float:
     threat, now = world.threats[t], world.system.now
     if _wears(world, threat) and end > now:
-        return wear(world, threat.is_near, end, math.inf)[0]
+        return wear(world, threat, end, math.inf)[0]
     if threat.source == BLOCKAGE:
         return BLOCKAGES * world.system.found.hours / world.model.horizon
     return rate if threat.source >= VICTIM else rate * (end - now)
@@ -138,6 +141,6 @@ def draw_forced(
 ) -> tuple[float, int]:
     threat, system, share = world.threats[t], world.system, shares[0]
     if _wears(world, threat):
-        _, system.next_target, time = wear(world, threat.is_near, end, share * hazard * (1 - 1e-12))
+        _, system.next_target, time = wear(world, threat, end, share * hazard * (1 - 1e-12))
         return time, STRIKE
     return end if threat.source >= VICTIM else system.now + share * (end - system.now), STRIKE

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from ...rules.jit import inner
+from ...rules.new_disks import Batches
 from ...rules.records import Floats, Records, zeros
 from ...sampler.tallies import Stop
 from .model import CLUSTER, Model
@@ -87,6 +88,8 @@ class System:
     loss: int  # the number of the latest
     lost_at: float  # and its time
     delays: int
+    last_supplied: int  # the unit that was last replaced
+    batches: Batches  # kept only for a census
     changes: int
     in_branch: bool  # whether changes must be recorded
 

@@ -52,6 +52,9 @@ class Store(Protocol):
     def survey(self, world: World, /) -> None:
         """Fill in `system.worst` and the near units."""
 
+    def most_new(self, world: World, unit: int, since: float, /) -> int:
+        """The most disks put in since some time that hold one group, or may. The unit is among them."""
+
     def is_read_fatal(self, world: World, /) -> bool:
         """Thin the errors that come at `worst.read_rate` down to the true rate."""
 

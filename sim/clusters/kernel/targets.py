@@ -6,11 +6,13 @@ The near units are those that hold good shards of the worst groups, and the most
 from ...rules.jit import inner
 from ...rules.laws import age_at, hazard_by
 from ...rules.records import NONE
-from .hardware import units_in
+from .hardware import is_new, units_in
 from .model import CLUSTER, DISK
 from .state import World, pick
+from .threats import Threat
 
 _SAMPLE = 8  # ageing disks that stand for all in one segment
+_YOUNG_SAMPLE = 256  # among which the few young ones are looked for
 
 
 @inner
@@ -20,6 +22,11 @@ def is_near(world: World, unit: int, level: int) -> bool:
         if world.near[i] == unit:
             return True
     return False
+
+
+@inner
+def is_young(world: World, disk: int) -> bool:
+    return world.model.infancy > 0 and is_new(world, disk, world.system.now - world.model.infancy)
 
 
 @inner
@@ -52,20 +59,22 @@ def choose_target(world: World, level: int, near: bool) -> int:
 
 
 @inner
-def wear(world: World, near: bool, end: float, enough: float) -> tuple[float, int, float]:
+def wear(world: World, threat: Threat, end: float, enough: float) -> tuple[float, int, float]:
     """Add up the hazards of ageing disks until the time `end`, but stop at the sum `enough`.
 
     Returns the sum, and the disk and the time at which it stopped. Of many disks, every so many from a random first
     one stand for all. That is right on average, which is all that forcing needs.
     """
-    model, system, laws = world.model, world.system, world.laws
+    model, system, laws, near = world.model, world.system, world.laws, threat.is_near
     count = system.near[DISK] if near else model.count[DISK]
-    stride = max(count // _SAMPLE, 1)
+    stride = max(count // (_YOUNG_SAMPLE if threat.is_young else _SAMPLE), 1)
     total, born, start, hazard = 0.0, system.now + 1, 0.0, 0.0
     for i in range(int(system.offset * stride), count, stride):
         disk = world.near[i] if near else i
         unit = world.units[disk]
-        if unit.down or (not near and is_near(world, disk, DISK)):
+        if unit.down or is_young(world, disk) != threat.is_young:
+            continue
+        if not (near or threat.is_young) and is_near(world, disk, DISK):
             continue
         if unit.since != born:  # disks of one age share the powers
             born, start = unit.since, hazard_by(laws, model.lifetime, system.now - unit.since)

@@ -19,6 +19,10 @@ class Threat(NamedTuple):
     level: int = DISK  # of the unit that it strikes
     is_near: bool = False  # whether that is one of `World.near`, or one of the rest
     size: int = 0  # of a rise in the worst damage, or of a crowd
+    is_young: bool = False  # whether it strikes the disks in their infancy, near or not, and the others do not
+
+
+YOUNG_LOSS = 2  # its place among the threats
 
 
 def list_threats(model: Model, most_rise: int) -> Records[Threat]:
@@ -41,10 +45,12 @@ def list_threats(model: Model, most_rise: int) -> Records[Threat]:
 
 
 def _on_units(model: Model) -> Iterator[Threat]:
-    """The loss of a disk comes first: of a far one, and then of a near one."""
+    """The loss of a disk comes first: of a far one, of a near one, and of a young one."""
     for level in range(CLUSTER):
         if level == DISK or model.loss_rate[level]:
             yield from (Threat(LOSS, level, is_near) for is_near in (False, True))
+        if level == DISK and model.infancy:
+            yield Threat(LOSS, is_young=True)
     for is_near in (False, True) if model.shock_rate else ():
         yield Threat(SHOCK_BEGINS, model.shock_level, is_near)
         yield Threat(VICTIM, model.victim_level, is_near)

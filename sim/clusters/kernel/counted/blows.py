@@ -4,7 +4,8 @@ import math
 
 from ....rules.jit import inner
 from ....rules.records import NONE
-from ..classes import fold, octave
+from ....sampler.classes import fold
+from ..classes import octave
 from ..code import count_bits, count_essential, damage_of
 from ..hardware import disks_of, level_of
 from ..state import KINDS, has_room

@@ -2,7 +2,7 @@
 
 from ....rules.jit import inner
 from ....rules.records import NONE
-from ..classes import fold
+from ....sampler.classes import fold
 from ..code import damage_of
 from ..state import has_room
 from .state import Counted, local_group_of, most_shards, shards_of, wound_of

@@ -7,7 +7,7 @@ from .rebuilds import catch_up, end_rebuilds, offer_rebuilds, start_rebuilds
 from .stand_ins import come_home
 from .state import Counted, allocate, most_shards
 from .state import CountedTuple as Tuple
-from .survey import is_read_fatal, survey, unread
+from .survey import is_read_fatal, most_new, survey, unread
 
 __all__ = [
     "Tuple",
@@ -18,6 +18,7 @@ __all__ = [
     "finish_shock",
     "hit",
     "is_read_fatal",
+    "most_new",
     "offer_rebuilds",
     "rise_chance",
     "start_rebuilds",

@@ -5,7 +5,8 @@ from ....rules.records import NONE
 from ..classes import DELAYED, QUEUED, RUNNING, STUCK, begin_survey, survey_shards
 from ..code import count_essential
 from ..durations import draw_stage
-from ..hardware import awaited
+from ..hardware import awaited, is_new
+from ..model import DISK
 from .ranks import review_wounds, waiting_rank
 from .stand_ins import has_place
 from .state import AWAY, Counted, batch_of, is_running, shards_of, wound_of
@@ -97,3 +98,17 @@ def unread(world: Counted) -> float:
         essential = count_essential(world.model, cohort.missing, cohort.damage)
         total += cohort.groups * essential * (1 - progress(world, number))
     return total
+
+
+@inner
+def most_new(world: Counted, unit: int, since: float) -> int:
+    """Any disks may hold a group, as far as the placement rule allows."""
+    model, most = world.model, 0
+    for first in range(0, model.count[DISK], model.disks_in[model.domain]):
+        new = 0
+        for disk in range(first, first + model.disks_in[model.domain]):
+            new += is_new(world, disk, since)
+        most += min(new, model.per_domain)
+        if most >= model.fatal:
+            break
+    return most

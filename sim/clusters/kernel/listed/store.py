@@ -11,7 +11,7 @@ from .rebuilds import end_rebuilds, offer_rebuilds, start_rebuilds
 from .shards import come_home, finish_shock, hit, undo_moves
 from .state import Listed, allocate
 from .state import ListedTuple as Tuple
-from .survey import survey
+from .survey import most_new, survey
 
 __all__ = [
     "Tuple",
@@ -23,6 +23,7 @@ __all__ = [
     "hit",
     "inspect",
     "is_read_fatal",
+    "most_new",
     "offer_rebuilds",
     "place_groups",
     "start_rebuilds",

@@ -7,7 +7,7 @@ from ....rules.records import NONE
 from ..classes import DELAYED, QUEUED, RUNNING, STUCK, begin_survey, survey_shards
 from ..code import count_bits, harmful
 from ..delays import delay_stage
-from ..hardware import awaited, unit_of
+from ..hardware import awaited, disks_of, is_new, unit_of
 from ..model import CLUSTER
 from ..stages import MOST_STAGES
 from .homes import positions_in
@@ -99,3 +99,14 @@ def _mark(world: Listed, unit: int, level: int) -> None:
     if not world.marked[unit]:
         world.marked[unit], world.near[world.model.first_unit[level] + world.system.near[level]] = True, unit
         world.system.near[level] += 1
+
+
+@inner
+def most_new(world: Listed, unit: int, since: float) -> int:
+    (first, end), most = disks_of(world.model, unit), 0
+    for i in range(world.housed_from[first], world.housed_from[end]):
+        new = 0
+        for home in world.homes[world.housed[i] >> POSITION_BITS]:
+            new += is_new(world, home, since)
+        most = max(most, new)
+    return most

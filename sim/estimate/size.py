@@ -1,0 +1,46 @@
+"""Whether the size of a loss is known. The routes that carry the probability need not carry the bytes.
+
+A RAID-6 with read errors mostly loses one stripe. Its rare third failure loses billions, and so makes up the mean.
+"""
+
+from dataclasses import replace
+
+from ..results.run import Checked, Details
+from ..sampler.sums import Tally
+from ..scenario.model import Scenario
+from .intervals import unseen_count
+from .weighting import Weighting
+
+_MOST_UNSEEN = 0.5  # of the stripes that were seen lost
+
+SIZE_DOUBT = (
+    "The size of a loss and NOMDL cannot be trusted: rare, large losses may make up most of them, and this run has met "
+    "too few of those. Ask for a tighter --precision, with the engine numba and the method auto."
+)
+
+
+def most_stripes(scenario: Scenario) -> float:
+    """That one loss can take, or 0 if the scenario gives no sizes."""
+    return (scenario.usable_bytes or 0.0) / scenario.stripe_bytes
+
+
+def with_checked_sizes(details: Details, tally: Tally, weighting: Weighting, most: float, confidence: float) -> Details:
+    """The scores, each times its stripes, must pass the same checks as those of the probability.
+
+    Where no scouts have looked for large losses, a few that took all the data may have gone unseen. The intervals
+    then allow for those.
+    """
+    if not (details.bytes_lost and details.nomdl):
+        return details
+    sizes, unseen = replace(tally, powers=tally.size_powers), 0.0
+    trusted = weighting.is_trusted(tally) and sizes.is_sound
+    if trusted and weighting.size_audit:
+        trusted = weighting.size_audit.passes(sizes.paths, sizes.mean / weighting.scale, sizes.relative_error)
+    elif trusted:
+        unseen = unseen_count(confidence) * most / float(sizes.powers[0])
+        trusted = unseen <= _MOST_UNSEEN
+
+    def checked(figure: Checked) -> Checked:
+        return replace(figure, high=figure.high and figure.high * (1 + unseen * trusted), trusted=trusted)
+
+    return replace(details, bytes_lost=checked(details.bytes_lost), nomdl=checked(details.nomdl))

@@ -1,0 +1,59 @@
+"""An audit that owes nothing to the hand-made classes, and so can find a route which they are blind to.
+
+A class may lump a common, safe state with a rare one that is far riskier. A branch that reaches the rare one is then
+ended like any other, and scouts who use those classes never get beyond it. So each view of the model's census goes on
+trial in turn: it splits the classes, and scouts visit all the parts alike. If the importance function would starve a
+part that carries risk, the view joins the classes and all is learnt anew.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..rules.records import Records
+from .audit import Audit
+from .classes import LAST_STRIKE, Entry
+from .flows import Chain
+from .importance import Importance, blank_importance
+from .rounds import QUOTAS, TRIALS, Findings, Scouting
+from .scouting import LEAST_CHANCE
+
+_MOST_ADOPTED = 4
+_GROWTH = 3  # of the classes and their threats, by a view on trial
+_LEAST_QUOTA = 3.0
+
+
+class Trial(NamedTuple):
+    view: int
+    parts: Records[Entry]
+    chain: Chain
+
+    def audit(self, importance: Importance) -> Audit:
+        return Audit.of_parts(importance.over(self.parts), self.chain)
+
+
+def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]:
+    """Findings with all the views that matter, as far as there is room, and the last trials of the other views."""
+    while True:
+        views = found.importance.views
+        others = (view for view in (*scouting.sampler.model.views, LAST_STRIKE) if not views >> view & 1)
+        trials = [trial for view in others if (trial := _try(scouting, found, view))]
+        shortfalls = [(trial.audit(found.importance).shortfall(found.losses), trial.view) for trial in trials]
+        shortfall, view = max(shortfalls, default=(0.0, 0))
+        if shortfall <= 1 or views.bit_count() == _MOST_ADOPTED:
+            return found, trials
+        finer = scouting.findings(views | 1 << view)
+        if finer is None or finer.round.is_blind:
+            return found, trials
+        found = finer
+
+
+def _try(scouting: Scouting, found: Findings, view: int) -> Trial | None:
+    """One round of scouts who know nothing but the stake. None if they met no loss."""
+    pairs = _GROWTH * found.round.pairs
+    quota = max(min(float(np.clip(2 * TRIALS[0] / pairs, *QUOTAS)), TRIALS[1] / 2 / pairs), _LEAST_QUOTA)
+    blank = blank_importance(0, scouting.sampler.model.threats, found.importance.views)
+    fresh = scouting.round(blank, quota, pairs, found.round.stake, view)
+    if scouting.stop[0] or not fresh.pairs or (chain := Chain(fresh.flows)).loss_chance <= LEAST_CHANCE:
+        return None
+    return Trial(view, fresh.importance.classes, scouting.aimed(chain))

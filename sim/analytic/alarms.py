@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ..results.run import Metric, Result
+from ..results.run import Checked, Metric, Result
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.model import HEALINGS
 from .approximation import first_order
@@ -18,10 +18,27 @@ def with_alarms(result: Result) -> Result:
     if risk := result.loss_probability:
         checked, notes = _check(result, risk, "loss_probability", "loss probability", -1)
         result = replace(result, loss_probability=checked, notes=result.notes + notes)
+        if risk.trusted and not checked.trusted:
+            result = _without_trust_in_its_losses(result)
     if mttdl := result.mttdl_hours:
         checked, notes = _check(result, mttdl, "mttdl_hours", "MTTDL", +1)
         result = replace(result, mttdl_hours=checked, notes=result.notes + notes)
     return result
+
+
+def _without_trust_in_its_losses(result: Result) -> Result:
+    """A missed route is missing from every figure that counts the same losses."""
+
+    def doubted(figure: Checked | None) -> Checked | None:
+        return figure and replace(figure, trusted=False)
+
+    if details := result.details:
+        parts = {
+            name: replace(part, loss_probability=replace(part.loss_probability, trusted=False))
+            for name, part in details.parts.items()
+        }
+        details = replace(details, bytes_lost=doubted(details.bytes_lost), nomdl=doubted(details.nomdl), parts=parts)
+    return replace(result, details=details, loss_per_failure=doubted(result.loss_per_failure))
 
 
 def _check(result: Result, metric: Metric, key: str, name: str, safer: int) -> tuple[Metric, tuple[str, ...]]:

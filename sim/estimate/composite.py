@@ -17,7 +17,7 @@ from ..scenario.model import Scenario
 from .intervals import around, is_precise, jackknife, normal_quantile
 from .mttdl import SurvivalCurve, areas, blur
 
-_NONE = Estimate(0.0, 0.0, 0.0)
+_NONE = Checked(0.0, 0.0, 0.0)
 _ALMOST_CERTAIN = 1 - 1e-15
 _SLIGHT = 0.1  # of a sum, up to which the ceilings of its untrusted terms only widen its interval
 
@@ -105,26 +105,35 @@ def _as_metric(found: Estimate, error: float | None, metrics: Sequence[Metric], 
     )
 
 
-def per_failure(parts: Sequence[tuple[Scenario, Details | None, Checked]]) -> Checked | None:
-    """From each part's loss per failure. Those count by how often the parts' disks fail, or else by their number."""
-    rates = [_failure_rate(part, details) for part, details, _ in parts]
-    rates = rates if any(rates) else [part.disks for part, _, _ in parts]
-    terms = [(rate / sum(rates), chance) for rate, (_, _, chance) in zip(rates, parts, strict=True)]
-    trusted = all(chance.trusted for weight, chance in terms if weight)
-    return Checked.of(weighted_sum(terms, most=1.0), trusted) if parts else None
+def per_failure(scenario: Scenario, repaired: Sequence[tuple[Estimate, Checked | None]]) -> Checked | None:
+    """From how often the disks of each repaired part fail, and its loss per failure if any was seen to.
 
-
-def _failure_rate(part: Scenario, details: Details | None) -> float:
-    if details is None:  # the missions were those of the MTTDL, which show the long run
-        return part.disks / part.disk.lifetime.mean
-    if details.mission_hours:  # they lasted only until the part was healthy, and may have been of one group
-        return part.failure_rate
-    return (details.disks_replaced.estimate or 0) / part.mission
+    A part that is not repaired counts only if it has no redundancy, as no other failure there ever comes to an end.
+    """
+    if not any(chance for _, chance in repaired):
+        return None
+    fatal = sum(part.failure_rate for part in scenario.parts if not part.replaces_disks and not part.tolerated("disk"))
+    terms = [(rate, chance or Checked(0.0, 0.0, 1.0)) for rate, chance in repaired]
+    terms.append((Estimate(fatal, fatal, fatal), Checked(1.0, 1.0, 1.0)))
+    if not any(rate.estimate for rate, _ in terms):  # disks that never fail count by their number
+        counts = [part.disks for part in scenario.parts if part.replaces_disks]
+        terms = [(Estimate(count, count, count), chance) for count, (_, chance) in zip(counts, terms, strict=False)]
+    total = sum(rate.estimate or 0 for rate, _ in terms)
+    mean = weighted_sum((((rate.estimate or 0) / total, chance) for rate, chance in terms), most=1.0)
+    # The rates are estimates too. An error in one moves the mean towards that part's figure, or away from it.
+    value = mean.estimate or 0.0
+    moves = [((r.high or 0) - (r.estimate or 0)) / total * ((chance.estimate or 0) - value) for r, chance in terms]
+    low = value - math.hypot(value - (mean.low or 0), *moves)
+    high = value + math.hypot((mean.high or 0) - value, *moves)
+    trusted = all(chance.trusted for rate, chance in terms if rate.estimate)
+    return Checked(value, low if low > 0 else None, min(high, 1.0), trusted)
 
 
 def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> Details:
     """From the loss probability and the details of each part that was simulated."""
-    risks = {part.name: found[part.name][0] if part.name in found else _NONE for part in scenario.parts}
+    risks: dict[str, Metric | Checked] = {
+        p.name: found[p.name][0] if p.name in found else _NONE for p in scenario.parts
+    }
     shares = {name: _share(name, risks) for name in risks}
     parts = [(part, found[part.name][1]) for part in scenario.parts if part.name in found]
     each = [details for _, details in parts]
@@ -153,9 +162,7 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
         rebuild_unbe=None,
         routes=dict(sorted(routes.items(), key=lambda pair: -(pair[1].estimate or 0))),
         mission_hours=max(filter(None, (d.mission_hours for d in each)), key=lambda e: e.estimate or 0, default=None),
-        parts={
-            name: PartRisk(shares[name], Estimate(risk.estimate, risk.low, risk.high)) for name, risk in risks.items()
-        },
+        parts={name: PartRisk(shares[name], Checked.of(risk, risk.trusted)) for name, risk in risks.items()},
     )
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ..errors import ScenarioError
-from ..results.run import Estimate, Metric, Result, Verdict
+from ..results.run import Estimate, Metric, Result, Verdict, resting_on
 from ..scenario.model import Scenario
 from ..scenario.quantities import HOURS_PER_YEAR
 
@@ -26,8 +26,8 @@ def annual_risk(result: Result) -> Estimate:
     risk = UNKNOWN if result.scenario.until_healthy else result.loss_probability or UNKNOWN
     if risk.estimate == 1 and risk.low != 1 and result.scenario.mission != HOURS_PER_YEAR:
         # Every mission lost data, which says only that the yearly risk is not small.
-        return Estimate(None, per_year(risk.low), None)
-    return Estimate(per_year(risk.estimate), per_year(risk.low), per_year(risk.high))
+        return resting_on(Estimate(None, per_year(risk.low), None), risk)
+    return resting_on(Estimate(per_year(risk.estimate), per_year(risk.low), per_year(risk.high)), risk)
 
 
 def unavailability(result: Result) -> Estimate:
@@ -49,7 +49,7 @@ def ratio(top: Estimate, bottom: Estimate) -> Estimate:
         spread = math.hypot(math.log(top_end / top.estimate), math.log(bottom_end / bottom.estimate))
         return estimate * math.exp(side * spread)
 
-    return Estimate(estimate, end(top.low, bottom.high, -1), end(top.high, bottom.low, +1))
+    return resting_on(Estimate(estimate, end(top.low, bottom.high, -1), end(top.high, bottom.low, +1)), top, bottom)
 
 
 def _quotient(top: float | None, bottom: float | None) -> float | None:

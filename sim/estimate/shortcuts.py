@@ -25,6 +25,11 @@ def with_sizes_allowed_for(details: Details, shortcuts: Sequence[Shortcut]) -> D
     return replace(details, bytes_lost=bytes_lost, nomdl=nomdl)
 
 
+def chance_allowed_for(chance: Checked, shortcuts: Sequence[Shortcut]) -> Checked:
+    chance = _widened(chance, [shortcut for shortcut in shortcuts if not shortcut.of_size])
+    return replace(chance, high=chance.high and min(chance.high, 1.0))
+
+
 def _widened(figure: Figure, shortcuts: Sequence[Shortcut]) -> Figure:
     if not are_small(shortcuts, sizes_too=True):
         return replace(figure, trusted=False)

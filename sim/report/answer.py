@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..estimate.risk import annual_risk, is_available, meets, unavailability
 from ..results import numbers
-from ..results.run import Estimate, Metric, Result, Verdict
+from ..results.run import Estimate, Result, Verdict
 from ..scenario.faults import listed
 from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import is_trusted
@@ -17,7 +17,8 @@ _VERDICTS: dict[Verdict, str] = {"yes": "is met", "no": "is missed", "unsure": "
 def answer(result: Result) -> list[str]:
     warned = ["Mind the warning below: the scenario may not be what was meant."] if result.warnings else []
     sentences = [*verdicts(result), *_risk(result), *warned, *_others(result), *doubts.advice(result)]
-    return [*(sentences or ["The run gave no estimate."]), system.headline(result.scenario)]
+    age = [] if result.self_checked else ["These figures predate the checks that a run now makes of itself."]
+    return [*(sentences or ["The run gave no estimate."]), *age, system.headline(result.scenario)]
 
 
 def goal(risk: float | None, unavailability: float | None) -> str:
@@ -57,9 +58,12 @@ def _risk(result: Result) -> Iterator[str]:
         return
     hours = result.scenario.mission
     mission = "before the system is healthy" if hours == math.inf else f"within {numbers.period(hours)}"
+    if doubt := numbers.doubt(risk):
+        yield f"The chance of losing data {mission} is not known. The run's figure is {numbers.value(risk)}{doubt}."
+        return
     if risk.estimate:
         odds = f", or about 1 in {numbers.brief(1 / risk.estimate)}" if risk.estimate <= 0.5 else ""
-        yield f"The chance of losing data {mission} is {_chance(risk.estimate)}{odds}{_if_untrusted(risk)}."
+        yield f"The chance of losing data {mission} is {_chance(risk.estimate)}{odds}."
     elif risk.high == 0:
         yield f"In this model the system cannot lose data {mission}."
     elif risk.high is not None:
@@ -77,18 +81,14 @@ def _risk(result: Result) -> Iterator[str]:
 
 def _others(result: Result) -> Iterator[str]:
     if result.unavailability and (share := result.unavailability.estimate):
-        time, doubt = numbers.period(share * HOURS_PER_YEAR), _if_untrusted(result.unavailability)
+        time, doubt = numbers.period(share * HOURS_PER_YEAR), numbers.doubt(result.unavailability)
         yield f"On average, data is safe but out of reach for {time} a year{doubt}."
     the = "At the keys' own values, the" if result.uncertain else "The"
-    if cause := run_facts.main_cause(result):
+    if (cause := run_facts.main_cause(result)) and not run_facts.share_mark(result):
         yield f"{the} main cause is {cause[0]}, with {numbers.percent(cause[1])} of the risk."
     if (mttdl := result.mttdl_hours) and (hours := mttdl.estimate or mttdl.low):
-        time = ("" if mttdl.estimate else "more than ") + numbers.period(hours) + _if_untrusted(mttdl)
+        time = ("" if mttdl.estimate else "more than ") + numbers.period(hours) + numbers.doubt(mttdl)
         yield f"{the} mean time to the first loss (MTTDL) is {time}. It is an average, not a promised lifetime."
-
-
-def _if_untrusted(metric: Metric) -> str:
-    return "" if metric.trusted else ", but that figure cannot be trusted"
 
 
 def _chance(chance: float) -> str:

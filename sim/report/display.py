@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 def as_line(result: Result) -> str:
     figures = [f"{name}={numbers.with_interval(metric)}" for name in QUANTITIES if (metric := getattr(result, name))]
-    return f"<Result {result.scenario.name!r}: {', '.join(figures)}, converged={result.converged}, seed={result.seed}>"
+    figures += [
+        f"converged={result.converged}",
+        f"seed={result.seed}",
+        *["predates the checks"] * (not result.self_checked),
+    ]
+    return f"<Result {result.scenario.name!r}: {', '.join(figures)}>"
 
 
 def as_text(result: "Result | Fit") -> str:

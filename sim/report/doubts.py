@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ..estimate.risk import ratio
 from ..results import numbers
-from ..results.run import Effect, Metric, Result, Setting
+from ..results.run import Effect, Metric, Result, Setting, resting_on
 from ..scenario.faults import listed
 from .blocks import Axes, Block, Heading, Paragraph, Table
-from .marks import intervals, nothing_to_draw
+from .marks import bar_style, intervals, nothing_to_draw
 from .plots import COLOURS, GREY
 from .text import shortened
 
@@ -44,6 +44,8 @@ def spread_facts(result: Result, field: str) -> Iterator[tuple[str, str]]:
         return
     yield "", f"the mean over {listed([each.key for each in result.scenario.uncertain], 'and')}"
     yield "", f"at the keys' own values: {numbers.with_interval(spread.at_own_values)}"
+    if not getattr(result, field).trusted:
+        return
     known = {level: risk for level, risk in spread.percentiles.items() if spread.percentiles_trusted.get(level, True)}
     if known:
         values = listed([numbers.brief(value, 2) for value in known.values()], "and")
@@ -59,7 +61,8 @@ def _percentiles(levels: list[str]) -> str:
 def tables(result: Result) -> Iterator[Block]:
     for ranking in rankings(result):
         rows = [row for effect in ranking.effects for row in _rows(effect)]
-        marks = " A figure marked ? cannot be trusted." * any(row[2].endswith("?") for row in rows)
+        is_marked = any(cell.endswith(numbers.DOUBT_MARK) for row in rows for cell in row[2:])
+        marks = f" Figures marked {numbers.DOUBT_MARK} {numbers.DOUBT}." * is_marked
         yield Heading(f"What moves the {ranking.quantity}")
         yield Table(("input", "at", ranking.quantity, "swing"), rows, numeric=(ranking.quantity, "swing"))
         yield Paragraph(f"Each input alone is {ranking.moved}. Its swing is the most risk over the least.{marks}")
@@ -67,9 +70,10 @@ def tables(result: Result) -> Iterator[Block]:
 
 def _rows(effect: Effect) -> Iterator[tuple[str, str, str, str]]:
     least, most = effect.ends
-    swing = numbers.cell(ratio(most.risk, least.risk)) if least is not most and least.risk.estimate else "-"
+    factor = resting_on(ratio(most.risk, least.risk), *(setting.risk for setting in effect.settings))
+    swing = numbers.cell(factor) if least is not most and least.risk.estimate else "-"
     for setting, key, shown in ((least, effect.key, swing), (most, "", ""))[: len(effect.settings)]:
-        yield key, setting.value, numbers.cell(setting.risk) + "?" * (not setting.risk.trusted), shown
+        yield key, setting.value, numbers.cell(setting.risk), shown
 
 
 def advice(result: Result) -> Iterator[str]:
@@ -82,6 +86,8 @@ def advice(result: Result) -> Iterator[str]:
             continue
         if not all(risk.trusted for risk in risks):
             yield "Some runs at other inputs cannot be trusted, so their ranking may be wrong."
+            if first.swing < _SMALL_SWING:
+                continue
         if first.swing < _SMALL_SWING:
             yield f"No input is worth measuring better: none moves the {quantity} by more than {_SMALL_SWING - 1:.0%}."
             continue
@@ -90,7 +96,7 @@ def advice(result: Result) -> Iterator[str]:
         also = f" The run cannot tell its effect from that of {listed(rivals)}." if rivals else ""
         yield (
             f"The input most worth measuring is {first.key}: going from {least.value} to {most.value} raises the "
-            f"{quantity} {swing}.{also}"
+            f"{quantity} {swing}{numbers.doubt(least.risk) or numbers.doubt(most.risk)}.{also}"
         )
 
 
@@ -114,7 +120,8 @@ def tornado(ranking: Ranking, axes: Axes) -> None:
     for row, effect in enumerate(effects):
         for setting in effect.ends:
             end = setting.risk.estimate or floor
-            axes.barh(row, abs(end - own), 0.34, min(end, own), color=COLOURS[1] if end > own else COLOURS[5])
+            style = bar_style(COLOURS[1] if end > own else COLOURS[5], setting.risk.trusted and ranking.own.trusted)
+            axes.barh(row, abs(end - own), 0.34, min(end, own), **style)
         intervals(axes, [row, row], [end.risk for end in effect.ends], sideways=True, color="black", markersize=2)
         label = f"{shortened(effect.key, 28)}: {_span(*effect.ends)}"
         axes.text(0.01, row - 0.24, label, fontsize=9, transform=axes.get_yaxis_transform(), bbox=_BEHIND_TEXT)

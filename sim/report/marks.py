@@ -1,4 +1,4 @@
-"""Estimates as marks on a plot: a dot with its interval, or an arrowhead where there is only a bound."""
+"""Estimates as marks on a plot: a dot with its interval, an arrowhead for a bound, or a question mark."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..results import numbers
-from ..results.run import Estimate
+from ..results.run import Estimate, is_doubted
 from .blocks import Axes
-from .plots import COLOURS, GREY
+from .plots import COLOURS, DOUBTED, GREY
 
 _DOT: dict[str, Any] = {"color": COLOURS[0], "linestyle": "none", "marker": "o", "markersize": 4, "capsize": 2.5}
 
@@ -19,8 +19,13 @@ def intervals(
     """Draw estimates above their places, or beside them. What a log axis cannot show is left out."""
     ends = np.array([(e.estimate or None, e.low or None, e.high or None) for e in estimates], dtype=float)
     middle, low, high = ends.reshape(-1, 3).T
-    spread = np.nan_to_num([middle - low, high - middle]).clip(0)
     style = _DOT | style
+    if (doubted := np.array([is_doubted(each) and is_drawn(each) for each in estimates], dtype=bool)).any():
+        figures = np.where(np.isnan(middle), np.fmin(low, high), middle)[doubted]
+        marked = np.asarray(places)[doubted]
+        axes.plot(*((figures, marked) if sideways else (marked, figures)), color=style["color"], **questions())
+        middle[doubted] = low[doubted] = high[doubted] = np.nan
+    spread = np.nan_to_num([middle - low, high - middle]).clip(0)
     if sideways:
         axes.errorbar(middle, places, xerr=spread, **style)
     else:
@@ -38,6 +43,19 @@ def intervals_as_rows(axes: Axes, rows: Sequence[tuple[str, Estimate]]) -> None:
     axes.set_ylim(len(rows) - 0.5, -0.5)
     if any(is_drawn(estimate) for _, estimate in rows):
         axes.set_xscale("log")
+
+
+def questions(linestyle: str = "none") -> dict[str, Any]:
+    """The style of points that cannot be trusted."""
+    from matplotlib import markers, rc_context
+
+    with rc_context({"text.parse_math": True}):
+        marker = markers.MarkerStyle(f"${numbers.DOUBT_MARK}$")
+    return {"linestyle": linestyle, "marker": marker, "markersize": 9, "markeredgewidth": 0.4, "gid": DOUBTED}
+
+
+def bar_style(colour: str, trusted: bool) -> dict[str, Any]:
+    return {"color": colour} if trusted else {"fill": False, "edgecolor": colour, "linestyle": ":", "gid": DOUBTED}
 
 
 def is_drawn(estimate: Estimate) -> bool:

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from ..errors import ScenarioError
 from ..files import PathLike, write_whole
+from ..results.numbers import DOUBT, DOUBT_MARK
 from .blocks import Figure, Plot
 from .fonts import supply_fonts
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 GREY = "#6b7480"
+DOUBTED = "doubted"  # the id of whatever is drawn from a figure that cannot be trusted
 
 _STYLE = {
     "axes.axisbelow": True,
@@ -55,6 +57,7 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=plot.inches, layout="constrained")
         plot.draw(figure)
+        _explain_doubts(figure)
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             # The usual labels of a logarithmic axis need the mathtext that is switched off.
             if isinstance(axis.get_major_formatter(), ticker.LogFormatterMathtext):
@@ -73,6 +76,16 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
         file = io.BytesIO()
         figure.savefig(file, format=file_format, dpi=150, metadata={"Date": None} if file_format == "svg" else None)
     return figure, file.getvalue()
+
+
+def _explain_doubts(figure: Figure) -> None:
+    """On the plot itself, since it may be passed on without its page."""
+    for axes in figure.axes:
+        if drawn := [artist for artist in axes.get_children() if artist.get_gid() == DOUBTED]:
+            what = "Dotted bars" if any(artist in axes.patches for artist in drawn) else f"Figures marked {DOUBT_MARK}"
+            axes.set_xlabel(f"{axes.get_xlabel()}\n{what} {DOUBT}.".strip())
+            for artist in drawn:
+                artist.set_gid("")  # a page must not hold an id twice
 
 
 def _tick(value: float, _position: int) -> str:

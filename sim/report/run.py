@@ -7,6 +7,7 @@ from typing import Any
 
 from ..results import numbers
 from ..results.frames import Row
+from ..results.run import is_doubted
 from ..scenario.describe import describe
 from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import QUANTITIES, Design, estimate_of
@@ -118,8 +119,9 @@ class RunView:
             ):
                 if getattr(twin, quantity):
                     factor = design.factor(match, quantity)
-                    span = f" (ratio {numbers.interval(factor)})" if factor.estimate else ""
-                    value = numbers.value(estimate_of(twin, quantity)) + unit
+                    span = f" (ratio {numbers.interval(factor)})" if factor.estimate and not is_doubted(factor) else ""
+                    figure = estimate_of(twin, quantity)
+                    value = numbers.value(figure) + unit + numbers.doubt(figure)
                     yield "", f"  {name} {value}: {verdicts.factor_in_words(factor)}{span}"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..estimate.risk import annual_risk
 from ..results import numbers
 from ..results.numbers import number, percent, with_interval
-from ..results.run import Estimate, Metric, Result
+from ..results.run import Estimate, Metric, Result, is_doubted, resting_on
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
@@ -51,36 +51,46 @@ def at_own_values(result: Result) -> Rows:
     level = percent(result.confidence)
     if mttdl := result.mttdl_hours:
         yield "MTTDL", _stated(mttdl, level, " h")
-        if mttdl.low or mttdl.estimate:
+        if mttdl.trusted and (mttdl.low or mttdl.estimate):
             yield (
                 "",
                 with_interval(mttdl, lambda hours: number(hours / HOURS_PER_YEAR, numbers.digits_for(mttdl)), " years"),
             )
     if chance := result.loss_per_failure:
         yield "Per failure", f"{with_interval(chance)} that one disk's failure ends in a loss"
-    parts = result.details.parts if result.details else {}
+    parts, mark = result.details.parts if result.details else {}, share_mark(result)
     for place, (name, risk_of_part) in enumerate(parts.items()):
-        share_of_risk = f"{percent(amount)} of the risk, " if (amount := risk_of_part.share.estimate) else ""
+        amount = risk_of_part.share.estimate
+        share_of_risk = f"{percent(amount)}{mark} of the risk, " if amount else ""
         yield "" if place else "Parts", f"{name}: {share_of_risk}{with_interval(risk_of_part.loss_probability)}"
     shares = ranked_causes(result)
     for place, (cause, share) in enumerate(shares):
-        yield "" if place else "Causes", f"{cause}: {with_interval(share, percent) if len(shares) > 1 else '100%'}"
+        is_known = len(shares) > 1 and not mark
+        shown = with_interval(share, percent) if is_known else percent(share.estimate or 0, 2) + mark
+        yield "" if place else "Causes", f"{cause}: {shown if len(shares) > 1 else '100%' + mark}"
     for cause, amount in common_causes(result):
-        yield "", f"{cause}: {percent(amount, 2)}, counted among the above"
+        yield "", f"{cause}: {percent(amount, 2)}{mark}, counted among the above"
     routes = result.details.routes if result.details else {}
     main = [(route, share.estimate or 0) for route, share in routes.items() if (share.estimate or 0) >= _LEAST_SHOWN]
     for place, (route, part) in enumerate(main[:_MOST_ROUTES]):
-        yield "" if place else "Routes", f"{route}, {percent(part, 2) if len(routes) > 1 else '100%'}"
+        yield "" if place else "Routes", f"{route}, {percent(part, 2) if len(routes) > 1 else '100%'}{mark}"
+    if mark and shares:
+        yield "", f"shares marked {mark} rest on a loss probability that {numbers.DOUBT}"
+
+
+def share_mark(result: Result) -> str:
+    """Causes, routes and the curve are made of the same losses as the loss probability, and share its doubt."""
+    return numbers.mark(result.at_own_values.loss_probability)
 
 
 def availability(result: Result) -> Rows:
     if (share := result.unavailability) is None:
         return
-    if share.high == 0:
+    if share.high == 0 and share.trusted:
         yield "Unavailability", "none: the scenario has no outage, quorum or crash that could cause any"
         return
     yield "Unavailability", _stated(share, percent(result.confidence))
-    if share.estimate:
+    if share.estimate and share.trusted:
         yield "", "; ".join(filter(None, (nines(share), f"{numbers.period(share.estimate * HOURS_PER_YEAR)} a year")))
     yield from doubts.spread_facts(result, "unavailability")
 
@@ -88,10 +98,11 @@ def availability(result: Result) -> Rows:
 def interruptions(result: Result) -> Rows:
     if (spells := result.interruptions) and spells.per_year.estimate and spells.mean_hours.estimate:
         gap, length = HOURS_PER_YEAR / spells.per_year.estimate, spells.mean_hours.estimate
-        yield "Interruptions", f"one every {numbers.period(gap)}, of {numbers.period(length)} on average"
+        doubt = numbers.doubt(result.at_own_values.unavailability)
+        yield "Interruptions", f"one every {numbers.period(gap)}, of {numbers.period(length)} on average{doubt}"
         for cause, part in sorted(spells.causes.items(), key=lambda pair: -(pair[1].estimate or 0)):
             if result.scenario.kind == "cluster" and (part.estimate or 0) >= _LEAST_SHOWN:
-                yield "", f"{_INTERRUPTED_BY[cause]}: {percent(part.estimate or 0, 2)} of that time"
+                yield "", f"{_INTERRUPTED_BY[cause]}: {percent(part.estimate or 0, 2)} of that time{doubt}"
 
 
 def ranked_causes(result: Result) -> list[tuple[str, Estimate]]:
@@ -143,7 +154,7 @@ def modelled_causes(scenario: Scenario) -> list[str]:
 
 
 def durability(risk: Estimate) -> str:
-    """As in "1 in 2,500; 3.4 nines". Empty where a loss is so likely that neither helps."""
+    """As in "1 in 2,500; 3.4 nines". Empty where the risk is in doubt, or so high that neither helps."""
     if not nines(risk):
         return ""
     return f"1 in {numbers.brief(1 / risk.estimate)}; {nines(risk)}" if risk.estimate else nines(risk)
@@ -151,7 +162,7 @@ def durability(risk: Estimate) -> str:
 
 def nines(risk: Estimate) -> str:
     chance = risk.high if numbers.is_bound(risk) else risk.estimate
-    if not chance or chance > 0.5:
+    if not chance or chance > 0.5 or is_doubted(risk):
         return ""
     return f"{'at least ' if numbers.is_bound(risk) else ''}{numbers.nines(chance)} nines"
 
@@ -167,6 +178,7 @@ def details(result: Result) -> Rows:
     if found.nomdl and found.nomdl.estimate:
         yield "NOMDL", with_interval(found.nomdl, numbers.size) + " lost per usable TB in a mission"
     if (unbe := found.rebuild_unbe) and "total" in unbe:
+        unbe = {part: resting_on(chance, result.at_own_values.loss_probability) for part, chance in unbe.items()}
         yield "Fatal UNBE", with_interval(unbe["total"]) + " a rebuild (PR_db)"
         for part, words in (("old", "older"), ("new", "newer")):
             if part in unbe:
@@ -220,7 +232,7 @@ def reference(result: Result) -> Rows:
         value = float("inf") if assumed is None else assumed
         exact = chain is not None and chain.exact
         verdict = verdicts.agreement(value, metric, result.confidence) if exact else verdicts.error_of(value, metric)
-        shown = "infinite" if assumed is None else number(assumed, numbers.digits_for(metric)) + unit
+        shown = "infinite" if assumed is None else number(assumed, max(numbers.digits_for(metric), 3)) + unit
         yield "", f"{name} {shown}: {verdict}"
 
 
@@ -244,6 +256,8 @@ def _method(metric: Metric) -> str:
 def _stated(metric: Metric, level: str, unit: str = "") -> str:
     if metric.low is None and metric.high is None:
         return "unknown"
+    if not metric.trusted:
+        return with_interval(metric, unit=unit)
     if numbers.is_bound(metric):
         return f"{numbers.value(metric)}{unit} (with {level} confidence)"
     if metric.low == metric.high:

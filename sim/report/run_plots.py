@@ -15,9 +15,9 @@ from ..study.designs import QUANTITIES, Design, Quantity, estimate_of
 from ..study.exponential import Match
 from . import doubts
 from .blocks import Axes, Figure, Plot
-from .marks import chance_axis, intervals_as_rows, nothing_to_draw
+from .marks import bar_style, chance_axis, intervals_as_rows, nothing_to_draw, questions
 from .plots import COLOURS, GREY
-from .run_facts import common_causes, modelled_causes, named_causes, ranked_causes
+from .run_facts import common_causes, modelled_causes, named_causes, ranked_causes, share_mark
 from .text import shortened
 
 TWINS: dict[Match, str] = {"mean_life": "same mean life", "mission_failures": "same failures in the mission"}
@@ -60,12 +60,13 @@ Panel = Callable[[Axes, Design], None]
 
 def _panels(result: Result) -> list[tuple[Panel, str]]:
     level = numbers.percent(result.confidence)
+    interval = f", which {numbers.DOUBT}" if share_mark(result) else f", with its {level} interval"
     panels: list[tuple[Panel, str]] = []
     has_curve = bool(result.details and result.details.loss_curve)
     if has_curve:
-        panels.append((_loss_over_time, f"The chance that data has been lost by each date, with its {level} interval."))
+        panels.append((_loss_over_time, f"The chance that data has been lost by each date{interval}."))
     if result.causes and (len(modelled_causes(result.scenario)) > 1 or len(named_causes(result)) > 1):
-        panels.append((_causes, f"Each cause's share of the loss probability, with its {level} interval."))
+        panels.append((_causes, f"Each cause's share of the loss probability{interval}."))
     if result.details and result.details.parts:
         panels.append((_parts, f"Each part's loss probability, with its {level} interval."))
     elif not has_curve:
@@ -111,7 +112,7 @@ def _loss_over_time(axes: Axes, design: Design) -> None:
     result = design.result
     if numbers.is_bound(estimate_of(result, "loss_probability")):
         nothing_to_draw(
-            axes, f"No loss was seen.\nIts chance is {numbers.value(estimate_of(result, 'loss_probability'))}."
+            axes, f"No loss was seen.\nIts chance is {numbers.with_interval(estimate_of(result, 'loss_probability'))}."
         )
         return
     length, unit = _time_unit(result.scenario.mission)
@@ -121,8 +122,11 @@ def _loss_over_time(axes: Axes, design: Design) -> None:
             curve = sorted(run.details.loss_curve.items())
             times = np.array([0.0, *(hours for hours, _ in curve)]) / length
             middle, low, high = np.array([(0, 0, 0), *((p.estimate, p.low, p.high) for _, p in curve)], dtype=float).T
-            axes.plot(times, middle, color=colour, label=label, linestyle="-" if run is result else "--")
-            axes.fill_between(times, np.nan_to_num(low), high, color=colour, alpha=0.2, linewidth=0)
+            if share_mark(run):
+                axes.plot(times, middle, color=colour, label=label, markevery=(2, 4), **questions(":"))
+            else:
+                axes.plot(times, middle, color=colour, label=label, linestyle="-" if run is result else "--")
+                axes.fill_between(times, np.nan_to_num(low), high, color=colour, alpha=0.2, linewidth=0)
             ends.append(middle[-1])
     if result.markov and not design.twins:
         label = "Markov chain" + ("" if result.markov.exact else " (approximate)")
@@ -144,15 +148,15 @@ def _loss_over_time(axes: Axes, design: Design) -> None:
 
 def _causes(axes: Axes, design: Design) -> None:
     axes.set_title("Causes")
-    causes = ranked_causes(design.result)
+    causes, mark = ranked_causes(design.result), share_mark(design.result)
     for cause, amount in common_causes(design.result):
         causes.append((f"{cause}, counted among the above", Estimate(amount, None, None)))
     for row, (cause, share) in enumerate(causes):
         middle = share.estimate or 0.0
-        axes.barh(row, 100 * middle, height=0.36, color=COLOURS[0])
-        if share.low is not None and share.high is not None and share.high > share.low:
+        axes.barh(row, 100 * middle, height=0.36, **bar_style(COLOURS[0], not mark))
+        if not mark and share.low is not None and share.high is not None and share.high > share.low:
             axes.plot([100 * share.low, 100 * share.high], [row, row], color="black", marker="|")
-        axes.text(1, row - 0.25, f"{cause}: {numbers.percent(middle)}")
+        axes.text(1, row - 0.25, f"{cause}: {numbers.percent(middle)}{mark}")
     unseen = [cause for cause in modelled_causes(design.result.scenario) if cause not in dict(causes)]
     for row, cause in enumerate(unseen, len(causes)):
         axes.text(1, row, f"{cause}: none seen", color=GREY)

@@ -8,6 +8,8 @@ from typing import Any
 
 from ..results import numbers
 from ..results.frames import Row
+from ..results.run import PREDATES_CHECKS
+from ..runs.one_failure import UNTOLD_PER_FAILURE
 from ..scenario.describe import describe
 from ..scenario.faults import listed
 from ..scenario.quantities import HOURS_PER_YEAR
@@ -18,6 +20,7 @@ from . import answer, repeat, study_plots, study_tables
 from .assumptions import assumptions
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot
 from .inputs import inputs
+from .run_facts import share_mark
 from .run_plots import TWINS
 from .study_tables import in_words, title_of
 
@@ -142,7 +145,7 @@ class StudyView:
 
     def _caveat(self, design: Design) -> str:
         if not is_trusted(design.result, self.study.main_quantity):
-            return " (which cannot be trusted)"
+            return f" (which {numbers.DOUBT})"
         return " (which drew a warning)" if design.result.warnings else ""
 
     def _extremes(self) -> list[str]:
@@ -175,11 +178,12 @@ class StudyView:
         metrics = [metric for run in runs for metric in run.metrics.values() if metric.paths]
         if any(metric.trusted and not metric.converged for metric in metrics):
             found.append(f"Figures marked * fall short of the ±{numbers.percent(study.first.precision)} asked for.")
-        if not all(metric.trusted for metric in metrics):
-            found.append("Figures marked ? cannot be trusted, nor can their intervals.")
+        if any(not metric.trusted for metric in metrics) or any(map(share_mark, runs)):
+            found.append(f"Figures marked {numbers.DOUBT_MARK} {numbers.DOUBT}.")
         if any(run.stopped == "max_time" and not run.converged for run in runs):
             found.append("The time ran out: raise --max-time, or ask for less with --precision.")
-        return [Caution(" ".join(found))] if found else []
+        cautions = [] if study.self_checked else [Caution(PREDATES_CHECKS)]
+        return [*cautions, Caution(" ".join(found))] if found else cautions
 
     def _notes(self, most: int | None = None) -> list[Paragraph]:
         notes = self._gathered("Note", self._notes_on)
@@ -207,8 +211,9 @@ class StudyView:
         return [Heading(f"Skipped: {numbers.counted(len(skipped), 'combination')} that cannot exist"), *lines]
 
     def _notes_on(self, design: Design) -> list[str]:
-        # The chain's values are not shown here, so neither is what they leave out.
-        notes = [note for note in design.result.notes if not note.startswith("The Markov chain")]
+        # The chain's values and the risk per failure are not shown here, and the figures' age has a caution.
+        elsewhere = "The Markov chain", UNTOLD_PER_FAILURE, PREDATES_CHECKS
+        notes = [note for note in design.result.notes if not note.startswith(elsewhere)]
         for match, twin in design.twins.items():
             if isinstance(twin, NoTwin):
                 notes.append(f"No exponential with the {TWINS[match]} was simulated, as {twin.reason}.")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..results import numbers
-from ..results.run import Estimate
+from ..results.run import Estimate, is_doubted
 from ..scenario.distributions import Floats
 from ..scenario.faults import listed
 from ..scenario.quantities import HOURS_PER_YEAR
@@ -18,7 +18,7 @@ from ..study.designs import Design, Quantity, Study
 from ..study.exponential import Match
 from ..study.grid import magnitude
 from .blocks import Axes, Figure, Plot
-from .marks import intervals, intervals_as_rows, is_drawn, nothing_to_draw
+from .marks import intervals, intervals_as_rows, is_drawn, nothing_to_draw, questions
 from .plots import COLOURS, GREY
 from .run_plots import TWINS
 from .study_tables import NAMES, horizon
@@ -123,7 +123,8 @@ def _draw_trade(study: Study, designs: list[Design], figure: Figure) -> None:
     axes = figure.subplots()
     for design in designs:
         risk, share = (study.comparable(design, quantity).estimate or math.nan for quantity in _TRADED)
-        axes.plot(risk, share, "o", color=COLOURS[0])
+        is_known = not any(is_doubted(study.comparable(design, quantity)) for quantity in _TRADED)
+        axes.plot(risk, share, color=COLOURS[0], **({"marker": "o"} if is_known else questions()))
         if len(designs) <= _MOST_LINES:
             _name_point(axes, design.labels.values(), (risk, share))
     axes.set(xscale="log", yscale="log", xlabel=_label(study, _TRADED[0]), ylabel=_label(study, _TRADED[1]))
@@ -213,7 +214,8 @@ def _against_overhead(axes: Axes, study: Study) -> None:
     for designs, colour, label in ((study.unbeaten, COLOURS[0], " unbeaten"), (beaten, GREY, " beaten")):
         if designs:
             across = [place(design)[0] for design in designs]
-            intervals(axes, across, [_estimate(study, design) for design in designs], color=colour, label=label)
+            figures = [study.worst_figure(design, study.main_quantity) for design in designs]
+            intervals(axes, across, figures, color=colour, label=label)
     for design in study.worst_cases if len(study.worst_cases) <= _MOST_LINES else study.unbeaten[:_MOST_LINES]:
         _name_point(axes, study.choices(design).values(), place(design))
     axes.set(xlabel="Overhead (%)", yscale="log")

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..estimate.risk import annual_risk
 from ..results import numbers
-from ..results.run import Result
+from ..results.run import Result, is_doubted
 from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import Design, Quantity, Study, estimate_of
 from ..study.exponential import Match
@@ -68,7 +68,13 @@ def worst_cases(study: Study) -> Table:
     """A row for each design, at the assumptions that are worst for it."""
 
     def worst(quantity: Quantity, column: Column) -> Column:
-        return lambda design: column(study.worst_case(design, quantity))
+        def cell(design: Design) -> str:
+            row, figure = study.worst_case(design, quantity), study.worst_figure(design, quantity)
+            if not is_doubted(figure):
+                return column(row)
+            return numbers.cell(figure) if quantity == "unavailability" else numbers.mark(figure) or "-"
+
+        return cell
 
     figures: dict[str, Column] = {
         "target": lambda design: "best" if design is study.best else str(study.verdict_in_all_worlds(design))
@@ -86,7 +92,11 @@ def causes(study: Study) -> Table | None:
     shares = {id(design): dict(run_facts.named_causes(design.result)) for design in study.designs}
 
     def column(cause: str) -> Column:
-        return lambda design: numbers.percent(share, 2) if (share := shares[id(design)].get(cause)) else "-"
+        def cell(design: Design) -> str:
+            share = shares[id(design)].get(cause)
+            return numbers.percent(share, 2) + run_facts.share_mark(design.result) if share else "-"
+
+        return cell
 
     figures = {cause: column(cause) for own in shares.values() for cause in own}
     return _table(study, figures) if figures else None
@@ -135,6 +145,8 @@ def _column(quantity: Quantity, unit: float = 1.0) -> Column:
 
 def _nines(design: Design) -> str:
     risk = annual_risk(design.result)
+    if mark := numbers.mark(risk):
+        return mark
     if risk.estimate:
         return numbers.nines(risk.estimate)
     if risk.high:
@@ -144,8 +156,6 @@ def _nines(design: Design) -> str:
 
 def _flag(quantity: Quantity, *runs: object) -> str:
     metrics = [metric for run in runs if isinstance(run, Result) and (metric := getattr(run, quantity))]
-    if not all(metric.paths for metric in metrics):
-        return ""  # there is no figure to mark
-    if not all(metric.trusted for metric in metrics):
-        return "?"
+    if not all(metric.paths for metric in metrics) or any(map(is_doubted, metrics)):
+        return ""  # there is no figure, or it has a graver mark
     return "" if all(metric.converged for metric in metrics) else "*"

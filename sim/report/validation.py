@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..results import numbers
-from ..results.run import Estimate
+from ..results.run import PREDATES_CHECKS, Checked
 from ..scenario.loader import load
 from .blocks import Block, Caution, Heading, Paragraph, Plot, Table
 from .predictions import METRIC_NAMES, Row, span
@@ -14,6 +14,7 @@ from .repeat import recipe
 from .validation_plot import ratio_plot
 
 _HEADER = ("model", "quantity", "verdict", "ratio", "value", "simulated", "p", "kind")
+_UNTRUSTED = "cannot be trusted"  # in a row's note, which is all that tells it in a file without the column
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class ValidationView:
         return self.validation
 
     def rows(self) -> Sequence[Row]:
-        return list(self.validation["rows"])
+        remark = {} if self.validation.get("self_checked") else {"self_checked": False}
+        return [{"trusted": _UNTRUSTED not in row["note"]} | row | remark for row in self.validation["rows"]]
 
     def summary(self) -> list[Block]:
         return [*self._tables(), Paragraph(self._method()), *self._cautions(), *map(Paragraph, self._answer())]
@@ -53,7 +55,8 @@ class ValidationView:
             yield from (Caution(f"Warning: {warning}") for warning in about.get("warnings", ()) if with_warnings)
             if rows:
                 yield Table(_HEADER, list(map(_cells, rows)), numeric=("value", "simulated", "ratio", "p"), keys=2)
-            notes = [*dict.fromkeys(f"{row['model']}: {row['note']}." for row in rows if row["note"]), *about["notes"]]
+            notes = list(dict.fromkeys(f"{row['model']}: {row['note']}." for row in rows if row["note"]))
+            notes += (note for note in about["notes"] if note != PREDATES_CHECKS)
             if about["markov_omitted"]:
                 notes.append(f"No Markov chain: {about['markov_omitted']}.")
             if notes:
@@ -69,6 +72,10 @@ class ValidationView:
         )
 
     def _cautions(self) -> Iterator[Caution]:
+        if not self.validation.get("self_checked"):
+            yield Caution(PREDATES_CHECKS)
+        if any(numbers.mark(_measured(row)) for row in self.rows()):
+            yield Caution(f"Figures marked {numbers.DOUBT_MARK} {numbers.DOUBT}.")
         if not self.validation["finished"]:
             yield Caution("Unfinished: the validation was interrupted, and these are the verdicts so far.")
         elif short := sum(not about["converged"] for about in self.validation["scenarios"]):
@@ -100,11 +107,12 @@ class ValidationView:
 
 
 def _cells(row: Row) -> tuple[str, ...]:
+    has_ratio = row["trusted"] and row["ratio"] is not None and row["ratio_high"] is not None
     return (
         row["model"],
         METRIC_NAMES[row["metric"]],
         "DISAGREES" if row["fails"] else row["verdict"],
-        "" if row["ratio"] is None or row["ratio_high"] is None else span(row["ratio"], row["ratio_high"], 4),
+        span(row["ratio"], row["ratio_high"], 4) if has_ratio else "",
         span(row["value"], row["value_high"], 5),
         _simulated(row),
         numbers.brief(row["p_value"], 2) if row["p_value"] >= 1e-9 else "<1e-9",
@@ -112,11 +120,15 @@ def _cells(row: Row) -> tuple[str, ...]:
     )
 
 
+def _measured(row: Row) -> Checked:
+    return Checked(row["estimate"], row["low"], row["high"], row["trusted"])
+
+
 def _simulated(row: Row) -> str:
     """The estimate and half its interval's width, which leaves room on a terminal for the verdict."""
-    measured = Estimate(row["estimate"], row["low"], row["high"])
-    if not measured.estimate or measured.low is None or measured.high is None:
-        return numbers.value(measured)
+    measured = _measured(row)
+    if not (measured.trusted and measured.estimate) or measured.low is None or measured.high is None:
+        return numbers.value(measured) + numbers.mark(measured)
     if row["metric"] == "distribution":
         return f"{measured.estimate:.4f} ±{numbers.brief(measured.high - measured.estimate, 2)}"
     return f"{numbers.value(measured)} ±{numbers.percent((measured.high - measured.low) / 2 / measured.estimate, 2)}"

@@ -15,6 +15,7 @@ _MARKS = {"agrees": (COLOURS[0], "o"), "disagrees": (COLOURS[1], "X"), "inconclu
 
 
 def ratio_plot(rows: Sequence[Row], tolerance: float) -> Plot:
+    rows = [row for row in rows if row["trusted"]]
     drawn = [row for row in rows if row["ratio"] is not None and row["ratio_high"] and row["low"] and row["high"]]
     # A scenario's name stands on a line of its own, above its models.
     lines: list[str | Row] = []
@@ -28,7 +29,7 @@ def ratio_plot(rows: Sequence[Row], tolerance: float) -> Plot:
             marks = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
             figure.legend(marks.values(), marks, loc="outside upper right", ncols=len(marks))
         else:
-            nothing_to_draw(axes, "The simulation gave no estimate to compare with.")
+            nothing_to_draw(axes, "The simulation gave no trusted estimate to compare with.")
 
     caption = "How far each model is from the simulation. The band is the tolerance; a number is a ratio off the scale."
     if len(drawn) > _MOST_ROWS:

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 from ..estimate.risk import ratio
 from ..results import numbers
-from ..results.run import Estimate, Metric, Result
+from ..results.run import Estimate, Metric, Result, is_doubted
 
 # A miss that chance gives less often than this is a disagreement; a likelier one is reported as a near miss.
 FALSE_ALARM = 0.001
@@ -33,7 +33,7 @@ def agreement(exact: float, metric: Metric, confidence: float) -> str:
 def error_of(assumed: float, metric: Metric) -> str:
     """How far off a value is that rests on an assumption."""
     if not metric.trusted or (metric.low is None and metric.high is None):
-        return "the run is too short to tell how far off that is"
+        return "the run gave no interval to trust, so it cannot tell how far off that is"
     if _holds(metric, assumed):
         return _TOO_WIDE if _is_wide(metric) else "inside the interval"
     if assumed == 0:
@@ -43,7 +43,7 @@ def error_of(assumed: float, metric: Metric) -> str:
 
 def factor_in_words(factor: Estimate) -> str:
     """A wrong value over the right one, as in "3.2 times too low" or "4% too high"."""
-    if factor.low is None and factor.high is None:
+    if is_doubted(factor) or (factor.low is None and factor.high is None):
         return "off by a factor that this run cannot tell"
     if 1 in factor:
         return "no different, as far as this run can tell"
@@ -72,7 +72,7 @@ def _shortfall(metric: Metric, precision: float, event: str) -> str:
     if metric.low is None and metric.high is None:
         return "could not be estimated"
     if not metric.trusted:
-        return "cannot be trusted, nor can its interval"
+        return numbers.DOUBT
     if numbers.is_bound(metric):
         return "is only a bound" + (f", as no {event} was seen" if metric.losses == 0 else "")
     if not metric.estimate or metric.low is None or metric.high is None:

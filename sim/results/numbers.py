@@ -4,9 +4,12 @@ import math
 from collections.abc import Callable
 
 from ..scenario.quantities import HOURS_PER_YEAR
-from .run import Estimate
+from .run import Estimate, is_doubted
 
 Format = Callable[[float], str]
+
+# A figure that has failed its checks is shown without its interval, and with these words or, in a table, this mark.
+DOUBT, DOUBT_MARK = "cannot be trusted", "?"
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -65,6 +68,8 @@ def nines(chance: float) -> str:
 
 def digits_for(estimate: Estimate) -> int:
     """Enough digits to tell the ends of the interval apart."""
+    if is_doubted(estimate):
+        return 2
     if not estimate.estimate or estimate.low is None or estimate.high is None or estimate.high <= estimate.low:
         return 3
     return min(max(math.ceil(math.log10(abs(estimate.estimate) / (estimate.high - estimate.low)) + 1.2), 3), 8)
@@ -88,9 +93,20 @@ def value(estimate: Estimate, show: Format | None = None) -> str:
 
 def with_interval(estimate: Estimate, show: Format | None = None, unit: str = "") -> str:
     """As in "0.120 (0.115 to 0.125)"; a bound or an exact value stands alone."""
-    if is_bound(estimate) or estimate.low == estimate.high:
-        return value(estimate, show) + unit
+    if is_doubted(estimate) or is_bound(estimate) or estimate.low == estimate.high:
+        return value(estimate, show) + unit + doubt(estimate)
     return f"{value(estimate, show)}{unit} ({interval(estimate, show)})"
+
+
+def doubt(estimate: Estimate | None) -> str:
+    """What follows a figure in a sentence, if there is one and it has failed its checks."""
+    has_figure = estimate and (estimate.estimate, estimate.low, estimate.high) != (None, None, None)
+    return f" ({DOUBT})" if has_figure and is_doubted(estimate) else ""
+
+
+def mark(estimate: Estimate | None) -> str:
+    """The same, in a table or a plot."""
+    return DOUBT_MARK if doubt(estimate) else ""
 
 
 def cell(estimate: Estimate, unit: float = 1.0) -> str:
@@ -98,6 +114,8 @@ def cell(estimate: Estimate, unit: float = 1.0) -> str:
     middle, low, high = estimate.estimate, estimate.low, estimate.high
     if middle is None and low is None and high is None:
         return "-"
+    if is_doubted(estimate):
+        return value(estimate, lambda value: number(value / unit, 2)) + DOUBT_MARK
     if middle and low and high and 0 < (reach := max(high - middle, middle - low) / middle) < 0.3:
         return f"{number(middle / unit, digits_for(estimate))} ±{number(100 * reach, 2)}%"
     return with_interval(estimate, lambda value: brief(value / unit, 3 if low == high else 2))

@@ -15,6 +15,12 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 
+# Files from before the checks have the same format and version. They lack the key `self_checked`.
+PREDATES_CHECKS = (
+    "These figures come from an earlier release, and predate the checks that a run now makes of its shortcuts. "
+    "They may be wrong even where they are marked as trusted. Run the scenario afresh to check them."
+)
+
 Method = Literal["plain", "rare"]
 Stop = Literal["precision", "max_time", "interrupted"]
 Verdict = Literal["yes", "no", "unsure"]
@@ -59,12 +65,22 @@ class Metric(Estimate):
     keeping: str | dict[str, str] | None = field(default=None, hash=False)
 
 
+def is_doubted(figure: Estimate | None) -> bool:
+    """Whether it has failed its checks, and so must not be shown as known."""
+    return isinstance(figure, Checked | Metric) and not figure.trusted
+
+
+def resting_on(figure: Estimate, *sources: Estimate | None) -> Estimate:
+    """A figure that follows from others shares any doubt about them."""
+    return Checked.of(figure, trusted=False) if any(map(is_doubted, sources)) else figure
+
+
 @dataclass(frozen=True)
 class PartRisk:
     """What one part of a composite system adds to its risk."""
 
     share: Estimate
-    loss_probability: Estimate
+    loss_probability: Checked
 
 
 @dataclass(frozen=True)
@@ -214,6 +230,11 @@ class Result:
         return all(metric.converged for metric in self.metrics.values())
 
     @property
+    def self_checked(self) -> bool:
+        """False if any figure was read from a result or a checkpoint that predates the checks."""
+        return PREDATES_CHECKS not in self.notes
+
+    @property
     def system(self) -> System:
         return System.of(self.scenario)
 
@@ -250,6 +271,7 @@ class Result:
             "format": FORMAT,
             "kind": "run",
             "version": self.version,
+            "self_checked": self.self_checked,
             "name": self.scenario.name,
             "seed": self.seed,
             "engine": self.engine,

@@ -4,17 +4,19 @@ from dataclasses import replace
 
 from ..estimate import composite
 from ..estimate.mttdl import SurvivalCurve
-from ..estimate.per_failure import loss_per_failure
+from ..estimate.per_failure import lone_failure_rate, loss_per_failure
 from ..estimate.probability import Probability
-from ..estimate.shortcuts import allowed_for, notes_on, with_sizes_allowed_for
+from ..estimate.shortcuts import allowed_for, chance_allowed_for, notes_on, with_sizes_allowed_for
 from ..estimate.size import SIZE_DOUBT
 from ..estimate.unavailability import Unavailability
-from ..results.run import Metric
+from ..results.run import Checked, Estimate, Metric
 from ..sampler.sums import Tally
 from ..scenario.model import Scenario
 from .caveats import caveats
 from .composite import AnyPlan, CompositePlan
+from .one_failure import hidden_by_shocks
 from .options import Options
+from .plan import Plan
 from .record import Answer, Goal
 
 
@@ -34,11 +36,10 @@ def metric_of(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
 
 
 def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, sums: Tally) -> Answer:
+    if isinstance(plan, CompositePlan):
+        return _joined(scenario, options, title, plan, sums)
     goal = Goal(options.precision, options.confidence)
     metric = metric_of(plan, sums, goal)
-    if isinstance(plan, CompositePlan):
-        each = zip(plan.parts, plan.plans, sums.parts, strict=True)
-        return _joined(scenario, metric, plan, [answer_of(part, options, title, its, own) for part, its, own in each])
     estimator, details, shortcuts = plan.estimator, None, plan.sampler.weighting.shortcuts
     notes = tuple(caveats(scenario, options, title, estimator.metric(sums, *goal), estimator, sums))
     notes += tuple(notes_on(title, shortcuts, isinstance(estimator, Probability) and bool(scenario.usable_bytes)))
@@ -49,20 +50,42 @@ def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, s
         if metric.trusted and details.nomdl and not details.nomdl.trusted:
             notes += (SIZE_DOUBT,)
         details = with_sizes_allowed_for(details, shortcuts)
-    is_plain = metric.method == "plain"
-    chance = loss_per_failure(sums.aside, goal.confidence, is_plain) if scenario.replaces_disks else None
-    return Answer(metric, details, notes, loss_per_failure=chance)
+    return Answer(metric, details, notes, loss_per_failure=_per_failure(scenario, plan, sums, goal))
 
 
-def _joined(scenario: Scenario, metric: Metric, plan: CompositePlan, answers: list[Answer]) -> Answer:
-    named = {part.name: answer for part, answer in zip(plan.parts, answers, strict=True)}
+def _per_failure(scenario: Scenario, plan: Plan, sums: Tally, goal: Goal) -> Checked | None:
+    if not scenario.replaces_disks:
+        return None
+    simulated = plan.estimator.scenario if isinstance(plan.estimator, Probability) else scenario
+    chance = loss_per_failure(sums, plan.sampler.weighting, goal.confidence, hidden_by_shocks(simulated))
+    return chance and chance_allowed_for(chance, plan.sampler.weighting.shortcuts)
+
+
+def _joined(scenario: Scenario, options: Options, title: str, plan: CompositePlan, sums: Tally) -> Answer:
+    goal = Goal(options.precision, options.confidence)
+    runs = {part.name: (its, own) for part, its, own in zip(plan.parts, plan.plans, sums.parts, strict=True)}
+    named = {part.name: answer_of(part, options, title, *runs[part.name]) for part in plan.parts}
     found = {name: (answer.metric, answer.details) for name, answer in named.items() if answer.details}
-    each = ((part, named[part.name]) for part in scenario.parts if part.name in named)
-    chances = [(part, answer.details, answer.loss_per_failure) for part, answer in each if answer.loss_per_failure]
+    chances = [
+        (_failure_rate(part, *runs[part.name], goal), named[part.name].loss_per_failure)
+        for part in scenario.parts
+        if part.name in named and part.replaces_disks
+    ]
     return Answer(
-        metric,
+        metric_of(plan, sums, goal),
         composite.joined(scenario, found) if found else None,
         tuple(f"In the part {name}: {note}" for name, answer in named.items() for note in answer.notes),
-        answers[0].interruptions if len(answers) == 1 else None,
-        composite.per_failure(chances),
+        named[plan.parts[0].name].interruptions if len(named) == 1 else None,
+        composite.per_failure(scenario, chances),
     )
+
+
+def _failure_rate(part: Scenario, plan: Plan, sums: Tally, goal: Goal) -> Estimate:
+    estimator = plan.estimator
+    if not isinstance(estimator, Probability):  # the missions of the MTTDL show the long run
+        rate = sum(part.disks / life.mean for life in part.lifetimes.values())
+    elif estimator.scenario.until_healthy:
+        rate = part.failure_rate
+    else:
+        return lone_failure_rate(sums, part, estimator.copies, goal.confidence)
+    return Estimate(rate, rate, rate)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import ScenarioWarning
-from ..results.run import Metric
+from ..results.run import PREDATES_CHECKS, Metric
 from ..sampler.sums import Tally
 from ..scenario.model import Scenario
 from .answers import answer_of, metric_of
@@ -23,7 +23,7 @@ _TITLES = {
     "availability": "unavailability",
     ONE_FAILURE: "loss per failure",
 }
-_CHUNKS_FOR_ONE_FAILURE = 8
+_CHUNKS_FOR_ONE_FAILURE = (8, 32)  # the fewest, and the most that it gets to pass its checks
 
 
 class Job:
@@ -42,8 +42,12 @@ class Job:
     @property
     def is_done(self) -> bool:
         if self.name == ONE_FAILURE:
-            return self.chunks >= _CHUNKS_FOR_ONE_FAILURE
-        return self.metric.converged or (self._standby is not None and self._meets_goal(self._standby))
+            return self._is_long_enough(self.chunks, self.metric) or self._has_saved_answer
+        return self.metric.converged or self._has_saved_answer
+
+    @property
+    def _has_saved_answer(self) -> bool:
+        return self._standby is not None and self._meets_goal(self._standby)
 
     @property
     def fraction(self) -> float:
@@ -75,9 +79,17 @@ class Job:
         if self._first is None or self._sums is None:
             return None
         work = _fingerprint(self._first), self.chunks, self.seconds
-        return Record(point, self.name, CODE, *work, self.tightest, self.goal, self._own_answer(), to_sums(self._sums))
+        answer, sums = self._own_answer(), to_sums(self._sums)
+        return Record(point, self.name, CODE, *work, self.tightest, self.goal, answer, sums, self_checked=True)
+
+    @staticmethod
+    def _is_long_enough(chunks: int, metric: Metric) -> bool:
+        fewest, most = _CHUNKS_FOR_ONE_FAILURE
+        return chunks >= (fewest if metric.trusted else most)
 
     def _meets_goal(self, record: Record) -> bool:
+        if self.name == ONE_FAILURE:
+            return self._is_long_enough(record.chunks, record.answer.metric)
         return record.answer.metric.converged and record.goal.precision <= self.goal.precision
 
     def _take_over(self, first: Tally) -> None:
@@ -103,7 +115,7 @@ class Job:
 
     def _saved_answer(self, record: Record) -> Answer:
         answer = record.answer
-        notes = (*answer.notes, *self._if_looser(record.tightest))
+        notes = (*(() if record.self_checked else (PREDATES_CHECKS,)), *answer.notes, *self._if_looser(record.tightest))
         if record.code != CODE:
             notes += (
                 f"The {_TITLES[self.name]} is the one that stripesim {record.code} left in the checkpoint. "
@@ -124,9 +136,11 @@ class Job:
             return ()
         metric = self._foreign.answer.metric
         value, low, high = ("unknown" if x is None else f"{x:.4g}" for x in (metric.estimate, metric.low, metric.high))
+        doubt = "" if self._foreign.self_checked else " It predates the checks that a run now makes."
+        doubt = doubt if metric.trusted else " It cannot be trusted."
         return (
             f"The {_TITLES[self.name]} was begun again, as stripesim {self._foreign.code} drew other missions for the "
-            f"checkpoint. Its estimate, which is not mixed into this one, was {value} ({low} to {high}).",
+            f"checkpoint. Its estimate, which is not mixed into this one, was {value} ({low} to {high}).{doubt}",
         )
 
 

@@ -1,15 +1,60 @@
 """Which missions tell the chance that one disk's failure ends in a loss."""
 
+import math
+
+from ..scenario.arrays.model import ArrayScenario
+from ..scenario.distributions import Exponential
 from ..scenario.model import HEALINGS, Scenario
+
+UNTOLD_PER_FAILURE = (
+    "The risk per failure cannot be trusted, and may be far higher: this run may have missed losses that follow a "
+    'single failure. For a run that is aimed at one, set start.failed = 1 and mission = "until healthy".'
+)
 
 
 def stand_in(scenario: Scenario) -> Scenario | None:
-    """A scenario to simulate briefly for it. None if the scenario's own missions tell it, or nothing is repaired."""
+    """A scenario to simulate briefly for it, where the scenario's own missions fail to tell it. There may be none."""
+    parts = [part for part in scenario.parts if part.replaces_disks]
+    if not parts or (scenario.until_healthy and not needs_stand_in(scenario)):
+        return None
+    if scenario.until_healthy or _has_none_to_count(parts) or all(map(_is_timeless, parts)):
+        return scenario.after_one_failure()
+    return scenario.from_healthy() if needs_stand_in(scenario) else None
+
+
+def needs_stand_in(scenario: Scenario) -> bool:
+    """Whether it is clear beforehand that the scenario's own missions cannot tell it."""
     parts = [part for part in scenario.parts if part.replaces_disks]
     if scenario.until_healthy:
-        is_lone = all(part.start.failed == 1 and part.start.rebuilt is None for part in parts)
-        return None if is_lone else scenario.after_one_failure()
-    if any(part.disk.never_fails or part.mission < HEALINGS * part.healing_hours for part in parts):
-        return scenario.after_one_failure()
+        return not all(part.start.failed == 1 and part.start.rebuilt is None for part in parts)
     # The risk of a degraded start would draw all the sampler's work to itself.
-    return scenario.from_healthy() if any(part.start.failed for part in parts) else None
+    return bool(parts) and (_has_none_to_count(parts) or any(part.start.failed for part in parts))
+
+
+def _has_none_to_count(parts: list[Scenario]) -> bool:
+    """Whether missions have no failures, or end too soon after them."""
+    is_short = any(part.mission < HEALINGS * part.healing_hours for part in parts)
+    return is_short or all(part.disk.never_fails for part in parts)
+
+
+def _is_timeless(part: Scenario) -> bool:
+    """Whether a failure at time zero meets what one at any later time does."""
+    if not all(isinstance(life, Exponential) for life in part.lifetimes.values()) or part.unlike_lives:
+        return False
+    if not isinstance(part, ArrayScenario):
+        return True  # a cluster's latent errors are always those of a random moment
+    return not (part.bad_unit_rate or part.spares or part.controller or (part.scrub and part.scrub.restores_failed))
+
+
+def hidden_by_shocks(part: Scenario) -> float:
+    """At most the chance that a shock loses data in a failed disk's group and in another, which may get the blame."""
+    if not (isinstance(part, ArrayScenario) and part.shock and part.layout.groups > 1):
+        return 0.0
+    layout, kill = part.layout, part.shock.kill_probability
+
+    def kills(count: int, disks: int) -> float:
+        ways = math.lgamma(disks + 1) - math.lgamma(count + 1) - math.lgamma(disks - count + 1)
+        return math.exp(min(ways + count * math.log(kill), 0.0)) if kill else 0.0
+
+    in_another = min((layout.groups - 1) * kills(layout.parity + 1, layout.disks), 1.0)
+    return min(part.healing_hours / part.shock.every, 1.0) * kills(layout.parity, layout.disks - 1) * in_another

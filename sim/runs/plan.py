@@ -54,7 +54,9 @@ class Plan:
             sample = self.sampler.simulate(self.paths_before(chunk + 1) - first, rng, stop)
         if sample is None:
             return None
-        return replace(self.estimator.tally(sample, first), aside=lone_columns(sample, first))
+        scenario = self.estimator.scenario if isinstance(self.estimator, Probability) else None
+        aside = lone_columns(sample, first, self.sampler.weighting.scale, scenario)
+        return replace(self.estimator.tally(sample, first), aside=aside)
 
 
 def _rng(seed: int, stream: int, index: int) -> np.random.Generator:

@@ -42,6 +42,7 @@ class Record:
     goal: Goal  # that the answer is for
     answer: Answer
     sums: dict[str, Any] | None
+    self_checked: bool = False  # whether the release that made it checked its shortcuts
 
 
 def to_sums(tally: Tally) -> dict[str, Any]:

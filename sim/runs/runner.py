@@ -1,22 +1,24 @@
 """Run one scenario: add up chunks in order until each metric is precise enough, or time is up."""
 
 import time
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 
-from ..results.run import Result, Stop
+from ..results.run import PREDATES_CHECKS, Result, Stop
 from ..scenario.model import Scenario
 from .caveats import remarks
 from .checkpoint import Checkpoint
 from .composite import plan_for
 from .job import Job
-from .one_failure import stand_in
+from .one_failure import UNTOLD_PER_FAILURE, needs_stand_in, stand_in
 from .options import Options, Progress
 from .plan import ONE_FAILURE, metrics_for
+from .record import Answer
 from .waiting import in_background
 from .workers import Workers
 
-_ASIDE = 0.1  # the most of the time that a run for the loss per failure alone may take
+_ASIDE = 0.1  # the most of the time that a run for the loss per failure alone may take before the metrics
 
 
 class Runner:
@@ -58,14 +60,29 @@ class Runner:
             self.checkpoint.finish(self.point)
         return self._result(seconds, interrupted)
 
-    def _turns(self) -> list[tuple[Job, float]]:
+    def _turns(self) -> Iterator[tuple[Job, float]]:
         """Jobs, and the share of the time by which each turn ends."""
         jobs = [job for job in self.jobs if not job.is_done]
-        if self.checkpoint and self.checkpoint.is_finished(self.point):  # by a release that may not have known this one
+        is_finished = self.checkpoint and self.checkpoint.is_finished(self.point)
+        if is_finished:  # by a release that may not have known this one
             jobs = [job for job in jobs if job.name == "availability" and not job.saved]
+        yield from ((job, _ASIDE) for job in self.asides if jobs and needs_stand_in(self.scenario))
         # Each metric leaves the later ones their shares of the time, and gets back what they do not need.
-        shares = [(job, place / len(jobs)) for place, job in enumerate(jobs, 1)]
-        return [*((job, _ASIDE) for job in self.asides if jobs), *shares, *((job, 1.0) for job in jobs[:-1])]
+        yield from ((job, place / len(jobs)) for place, job in enumerate(jobs, 1))
+        yield from ((job, 1.0) for job in jobs[:-1])
+        if self.asides and not is_finished and self._wants_aside([job.answer() for job in self.jobs]):
+            yield self.asides[0], 1.0
+
+    def _wants_aside(self, answers: list[Answer]) -> bool:
+        """Whether the metrics' own missions leave the loss per failure untold."""
+        chance = next(filter(None, (answer.loss_per_failure for answer in answers)), None)
+        return needs_stand_in(self.scenario) or not (chance and chance.estimate and chance.trusted)
+
+    def _per_failure(self, answers: list[Answer]) -> Answer | None:
+        """The answer that tells the loss per failure best."""
+        if self.asides and self._wants_aside(answers):
+            answers = [self.asides[0].answer(), *(() if needs_stand_in(self.scenario) else answers)]
+        return next((answer for answer in answers if answer.loss_per_failure), None)
 
     def _advance(self, job: Job, workers: Workers, progress: Progress, deadline: float) -> None:
         began = latest = time.monotonic()
@@ -109,8 +126,13 @@ class Runner:
         stopped: Stop = "interrupted" if interrupted else "precision" if converged else "max_time"
         # A metric that Ctrl-C kept from starting needs no advice about --max-time.
         noted = (answer for answer in answers.values() if answer.metric.paths or not interrupted)
-        chances = (answer.loss_per_failure for answer in [job.answer() for job in self.asides] or answers.values())
         notes = [*(note for answer in noted for note in answer.notes), *self.omissions, *remarks(self.scenario)]
+        told = self._per_failure(list(answers.values()))
+        chance = told.loss_per_failure if told else None
+        if told and PREDATES_CHECKS in told.notes:
+            notes.insert(0, PREDATES_CHECKS)
+        if chance and not chance.trusted:
+            notes.append(UNTOLD_PER_FAILURE)
         return Result(
             scenario=self.scenario,
             seed=self.seed,
@@ -126,5 +148,5 @@ class Runner:
             interruptions=answers["availability"].interruptions if "availability" in answers else None,
             seconds=seconds,
             notes=tuple(dict.fromkeys(notes)),
-            loss_per_failure=next(filter(None, chances), None),
+            loss_per_failure=chance,
         )

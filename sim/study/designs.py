@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from ..estimate.risk import UNKNOWN, Targets, annual_risk, ratio, unavailability, worst
 from ..results.frames import DataFrame, Row, as_frame
-from ..results.run import FORMAT, Estimate, Result, Verdict
+from ..results.run import FORMAT, Checked, Estimate, Result, Verdict, is_doubted, resting_on
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from ..scenario.quantities import size
@@ -31,7 +31,7 @@ def estimate_of(result: Result, quantity: Quantity) -> Estimate:
 
 
 def is_trusted(result: Result, quantity: Quantity) -> bool:
-    return (metric := getattr(result, quantity)) is None or bool(metric.trusted)
+    return not is_doubted(getattr(result, quantity))
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,9 @@ class Design:
                     row |= columns(quantity, estimate_of(run, quantity) if isinstance(run, Result) else UNKNOWN)
                     row |= columns(FACTOR_NAMES[quantity], self.factor(match, quantity) if match else _SAME)
             if isinstance(run, Result):
-                rows.append(row | {"converged": run.converged, "omitted": ""})
+                rows.append(row | {"converged": run.converged, "omitted": "", "self_checked": run.self_checked})
             else:
-                rows.append(row | {"converged": False, "omitted": run.reason})
+                rows.append(row | {"converged": False, "omitted": run.reason, "self_checked": self.result.self_checked})
         return rows
 
     def frame(self) -> DataFrame:
@@ -91,7 +91,7 @@ class Design:
         if self.twins:
             data["vs_exponential"] = {
                 match: {"omitted": twin.reason if isinstance(twin, NoTwin) else None}
-                | {FACTOR_NAMES[quantity]: asdict(self.factor(match, quantity)) for quantity in QUANTITIES}
+                | {FACTOR_NAMES[quantity]: _as_data(self.factor(match, quantity)) for quantity in QUANTITIES}
                 | {"result": twin.to_dict() if isinstance(twin, Result) else None}
                 for match, twin in self.twins.items()
             }
@@ -168,6 +168,10 @@ class Study:
     def finished(self) -> bool:
         return len(self.designs) == self.planned and all(design.finished for design in self.designs)
 
+    @property
+    def self_checked(self) -> bool:
+        return all(run.self_checked for design in self.designs for run in design.runs)
+
     def comparable(self, design: Design, quantity: Quantity) -> Estimate:
         """A design's estimate, with the loss probability taken per year if the missions differ."""
         per_year = quantity == "loss_probability" and not self.same_mission
@@ -215,6 +219,12 @@ class Study:
         """Among the rows that have this one's choices."""
         return max(self.worlds[tuple(self.choices(design).values())], key=lambda row: self._riskiness(row, quantity))
 
+    def worst_figure(self, design: Design, quantity: Quantity) -> Estimate:
+        """That row's estimate. One that cannot be trusted may be worse still, so it casts doubt on this."""
+        rows = self.worlds[tuple(self.choices(design).values())]
+        figures = (self.comparable(row, quantity) for row in rows)
+        return resting_on(self.comparable(self.worst_case(design, quantity), quantity), *figures)
+
     def _riskiness(self, design: Design, quantity: Quantity) -> float:
         """The estimate, or its bound, on a scale on which more is worse."""
         figure = self.comparable(design, quantity)
@@ -232,7 +242,7 @@ class Study:
         for design in sorted(self.worst_cases, key=self._cost):
             if (risk := self._riskiness(design, self.main_quantity)) < to_beat:
                 found.append(design)
-                to_beat = risk if is_trusted(design.result, self.main_quantity) else to_beat
+                to_beat = to_beat if is_doubted(self.worst_figure(design, self.main_quantity)) else risk
         return found
 
     @cached_property
@@ -258,6 +268,7 @@ class Study:
             "format": FORMAT,
             "kind": self.kind,
             "version": VERSION,
+            "self_checked": self.self_checked,
             "seed": self.first.seed,
             "confidence": self.first.confidence,
             "converged": self.finished and all(run.converged for design in self.designs for run in design.runs),
@@ -295,8 +306,13 @@ class Study:
             row |= {"meets_target": self.verdict(design), "best": design is self.best}
             if self.assumptions:
                 row["design_meets_target"] = self.verdict_in_all_worlds(design)
-        return row | {"converged": all(run.converged for run in design.runs), "seed": result.seed}
+        row |= {"converged": all(run.converged for run in design.runs), "seed": result.seed}
+        return row | {"self_checked": all(run.self_checked for run in design.runs)}
 
 
 def columns(name: str, estimate: Estimate) -> Row:
-    return {name: estimate.estimate, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+    return {name if key == "estimate" else f"{name}_{key}": value for key, value in _as_data(estimate).items()}
+
+
+def _as_data(estimate: Estimate) -> Row:
+    return asdict(Checked.of(estimate, not is_doubted(estimate)))

@@ -7,7 +7,7 @@ from ..analytic.prediction import Prediction
 from ..analytic.reference import chain_of, rates_for
 from ..analytic.solve import loss_curve
 from ..estimate.risk import UNKNOWN
-from ..results.run import Estimate, Metric, Result
+from ..results.run import Estimate, Metric, Result, is_doubted, resting_on
 from ..runs.api import times_to_loss
 from ..scenario.model import Scenario
 from . import statistics
@@ -32,7 +32,8 @@ def weigh(prediction: Prediction, result: Result, tolerance: float) -> Evidence:
         return Evidence(remark="it was not simulated")
     allowed = statistics.allowed_range(*prediction.bounds, tolerance)
     measured = _measured(prediction.metric, source, result)
-    if not source.trusted:
+    measured = resting_on(measured, source, *([result.loss_probability] if measured is not source else []))
+    if is_doubted(measured):
         return Evidence(measured, remark="the estimate cannot be trusted")
     if not source.losses and source.method == "plain" and measured is source:
         if prediction.metric == "mttdl":

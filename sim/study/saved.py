@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import MISSING, Field, fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError, create_model
 from ..errors import ScenarioError, ScenarioWarning
 from ..files import PathLike
 from ..results.frames import DataFrame
-from ..results.run import FORMAT, Estimate, Result
+from ..results.run import FORMAT, PREDATES_CHECKS, Estimate, Result
 from ..scenario.loader import load
 from ..scenario.model import Scenario
 from .designs import Design, Skipped, Study
@@ -122,6 +122,8 @@ def _result(data: Mapping[str, Any]) -> Result:
     warned = TypeAdapter(tuple[str, ...]).validate_python(data.get("warnings", scenario.warnings))
     result = Result(scenario=scenario.changed(warnings=warned), **dict(checked))
     _check_numbers(result)
+    if data.get("self_checked") is not True and PREDATES_CHECKS not in result.notes:
+        return replace(result, notes=(PREDATES_CHECKS, *result.notes))
     return result
 
 

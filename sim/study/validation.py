@@ -11,7 +11,7 @@ from ..analytic.models import CHAIN, as_row, predictions
 from ..analytic.prediction import Prediction
 from ..errors import ScenarioError
 from ..results.frames import DataFrame, Row, as_frame
-from ..results.run import FORMAT, Result
+from ..results.run import FORMAT, Result, is_doubted
 from ..runs.api import run_many
 from ..runs.options import KeywordsButPrecision, Options, check_max_time, fraction, showing_keywords
 from ..scenario.arrays.model import ArrayScenario
@@ -109,6 +109,7 @@ def run_validation(
         "format": FORMAT,
         "kind": "validation",
         "version": VERSION,
+        "self_checked": all(result.self_checked for result in results),
         "seed": results[0].seed,
         "tolerance": tolerance,
         "confidence": confidence,
@@ -190,6 +191,7 @@ def _rows(cases: Sequence[_Case], level: float) -> list[Row]:
         rows.append(
             row
             | {"estimate": measured.estimate, "low": measured.low, "high": measured.high}
+            | {"trusted": not is_doubted(measured)}
             | {"ratio": ratios[0], "ratio_high": ratios[1], "p_value": test.within, "p_equivalence": test.outside}
             | {"verdict": verdict, "fails": verdict == "disagrees" and claim.kind in ("exact", "user"), "note": note}
         )

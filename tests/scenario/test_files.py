@@ -18,7 +18,9 @@ from stripesim.scenario.shipped import shipped_names
 from stripesim.scenario.wording import time_text
 
 CASES = sorted(
-    case for case in (Path(__file__).parents[1] / "cases").glob("*/*.toml") if "[cluster]" not in case.read_text()
+    case
+    for case in (Path(__file__).parents[1] / "cases").glob("*/*.toml")
+    if "cluster" not in tomllib.loads(case.read_text())
 )
 
 

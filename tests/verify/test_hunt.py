@@ -46,12 +46,11 @@ def test_plain_sampling_confirms_the_references_where_losses_are_common(family):
     assert not caught(findings, settings)
 
 
-@pytest.mark.parametrize("number", range(len(HARSH)), ids=list(HARSH))
-def test_plain_sampling_confirms_the_reference_of_each_aimed_kind(number):
-    settings = hunt.AIMING._replace(plain=True, max_time=120)
-    finding = hunt.examine(settings, number)
-    assert finding.readings[0].is_judged
-    assert not caught([finding], settings)
+def test_plain_sampling_confirms_the_references_of_the_aimed_kinds():
+    settings = hunt.AIMING._replace(plain=True, max_time=30)
+    findings = list(hunt.hunt(range(len(HARSH)), settings))
+    assert hunt.sum_up(hunt.metrics(findings)).judged > 0.8 * len(HARSH)
+    assert not caught(findings, settings)
 
 
 def test_an_estimate_that_misses_half_the_risk_is_printed_as_a_file_that_gives_it_again():

@@ -53,9 +53,11 @@ def shock_or_destruction(draw):
 
 def counted_or_listed(draw):
     """A cluster whose groups are counted. A rebuild time that varies, however little, makes the engine list them."""
-    keys, hours = ageing_cluster(draw, draw.one_of(2, 4, 8), draw.one_of(64, 256, 1000, 4000)), draw.between(1, 20)
+    keys, hours = ageing_cluster(draw, draw.one_of(2, 4, 8), draw.one_of(64, 1000, 2000)), draw.between(1, 20)
     keys["disk.replacement"] = time(draw.one_of(0, 48, 500))
     level = draw.one_of("host", "rack")
+    if draw.chance(0.7):  # otherwise there may be rare crowds, which a list is slow to find
+        keys["placement"]["domain"] = level
     keys |= {
         f"{level}.destroyed_every": time(draw.between(1e6, 1e9)),
         f"{level}.replacement": time(draw.between(24, 1000)),

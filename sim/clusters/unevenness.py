@@ -71,13 +71,17 @@ def _crowds(scenario: ClusterScenario, level: Level) -> Iterator[Crowd]:
         destroyed += shock.kill_probability / shock.every
     shaken, kills = (1 / shock.every, shock.kill_probability) if shock and shock.within == level else (0.0, 0.0)
     hours = max(scenario.repair_hours(each) for each in LEVELS if each == level or scenario.can_be_destroyed(each))
+    inside = domains // units
+    choices = [math.comb(inside, held) * math.comb(domains - inside, seats - held) for held in range(seats + 1)]
+    holds = [sum(choices[size:]) / sum(choices) for size in range(seats + 1)]  # that a unit has so many or more
     for count in range(1, min(_MOST_UNITS, units) + 1 if units > 1 else 0):
-        for sizes in combinations_with_replacement(range(2, min(fatal, seats, domains // units) + 1), count):
+        for sizes in combinations_with_replacement(range(2, min(fatal, seats, inside) + 1), count):
             if sum(sizes) > seats or sum(sizes) - sizes[0] >= fatal:
                 continue
             places = math.perm(units, count) / math.prod(map(math.factorial, Counter(sizes).values()))
-            ways = math.prod(math.comb(domains // units, size) for size in sizes)
-            expected = placement.groups * places * ways * math.comb(seats, sum(sizes)) / math.comb(domains, sum(sizes))
+            ways = math.prod(math.comb(inside, size) for size in sizes)
+            subsets = ways * math.comb(seats, sum(sizes)) / math.comb(domains, sum(sizes))  # a larger crowd has several
+            expected = placement.groups * places * min(subsets, math.prod(holds[size] for size in sizes))
             shards = [size * placement.per_domain for size in sizes]
             # A shock needs only one shard more than it would find without this crowd.
             strikes = [destroyed + shaken * _at_least(each, each - placement.per_domain + 1, kills) for each in shards]

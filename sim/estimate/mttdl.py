@@ -155,7 +155,8 @@ class SurvivalCurve:
         weights, lived = np.split(sums, 2, axis=1)
         spans = np.arange(weights.shape[1])
         last_loss = (spans * (weights > 0)).max(axis=1, keepdims=True)
-        last_loss = np.maximum(last_loss, self.span_of(np.array(self.branch_from)))  # earlier ones say nothing of it
+        first = self.span_of(np.array(self.branch_from))  # earlier losses say nothing of a long run that paths reach
+        last_loss = np.maximum(last_loss, first * (lived[:, [first]] > 0))
         # Beyond the last loss, the hours that passed without one dilute its rate.
         later = spans >= last_loss
         with np.errstate(all="ignore"):

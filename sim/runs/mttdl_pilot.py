@@ -17,7 +17,7 @@ _CHEAP_LOSS = 100.0  # events, up to which a path is simply played until it lose
 _EXTINCT = 20.0  # a cumulative hazard of loss beyond which nothing is left to simulate
 _NEGLIGIBLE = 1e-4  # a chance of loss
 _FEW_LATE = 0.05  # the share of the losses, below which the last span would get too little of the work
-_TRIAL_WORK, _TRIAL_PATHS = 40_000, (16, 2000)  # of the missions that show whether the system has settled
+_TRIAL_WORK, _TRIAL_PATHS = 40_000, (16, 2000)
 _LIKELY = 0.99  # the confidence in a drift that is enough here, where a false alarm costs only time
 _STRETCH, _MOST_STRETCHES = 3.0, 4
 
@@ -40,7 +40,7 @@ class MttdlPilot:
             return played_out
         sampler, curve = self._curve(times)
         for _ in range(_MOST_STRETCHES):
-            if not (curve.settled and self._drifts(sampler, curve)):
+            if not (curve.settled and curve.drifts(curve.tally(self._trial(sampler), 0), _LIKELY)):
                 break
             times = times.stretched(_STRETCH)
             sampler, curve = self._curve(times)
@@ -81,11 +81,8 @@ class MttdlPilot:
 
         # Early losses that hardly move the MTTDL may still far outnumber the late ones, and would take all the work.
         if has_early and not start.failed:
-            sampler, (paths, losses) = self._branching(near_horizon)
-            weights = self.copies * losses["weight"] / len(paths)
-            chance, late = float(weights.sum()), weights[losses["time"] >= ages_mixed].sum()
-            is_lopsided = chance < 0.5 and late < _FEW_LATE * chance * (1 - ages_mixed / near_horizon)
-            if sampler.weighting.audit and (0 < chance < _NEGLIGIBLE or is_lopsided):
+            sampler, sample = self._branching(near_horizon)
+            if sampler.weighting.audit and (chance := self._early_chance(sampler, sample, times)):
                 return branching_late(near_horizon, chance)
         while True:
             sampler, sample = self._branching(horizon)
@@ -103,11 +100,25 @@ class MttdlPilot:
             curve = replace(curve, afterlife=self._afterlife(times))
         return sampler, curve
 
-    def _drifts(self, sampler: Engine, curve: SurvivalCurve) -> bool:
+    def _early_chance(self, sampler: Engine, sample: Sample, times: Settling) -> float:
+        """That of a loss before the ages have mixed, if plain paths had better tell it. Otherwise 0."""
+        if (chance := self.copies * float(sample.losses["weight"].sum()) / len(sample.paths)) < _NEGLIGIBLE:
+            return chance
+
+        def if_lopsided(sample: Sample) -> float:
+            paths, losses = sample
+            weights, is_late = self.copies * losses["weight"] / len(paths), losses["time"] >= times.ages_mixed
+            if_even = weights.sum() * (1 - times.ages_mixed / times.near_horizon)
+            return float(weights.sum()) if weights.sum() < 0.5 and weights[is_late].sum() < _FEW_LATE * if_even else 0.0
+
+        return if_lopsided(sample) and if_lopsided(self._trial(sampler))
+
+    def _trial(self, sampler: Engine) -> Sample:
+        """More paths than a pilot leaves."""
         paths = int(np.clip(_TRIAL_WORK / sampler.work, *_TRIAL_PATHS))
         if (sample := sampler.simulate(paths, self.rng, self.stop)) is None:
             raise StoppedError
-        return curve.drifts(curve.tally(sample, 0), _LIKELY)
+        return sample
 
     def _afterlife(self, times: Settling) -> float:
         """Roughly, how long a mission would last that had survived its start, and had new and ordinary disks."""

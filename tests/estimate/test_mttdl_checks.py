@@ -10,7 +10,10 @@ from scipy import integrate, stats
 
 import stripesim
 from stripesim.analytic.reference import markov_answer
+from stripesim.estimate.mttdl import SurvivalCurve
+from stripesim.estimate.weighting import Weighting
 from stripesim.rules.memory import risky_tail
+from stripesim.rules.sample import LOSS, PATH, Sample
 from stripesim.rules.unevenness import Crowd, Unevenness, cover_variance
 from stripesim.runs.answers import answer_of
 from stripesim.runs.composite import plan_for
@@ -131,6 +134,14 @@ def test_the_interval_allows_for_few_stripes():
     assert "placements differ in risk" in notes
 
 
+def test_the_interval_of_parts_allows_for_their_few_stripes():
+    system, rates = few_stripes()[0], 2 * 10 * fatal_sets(4, 2, 2, 4) / 1e14
+    mttdl = np.mean(1 / np.add.outer(rates, rates))
+    metric, _ = after(24, stripesim.load({**system.document, "part": [{"name": "a"}, {"name": "b"}]}))
+    assert metric.trusted
+    assert metric.estimate**2 / metric.low < mttdl < metric.high
+
+
 def test_the_missions_show_a_spread_that_was_not_foreseen(monkeypatch):
     monkeypatch.setattr("stripesim.arrays.simulator.cover_variance", lambda *_: 1e-9)
     system, mttdl = few_stripes()
@@ -164,3 +175,12 @@ def test_the_interval_allows_for_the_width_of_the_spans(shape):
         return stats.binom.cdf(2, 4, -math.expm1(-((hours / 1000) ** shape))) ** 30
 
     assert integrate.quad(surviving, 0, 1500, points=[700, 900, 1000])[0] in after(24, system)[0]
+
+
+def test_a_system_that_never_outlives_its_first_disks_has_no_long_run():
+    """Branching that was to begin once the ages had mixed never does, and the plain losses are all there is."""
+    sample = Sample(np.zeros(200, PATH), np.zeros(200, LOSS))
+    sample.paths["hours"] = sample.losses["time"] = np.linspace(1, 99, 200)
+    sample.losses["path"], sample.losses["weight"] = np.arange(200), 1.0
+    curve = SurvivalCurve(1, Weighting(), 1000.0, 2000.0, True, branch_from=900.0)
+    assert curve.metric(curve.tally(sample, 0), 0.1, 0.95).estimate == pytest.approx(50, rel=0.01)

@@ -17,15 +17,18 @@ import time
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import NamedTuple
+from unittest import mock
 
 from verify.families import FAMILIES, ROUNDS
 from verify.families.aimed import AIMED, HARSH
-from verify.families.draws import YEAR, Case, Draw, Unsuitable
+from verify.families.draws import YEAR, Case, Draw, Twin, Unsuitable
 from verify.readings import FIGURES, Reading, figures_of
 
 import stripesim
+from stripesim.clusters import simulator
 
 OTHER_SEEDS = 3
 
@@ -90,15 +93,16 @@ def from_other_runs(case, seed, settings):
     Of several, the highest counts, since one that misses a route comes out low.
     """
     if case.twin:
-        (keys, differs, slack), runs = case.twin, 1
+        twin, runs = case.twin, 1
     else:
-        keys, differs, slack, runs = case.keys, (), 0.0, OTHER_SEEDS
+        twin, runs = Twin(case.keys), OTHER_SEEDS
         settings = settings._replace(precision=settings.precision / 1.5)
     settings = settings._replace(max_time=2 * settings.max_time)
-    found = [estimates(keys, case.metric, seed + other, settings) for other in range(1, runs + 1)]
+    with mock.patch.object(simulator, "choose_keeping", return_value="listed") if twin.is_listed else nullcontext():
+        found = [estimates(twin.keys, case.metric, seed + other, settings) for other in range(1, runs + 1)]
     readings = [Reading(*figure) for figures in found for figure in figures.items()]
-    usable = [reading for reading in readings if reading.is_trusted and reading.figure not in differs]
-    return {each.figure: each.as_reference(slack) for each in sorted(usable, key=lambda each: each.estimate.low)}
+    usable = [reading for reading in readings if reading.is_trusted and reading.figure not in twin.differs]
+    return {each.figure: each.as_reference(twin.slack) for each in sorted(usable, key=lambda each: each.estimate.low)}
 
 
 def examine(settings, number):
@@ -148,7 +152,12 @@ def described(finding, settings):
     case = finding.case
     lines = [f"Scenario {finding.number} ({finding.family}), {finding.seconds:.1f} s", *map(str, finding.readings)]
     lines += [f"stripesim run FILE --metric {case.metric} --seed {finding.seed} --precision {settings.precision}"]
-    twin = ["Its twin:", *scenario_file(case.twin.keys).splitlines()] if case.twin else []
+    twin = []
+    if case.twin:
+        twin = [
+            "Its twin, listed:" if case.twin.is_listed else "Its twin:",
+            *scenario_file(case.twin.keys).splitlines(),
+        ]
     opening, closing = ("".join(f"# {line.rstrip()}\n" for line in part) for part in (lines, twin))
     return opening + scenario_file(case.keys) + closing
 

@@ -30,6 +30,7 @@ class Twin(NamedTuple):
     keys: dict
     differs: tuple[str, ...] = ()  # the figures that the two ways define differently
     slack: float = 0.0  # how far the others may differ, where the rules are not quite the same
+    is_listed: bool = False  # whether a cluster's shards are to be listed, whatever the engine would choose
 
 
 class Case(NamedTuple):

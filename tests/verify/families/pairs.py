@@ -52,22 +52,20 @@ def shock_or_destruction(draw):
 
 
 def counted_or_listed(draw):
-    """A cluster whose groups are counted. A rebuild time that varies, however little, makes the engine list them."""
-    keys, hours = ageing_cluster(draw, draw.one_of(2, 4, 8), draw.one_of(64, 1000, 2000)), draw.between(1, 20)
+    """A cluster whose groups the engine counts, against the same with every shard listed.
+
+    A list is slow, so the cluster is small, and a rack holds just enough shards for counting to be chosen.
+    """
+    keys, hours, racks = ageing_cluster(draw, 8, 1), draw.between(1, 20), draw.one_of(4, 6)
+    keys |= {"mission": "1 y", "layout.code": draw.one_of("2x", "3x", "2+2")}
+    keys["cluster"] |= {"racks": racks, "hosts": racks * draw.one_of(2, 4)}
+    keys["placement"] = {"domain": "rack", "groups": racks * draw.one_of(130, 180, 260)}
     keys["disk.replacement"] = time(draw.one_of(0, 48, 500))
-    level = draw.one_of("host", "rack")
-    if draw.chance(0.7):  # otherwise there may be rare crowds, which a list is slow to find
-        keys["placement"]["domain"] = level
-    keys |= {
-        f"{level}.destroyed_every": time(draw.between(1e6, 1e9)),
-        f"{level}.replacement": time(draw.between(24, 1000)),
-    }
-    counted, listed = (
-        keys | {"rebuild.time": law.written} for law in (laws.fixed(hours), laws.uniform(hours, hours * 1.0001))
-    )
-    if (keeping(counted), keeping(listed)) != ("counted", "listed"):
+    keys["rack"] = {"destroyed_every": time(draw.between(1e6, 1e9)), "replacement": time(draw.between(24, 1000))}
+    keys["rebuild.time"] = time(hours)
+    if keeping(keys) != "counted":
         raise Unsuitable
-    return Case(counted, None, twin=Twin(listed))
+    return Case(keys, None, twin=Twin(keys, is_listed=True))
 
 
 def sets_or_array(draw):

@@ -32,7 +32,8 @@ def reference_of(scenario: Scenario) -> tuple[Markov | Approximation | None, str
     """The chain's answer, or else the first-order approximation and the reason why there is no chain."""
     try:
         if scenario.kind == "composite":
-            return markov_answer(scenario, STATES_IN_A_RUN), None
+            share = min(2 / math.sqrt(len(scenario.parts)), 1.0)  # many parts must take no longer than a few
+            return markov_answer(scenario, int(share * STATES_IN_A_RUN)), None
         rates = rates_for(scenario)
         most_states = MOST_STATES if rates.exact else STATES_IN_A_RUN
         return _answer(rates, scenario.mission, most_states), None

@@ -23,7 +23,7 @@ PERCENTILES = (5, 50, 95)
 
 # Shares of the draws that follow the surface, its blurred form, its square root, and nothing but the candidates' own
 # crowding. The last three find risk where the surface expects little.
-_MIX, _CHARTED_MIX = (0.35, 0.3, 0.25, 0.1), (0.35, 0.3, 0.15, 0.2)
+_MIX, _CHARTED_MIX = (0.35, 0.3, 0.25, 0.1), (0.35, 0.25, 0.1, 0.3)
 _FEWEST_DRAWS, _FEWEST_OF_LISTS = 32, 10  # before their spread is believed; lists alone leave only the runs' noise
 _LEAST_ROUND = 8
 _MOST_ROUGHNESS = 0.3  # beyond this, the surface is scaled to meet its runs
@@ -208,6 +208,8 @@ class Mean:
         deviations = shares * (scores / value - 1)
         spread, freedom = _error(deviations)
         noise = math.hypot(*(shares * noises / value))  # the least that the error can be, however alike the scores are
+        if self.space.has_slivers:  # the edge of a spike may hold a draw's worth of the mean, and be still unmet
+            noise = max(noise, 1 / len(scores))
         error = max(spread, noise)
         reach = max(student_quantile(confidence, freedom) * spread, normal_quantile(confidence) * noise)
         low, high = value * math.exp(-reach), value * math.exp(min(reach, -math.log(value)))  # even on a log scale

@@ -23,7 +23,8 @@ _FINE, _COARSE = 0.003, 0.05  # the share of a sign's mean that one box may leav
 _EVEN = 1.5  # a factor between a box's corners that needs no closer look
 _LARGEST, _THINNEST = 1 / 8, 2e-6  # a box's volume, and its side: values have six digits
 _BY_VOLUME, _BY_BOX = 0.3, 0.25  # shares of the points; boxes crowd around a jump, and the rest follow the signs
-_LEVELS = 5  # of the signs, at which a survey looks
+_SLIVER = 1 / 200  # of a range
+_LEVELS = 6  # of the signs, at which a survey looks
 
 
 class _Box(NamedTuple):
@@ -52,6 +53,10 @@ class Chart:
         return cls(axes, lows, highs - lows, signs, shares, all(box.hiding is None for box in boxes))
 
     @property
+    def has_slivers(self) -> bool:
+        return bool(self.sides.min() < _SLIVER)
+
+    @property
     def mean_signs(self) -> Floats:
         return np.asarray(self.sides.prod(axis=1) @ self.signs.mean(axis=1))
 
@@ -75,7 +80,7 @@ class Chart:
     def sights(self, count: int, is_thorough: bool) -> Floats:
         """Rows of `count` quantiles: where each sign is highest, and if it is thorough, at some levels below."""
         signs = self.signs.mean(axis=1)
-        boxes, heights = list(signs.argmax(axis=0)), np.log(signs[:, 1] + 1e-6 * signs[:, 1].max() + 1e-300)
+        boxes, heights = list(signs.argmax(axis=0)), np.log(signs[:, -1] + 1e-6 * signs[:, -1].max() + 1e-300)
         if is_thorough:
             boxes += [abs(heights - level).argmin() for level in np.linspace(heights.min(), heights.max(), _LEVELS)]
         places = np.full((len(boxes), count), 0.5)

@@ -14,7 +14,8 @@ from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Distribution, Exponential, Fixed, Floats, Mixture
 from ..scenario.model import Scenario
 
-_SLOW = 6.0  # a slow repair, in mean ones
+_REPAIRS = np.array([[1.0], [2.0], [4.0], [8.0], [16.0]])  # in mean ones
+_SLOW = np.array([0.0, 1.0, 0.1, 0.01, 0.001])  # how much each counts in a repair with a long tail
 _MOST_DOWN = 8  # more disks down at once peak in the same places
 _MOST_PEAKS = 240  # of a part
 _GENERATIONS = 4  # of replacements
@@ -80,8 +81,8 @@ class Outlook(NamedTuple):
         return np.concatenate(times), np.concatenate(widths)
 
     def signs(self) -> Floats:
-        """The failures to expect, and the chance that a fatal number meet within a mean repair and a slow one."""
-        (times, widths), mission, repairs = self.peaks(), self.mission, self.repair * np.array([[1.0], [_SLOW]])
+        """The failures to expect, and the chance that a fatal number meet within a mean repair or a slower one."""
+        (times, widths), mission, repairs = self.peaks(), self.mission, self.repair * _REPAIRS
         near = (times + _AROUND[:, None] * widths, times, times + repairs, mission + repairs)
         far = (np.linspace(0, mission, 33), np.geomspace(self.repair / 8, mission, 16))
         edges = np.unique(np.concatenate([each.ravel() for each in (*near, *far)]).clip(0, mission + repairs.max()))
@@ -95,7 +96,7 @@ class Outlook(NamedTuple):
             for count in range(1, min(self.fatal, batch.disks) + 1):
                 sets[count:] += math.comb(batch.disks, count) * down**count * others[:-count]
         meetings = np.minimum(sets[-1], 1.0) @ np.diff(edges) / repairs[:, 0]
-        return np.array([self.copies * failures, *-np.expm1(-self.copies * meetings)])
+        return np.array([self.copies * failures, *-np.expm1(-self.copies * np.array([meetings[0], meetings @ _SLOW]))])
 
 
 def _replacements(batches: list[Batch], law: Distribution, repair: float, mission: float) -> list[Batch]:

@@ -72,6 +72,10 @@ class Space:
         return all(chart.is_whole for own in self.charts for chart in own)
 
     @property
+    def has_slivers(self) -> bool:
+        return any(chart.has_slivers for own in self.charts for chart in own)
+
+    @property
     def _least(self) -> Floats:
         return np.array([each.least_quantile for each in self.ranges])
 

@@ -3,9 +3,10 @@
 import json
 import time
 import warnings
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -26,7 +27,7 @@ from .job import NOTHING
 from .options import Options, Progress
 from .record import Answer, Goal, Record
 from .trials import Trial, Trials
-from .waiting import in_background
+from .waiting import in_background, start, wait_for
 from .workers import Workers
 
 OWN_SHARE = 1 / 3  # of the time, for the run at the keys' own values if some are uncertain
@@ -149,7 +150,7 @@ class Doubts:
         found = None
         while True:
             end = mean.draws + mean.next_round
-            with closing(self._trials(name, _DRAWS, mean.draws, end, Guide.of(mean.space, mean.runs))) as trials:
+            with closing(self._trials(name, _DRAWS, mean.draws, end, partial(Guide.of, mean.space, tuple(mean.runs)))) as trials:
                 for trial in trials:
                     assert trial.draw
                     mean.add(trial.draw, _metric_of(trial))
@@ -172,18 +173,21 @@ class Doubts:
         return _widest_first([effect for effect in effects if effect.settings])
 
     def _trials(
-        self, name: str, stream: int, first: int, end: int, values: Sequence[Mapping[str, Any]] | Guide
+        self, name: str, stream: int, first: int, end: int, values: Sequence[Mapping[str, Any]] | Callable[[], Guide]
     ) -> Generator[Trial, None, None]:
         """In order, beginning with those that the checkpoint has. The clock or Ctrl-C may cut them short."""
         own = self.own
         # One scenario can be written with other keys, and a value then means something else.
         keys = {key: value for key, value in own.scenario.document.items() if key != "name"}
-        asked = [name, stream, own.confidence, keys, None if isinstance(values, Guide) else values]
+        asked = [name, stream, own.confidence, keys, None if callable(values) else values]
         done = self._done.setdefault(digest(json.dumps(asked, sort_keys=True, default=str)), [])
         yield from map(self._noted, done[first:end])
         if len(done) >= end or self._interrupted:
             return
-        work = Trials(own.scenario, name, own.engine, own.method, own.confidence, own.seed, stream, end, values)
+        source = wait_for(start(values), self._keep_waiting) if callable(values) else values  # a fit can take seconds
+        if source is None:
+            return
+        work = Trials(own.scenario, name, own.engine, own.method, own.confidence, own.seed, stream, end, source)
         with closing(self.workers.tallies(work, len(done), self._keep_waiting)) as trials:
             for trial in islice(trials, end - len(done)):
                 done.append(trial)

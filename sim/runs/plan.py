@@ -31,6 +31,7 @@ _DOUBLINGS = 4
 
 ONE_FAILURE = "one failure"  # a short run for the loss per failure, where the others cannot tell it
 _STREAMS = ("probability", "mttdl", "availability", ONE_FAILURE)
+_BLOCKING_KEYS = ("controller", "outage", "min_shards")  # no others can make data unavailable
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,8 @@ def metrics_for(scenario: Scenario, options: Options) -> tuple[tuple[str, ...], 
                 simulator_of(part, watches=True).program(options.engine)
     except ScenarioError as error:
         return names, (*notes, f"The unavailability is left out. {error}")
-    others = (variant(scenario, values) for values in trial_values(scenario.uncertain, len(scenario.parts)))
+    blocking = [each for each in scenario.uncertain if any(key in repr(each) for key in _BLOCKING_KEYS)]
+    others = (variant(scenario, values) for values in trial_values(blocking, len(scenario.parts)))
     can_be_unavailable = scenario.can_be_unavailable or any(other.can_be_unavailable for other in others)
     return (*names, "availability") if can_be_unavailable else names, notes
 

@@ -14,6 +14,7 @@ from ..sampler.sums import Tally
 from ..scenario.model import Scenario
 from .caveats import caveats
 from .composite import AnyPlan, CompositePlan
+from .healing import slack_notes, widened
 from .one_failure import hidden_by_shocks
 from .options import Options
 from .plan import Plan
@@ -31,7 +32,7 @@ def metric_of(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
         metric = allowed_for(composite.first_loss(curves, sums.parts, *goal), shortcuts, goal.precision, False)
     else:
         metrics = [metric_of(*pair, goal) for pair in zip(plan.plans, sums.parts, strict=True)]
-        metric = composite.any_metric(metrics, *goal)
+        metric = widened(composite.any_metric(metrics, *goal), plan.with_slacks(metrics), goal)
     return replace(metric, keeping={name: each.keeping for name, each in weightings.items() if each.keeping} or None)
 
 
@@ -66,15 +67,19 @@ def _joined(scenario: Scenario, options: Options, title: str, plan: CompositePla
     runs = {part.name: (its, own) for part, its, own in zip(plan.parts, plan.plans, sums.parts, strict=True)}
     named = {part.name: answer_of(part, options, title, *runs[part.name]) for part in plan.parts}
     found = {name: (answer.metric, answer.details) for name, answer in named.items() if answer.details}
+    metric, slacks = metric_of(plan, sums, goal), plan.with_slacks(answer.metric for answer in named.values())
+    for (name, (own, details)), pair in zip(found.items(), slacks, strict=False):
+        found[name] = widened(own, [pair], goal), details
+    notes = [f"In the part {name}: {note}" for name, answer in named.items() for note in answer.notes]
     chances = [
         (_failure_rate(part, *runs[part.name], goal), named[part.name].loss_per_failure)
         for part in scenario.parts
         if part.name in named and part.replaces_disks
     ]
     return Answer(
-        metric_of(plan, sums, goal),
+        metric,
         composite.joined(scenario, found) if found else None,
-        tuple(f"In the part {name}: {note}" for name, answer in named.items() for note in answer.notes),
+        (*notes, *slack_notes(metric, slacks, goal)),
         named[plan.parts[0].name].interruptions if len(named) == 1 else None,
         composite.per_failure(scenario, chances),
     )

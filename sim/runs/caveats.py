@@ -94,11 +94,6 @@ def _of_weights(scenario: Scenario, name: str, metric: Metric, tally: Tally, wat
 
 def remarks(scenario: Scenario) -> Iterator[str]:
     """What the model takes for granted that may make the risk look low."""
-    if len(scenario.parts) > 1 and scenario.until_healthy:
-        yield (
-            "Each part is simulated on its own, in missions that last as long on average as the whole system's. "
-            "The interval does not allow for the error in that length, which is seldom over 1%."
-        )
     for part in scenario.parts:
         if not (isinstance(part, ArrayScenario) and part.layout.distributed_spares is not None and part.spares):
             continue

@@ -150,7 +150,9 @@ class Doubts:
         found = None
         while True:
             end = mean.draws + mean.next_round
-            with closing(self._trials(name, _DRAWS, mean.draws, end, partial(Guide.of, mean.space, tuple(mean.runs)))) as trials:
+            with closing(
+                self._trials(name, _DRAWS, mean.draws, end, partial(Guide.of, mean.space, tuple(mean.runs)))
+            ) as trials:
                 for trial in trials:
                     assert trial.draw
                     mean.add(trial.draw, _metric_of(trial))

@@ -3,6 +3,8 @@
 import json
 import math
 import pickle
+from functools import reduce
+from operator import add
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,9 @@ import stripesim
 from stripesim import ScenarioError
 from stripesim.cli import main
 from stripesim.report.run_facts import named_causes
+from stripesim.runs.answers import answer_of
 from stripesim.runs.composite import plan_for
+from stripesim.runs.options import Options
 from stripesim.runs.record import to_sums
 
 CASES = Path(__file__).parents[1] / "cases" / "pools"
@@ -54,7 +58,7 @@ def test_parts_add_up_as_their_chains_do(engine):
 def test_a_healthy_part_is_at_risk_while_another_heals():
     lone = {"name": "lone", "layout": {"code": "1x"}, "disk": {"mttf": "3e5 h"}}
     safe = {"name": "safe", "layout": {"code": "2+2"}, "start": {"failed": 2}, "disk": {"afr": 0}}
-    result = run(harsh(mission="until healthy", part=[safe, lone]), 0.01)
+    result = run(harsh(mission="until healthy", part=[safe, lone]), 0.02)
     # The later of two exponential rebuilds ends after one and a half means.
     assert result.loss_probability.estimate == pytest.approx(1.5 * 30 / 3e5, rel=0.02)
     assert result.details.parts["safe"].share.high == 0
@@ -66,10 +70,25 @@ def test_a_mission_goes_on_until_all_parts_are_healthy_at_once():
     busy = [{"name": name, "layout": {"code": "8x", "groups": 10}, "disk": {"mttf": "2400 h"}} for name in "ab"]
     system = harsh(mission="until healthy", part=[lone, safe, *busy], **{"rebuild.time": "30 h"})
     # Two disks fail in the time of a rebuild, so the mission is a busy period of the M/D/∞ queue with that load.
-    # Its mean is simulated, with an error that a note admits to and that the interval leaves out.
     result = run(system, 0.05)
     assert result.loss_probability.estimate == pytest.approx(30 * math.expm1(2) / 2 / 3e6, rel=0.01)
-    assert any("seldom over 1%" in note for note in result.notes)
+    assert 30 * math.expm1(2) / 2 / 3e6 in result.loss_probability
+
+
+@pytest.mark.parametrize(("age", "trusted"), [(100, True), (0, False)])
+def test_a_part_whose_risk_grows_with_time_depends_on_more_than_the_mean_mission(age, trusted):
+    """The later of two exponential rebuilds has a mean of 45 h, but a mean square of 3,150 h²."""
+    ageing = {"lifetime": {"dist": "weibull", "shape": 2, "scale": "10000 h"}, "age": f"{age} h"}
+    lone = {"name": "lone", "layout": {"code": "1x"}, "disk": ageing}
+    safe = {"name": "safe", "layout": {"code": "2+2"}, "start": {"failed": 2}, "disk": {"afr": 0}}
+    system, stop = stripesim.load(harsh(mission="until healthy", part=[safe, lone])), np.zeros(1, np.uint8)
+    plan = plan_for(system, "probability", "numba", "auto", 1, stop)
+    sums = reduce(add, (plan.run_chunk(chunk, stop) for chunk in range(64)))
+    answer = answer_of(system, Options(), "loss probability", plan, sums)
+    assert (2 * age * 45 + 3150) / 1e8 in answer.metric
+    assert (2 * age * 45 + 3150) / 1e8 > 1.08 * answer.metric.estimate
+    assert (answer.metric.trusted, answer.metric.converged) == (trusted, False)
+    assert any("only in their mean length" in note for note in answer.notes)
 
 
 @pytest.mark.parametrize("mission", ["until healthy", "100 h"])

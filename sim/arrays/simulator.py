@@ -10,12 +10,13 @@ import numpy as np
 from ..rules.laws import FORGOTTEN, longest
 from ..rules.memory import risky_tail
 from ..rules.sample import Sample, StopFlag
-from ..rules.shortcuts import Shortcut
+from ..rules.shortcuts import Shortcut, tabulation, that_matter
 from ..rules.unevenness import Unevenness, cover_variance
 from ..sampler.engine import Sampler
 from ..scenario.arrays.model import ArrayScenario, Layout, Rebuild
 from ..scenario.distributions import ENDLESS, Exponential, Fixed
 from ..scenario.model import Disk
+from .kernel.approximations import crowded_limbo, forgetting
 from .kernel.engine import ArrayModel
 from .kernel.model import FEW_STRIPES
 
@@ -85,8 +86,12 @@ class ArraySimulator:
     def keeping(self, engine: str, horizon: float) -> None:
         return None
 
-    def shortcuts(self, horizon: float) -> tuple[Shortcut, ...]:
-        return ()
+    def shortcuts(self, engine: str, horizon: float) -> tuple[Shortcut, ...]:
+        scenario, found = self.scenario, [crowded_limbo(self.scenario)]
+        if engine == "numba":
+            disks = ((kind.lifetime, kind.age) for kind in scenario.first_kinds if kind.count)
+            found += [forgetting(scenario, horizon), tabulation(scenario, disks, horizon)]
+        return that_matter(found)
 
     def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
         """Where stripes are few, only plain draws put one on several of the disks that start failed or unlike."""

@@ -11,7 +11,7 @@ from ..errors import ScenarioError
 from ..rules.laws import longest
 from ..rules.memory import queue_memory, risky_tail
 from ..rules.sample import Sample, StopFlag
-from ..rules.shortcuts import Shortcut
+from ..rules.shortcuts import Shortcut, tabulation, that_matter
 from ..rules.unevenness import Unevenness
 from ..sampler.engine import Sampler
 from ..scenario.clusters.code import Code
@@ -79,8 +79,11 @@ class ClusterSimulator:
     def keeping(self, engine: str, horizon: float) -> Keeping:
         return choose_keeping(self.scenario, self.watches, horizon) if engine == "numba" else "listed"
 
-    def shortcuts(self, horizon: float) -> tuple[Shortcut, ...]:
-        return () if self.keeping("numba", horizon) == "listed" else counting_errors(self.scenario, horizon)
+    def shortcuts(self, engine: str, horizon: float) -> tuple[Shortcut, ...]:
+        scenario, disk = self.scenario, self.scenario.disk
+        tables = [tabulation(scenario, [(disk.lifetime, disk.age)], horizon)] if engine == "numba" else []
+        counting = counting_errors(scenario, horizon) if self.keeping(engine, horizon) == "counted" else ()
+        return that_matter([*counting, *tables])
 
     def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
         is_listed = self.keeping("numba", horizon) == "listed"

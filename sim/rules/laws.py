@@ -80,12 +80,17 @@ def pack(distribution: Distribution) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def pack_life(lifetime: Distribution) -> Floats:
-    """Like `pack`, but with a hazard rate everywhere, for stress and rare-event sampling to act on."""
-    return _tabulate(lifetime, _JUMP) if lifetime.has_atoms else pack(lifetime)
+def pack_life(lifetime: Distribution, age: float = 0.0) -> Floats:
+    """Like `pack`, but with a hazard rate everywhere, for stress and rare-event sampling to act on.
+
+    A table is finer just after the age at which disks start, as a short mission would else lie within one cell.
+    """
+    if isinstance(lifetime, Exponential | Weibull):
+        return pack(lifetime)
+    return _tabulate(lifetime, _JUMP * lifetime.has_atoms, age)
 
 
-def _tabulate(distribution: Distribution, jump_width: float) -> Floats:
+def _tabulate(distribution: Distribution, jump_width: float, age: float = 0.0) -> Floats:
     """Halve the cells until the hazard varies by under 2% in each, and H is right to 5e-5."""
 
     def hazard(ages: Floats) -> Floats:
@@ -93,7 +98,8 @@ def _tabulate(distribution: Distribution, jump_width: float) -> Floats:
 
     corners = np.array(distribution.corners, dtype=float)
     before_jumps = np.nextafter(corners * (1 - jump_width), 0) if distribution.has_atoms else corners
-    ages = np.unique(np.concatenate(([0.0], np.geomspace(1e-12, 1e24, 241), corners, before_jumps)))
+    after_start = age * (1 + np.r_[0.0, np.geomspace(1e-6, 1.0, 100)])
+    ages = np.unique(np.concatenate(([0.0], np.geomspace(1e-12, 1e24, 241), corners, before_jumps, after_start)))
     at_knots, cells = hazard(ages), np.arange(len(ages) - 1)
     while len(cells) and len(ages) < _MOST_KNOTS + 8 * len(corners):
         start, end, low, high = ages[cells], ages[cells + 1], at_knots[cells], at_knots[cells + 1]

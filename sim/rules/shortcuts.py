@@ -1,4 +1,4 @@
-"""What a compiled engine leaves out, where that may move a figure of the scenario at hand."""
+"""What an engine leaves out, where that may move a figure of the scenario at hand."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenario.distributions import Distribution
+from ..scenario.model import Scenario
+from .laws import hazard_by, pack_life
 
 _NEGLIGIBLE = 0.003
 _MOST_ALLOWED = 0.05  # beyond which a first-order figure for an error is itself in doubt
@@ -35,3 +37,22 @@ def peak_chance(life: Distribution, age: float, horizon: float, hours: float) ->
     with np.errstate(invalid="ignore"):
         worn, before, after = (life.cumulative_hazard(each) for each in (np.array([age]), ages, ages + hours))
         return float(np.nan_to_num(np.exp(worn - before) * -np.expm1(before - after)).max())
+
+
+def hours_played(scenario: Scenario, horizon: float) -> float:
+    """About how long a mission goes on."""
+    return max(min(horizon, scenario.healing_hours) if scenario.until_healthy else horizon, 1e-6)
+
+
+def tabulation(scenario: Scenario, disks: Iterable[tuple[Distribution, float]], horizon: float) -> Shortcut:
+    """Holds the table of each lifetime against its formula, for a disk of some age. Tables are coarse in far tails."""
+    hours, errors = hours_played(scenario, horizon), [0.0]
+    for life, age in disks:
+        ends = np.array([age, age + hours])
+        hazards = np.array([[hazard_by(pack_life(life, age), 0, end) for end in ends], life.cumulative_hazard(ends)])
+        if not life.has_atoms and np.isfinite(hazards).all():
+            played, true = -np.expm1(-np.diff(hazards)[:, 0] - scenario.other_failure_rate * hours)
+            errors.append(abs(played - true) / max(min(played, true), 1e-300))
+    cause = "the lifetime is played from a table, which is coarse where a failure is as unlikely or as overdue as here"
+    overlap = (scenario.tolerated("disk") or 0) + 1
+    return Shortcut(overlap * float(max(errors)), cause, "A Weibull or exponential lifetime needs no table.")

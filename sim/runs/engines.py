@@ -77,7 +77,7 @@ def prepare(
 ) -> tuple[Engine, Sample]:
     """Run a pilot, and return the sampler that it chose with the pilot's last paths."""
     simulator = simulator_of(scenario, watches)
-    keeping = simulator.keeping(engine, horizon)
+    keeping, shortcuts = simulator.keeping(engine, horizon), simulator.shortcuts(engine, horizon)
     if engine == "numba":
         model = simulator.compiled(horizon, counted_from=branch_from)  # any earlier losses would go unseen
         compiled = Sampler(model, branch_from, usual_states=not scenario.until_healthy)
@@ -87,9 +87,8 @@ def prepare(
         scale = float(pilot.importance.inverse_weight[-1]) if pilot.importance else 1.0
         routes = simulator.unforced_routes(horizon)
         audit, size_audit = (each and each.with_routes(routes) for each in (pilot.audit, pilot.size_audit))
-        weighting = Weighting(scale, audit, model.route_in_words, keeping, simulator.shortcuts(horizon), size_audit)
+        weighting = Weighting(scale, audit, model.route_in_words, keeping, shortcuts, size_audit)
         return _Compiled(compiled, pilot.importance, pilot.work, weighting), pilot.sample
-    sampler, _ = _Processes(simulator, horizon, engine == "literal", weighting=Weighting(keeping=keeping)).tried(
-        2, rng, stop
-    )
+    weighting = Weighting(keeping=keeping, shortcuts=shortcuts)
+    sampler, _ = _Processes(simulator, horizon, engine == "literal", weighting=weighting).tried(2, rng, stop)
     return sampler.tried(min(max(math.ceil(300_000 / sampler.work), 8), 200), rng, stop)

@@ -40,8 +40,8 @@ class Simulator(Protocol):
     def keeping(self, engine: str, horizon: float) -> str | None:
         """Whether a cluster's groups are "listed" or "counted"."""
 
-    def shortcuts(self, horizon: float) -> tuple[Shortcut, ...]:
-        """What the numba engine leaves out that may matter before the horizon."""
+    def shortcuts(self, engine: str, horizon: float) -> tuple[Shortcut, ...]:
+        """What the engine leaves out that may matter before the horizon."""
 
     def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
         """Rare placements that the kernel cannot force: the share of the risk that each may carry, and its chance."""

@@ -7,7 +7,9 @@ somewhere less than once in 1,000 times.
 """
 
 import math
+import operator
 import warnings
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,10 @@ import numpy as np
 import stripesim
 from stripesim.rules.mission import Tally
 from stripesim.rules.sample import CAUSES, NEW_UNBE, OLD_UNBE
+from stripesim.runs.answers import answer_of
+from stripesim.runs.composite import plan_for
 from stripesim.runs.engines import prepare
+from stripesim.runs.options import Options
 
 MISS = 3e-7
 
@@ -53,6 +58,14 @@ def run(system, precision, metric="probability", **options):
     )
     assert result.converged
     return result
+
+
+def first_answer(system, method, chunks=4):
+    """The loss probability after a set amount of work, for a run that can never converge."""
+    never = np.zeros(1, np.uint8)
+    plan = plan_for(system, "probability", "numba", method, 1, never)
+    sums = reduce(operator.add, (plan.run_chunk(chunk, never) for chunk in range(chunks)))
+    return answer_of(system, Options(precision=0.5), "loss probability", plan, sums)
 
 
 def estimate(system, precision, metric="probability", **options):

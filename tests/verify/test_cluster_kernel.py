@@ -12,6 +12,8 @@ from clusters.small import CASES, case
 from engines.harness import disagreements, estimate
 from engines.test_cases import overlaps
 
+from stripesim.clusters.kernel.approximations import counting_errors
+
 ROWS = list(csv.DictReader((CASES / "expected-clusters.csv").read_text().splitlines()))
 
 
@@ -42,7 +44,9 @@ def test_a_fifth_more_time_to_rebuild_is_a_disagreement():
 def test_counted_groups_agree_with_listed_shards_where_losses_are_rarer(seed):
     system = load(random_keys(seed, calm=100, shards_per_disk=30))
     listed, counted = (kernel_figures(system, 1000, keeping, "auto") for keeping in ("listed", "counted"))
-    if "shock" in system.document:  # counted groups only estimate what a fatal shock goes on to destroy
-        listed = {name: figure for name, figure in listed.items() if name not in ("groups lost", "failures")}
+    if "shock" in system.document:  # counted groups do not play the rest of a fatal shock
+        del listed["failures"]
+    if any(shortcut.of_size for shortcut in counting_errors(system, system.mission)):
+        del listed["groups lost"]
     assert np.isfinite(counted["groups lost"].mean)
     assert not disagreements(listed, counted)

@@ -140,7 +140,8 @@ class Packed(NamedTuple):
 
 def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) -> Packed:
     laws = _laws(scenario)
-    runs = {name: pack_life(law) if name in _LIVES else pack(law) for name, law in laws.items() if law}
+    age = scenario.disk.age
+    runs = {name: pack_life(law, age) if name in _LIVES else pack(law) for name, law in laws.items() if law}
     queue = foresight.fatal_queue(scenario, horizon)
     longest_queue = max(min(4 * queue, scenario.layout.groups), scenario.layout.parity + 1)
     runs |= _tables(scenario, max(queue, longest_queue) + (scenario.spares.hot if scenario.spares else 0))
@@ -152,7 +153,7 @@ def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) 
     runs["eras"] = foresight.eras(scenario, horizon)
     runs["pool_outlook"] = foresight.pool_outlook(scenario, horizon)
     runs["rebuild_outlook"] = foresight.rebuild_outlook(scenario, horizon, bool(units["redraws_rebuilds"]))
-    runs |= {f"unlike {index}": pack_life(kind.lifetime) for index, kind in enumerate(scenario.unlike, 1)}
+    runs |= {f"unlike {index}": pack_life(kind.lifetime, kind.age) for index, kind in enumerate(scenario.unlike, 1)}
     places = dict(zip(runs, accumulate(map(len, runs.values()), initial=0), strict=False))
     values: dict[str, Any] = dict.fromkeys(("stripe_room", "pass_room", *laws), ABSENT)
     values |= places | _layout(scenario) | _disks(scenario, horizon) | units
@@ -214,7 +215,7 @@ def _installed_disks(scenario: ArrayScenario, horizon: float, places: dict[str, 
     frailties = foresight.frailties(scenario, horizon)
     for index, kind in enumerate(scenario.first_kinds):
         law = places[f"unlike {index}" if index else "lifetime"]
-        worn = hazard_by(pack_life(kind.lifetime), 0, kind.age) if kind.age else 0.0
+        worn = hazard_by(pack_life(kind.lifetime, kind.age), 0, kind.age) if kind.age else 0.0
         yield from repeat(InstalledDisk(law, kind.age, worn, frailties[index]), kind.count)
     yield InstalledDisk(places["lifetime"], frailty=frailties[0], is_replacement=True)
 
@@ -297,7 +298,7 @@ def _layout(scenario: ArrayScenario) -> dict[str, float]:
 
 
 def _disks(scenario: ArrayScenario, horizon: float) -> dict[str, float]:
-    disk, channel, life = scenario.disk, scenario.channel, pack_life(scenario.disk.lifetime)
+    disk, channel, life = scenario.disk, scenario.channel, pack_life(scenario.disk.lifetime, scenario.disk.age)
     ageing = bool(scenario.unlike) or not all(isinstance(law, Exponential) for law in (disk.lifetime, channel) if law)
     dates_failures = ageing or _marks_slots(scenario)
     last_hazard = hazard_by(life, 0, (disk.age + horizon) * (1 + 1e-6))

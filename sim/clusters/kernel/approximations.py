@@ -8,26 +8,26 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...rules.shortcuts import Shortcut, peak_chance, that_matter
+from ...rules.shortcuts import Shortcut, hours_played, peak_chance, that_matter
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS, Level
 from .blocking import blocking_error, peak_share_down
 from .room import is_tight, loss_rate
 
+_BACKLOG = 0.8  # the load on the lanes from which a long queue builds up
 _REMEDY = "Give the cluster fewer groups, so that each shard can be followed."
 
 
 def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut, ...]:
     """Those that matter."""
-    until_healed = scenario.healing_hours + scenario.disk_replacement.mean
-    span = replace(scenario, mission=max(min(horizon, until_healed) if scenario.until_healthy else horizon, 1e-6))
+    waits = min(scenario.disk_replacement.mean, horizon) * scenario.until_healthy  # for a shard that has no place to go
+    span, notes_away = replace(scenario, mission=hours_played(scenario, horizon) + waits), is_tight(scenario)
     errors = {
         "forgets where a group lies once it is whole, and here the same disks are lost again": forgetting_error(span),
-        "forgets where a stand-in lies, and here one may leave a shard no place to go": blocking_error(
-            span, is_tight(scenario)
-        ),
+        "forgets where a stand-in lies, and here one may take a shard's last place": blocking_error(span, notes_away),
         "forgets where a stand-in lies, and here that changes what a host or rack holds": spreading_error(span),
-        "takes a disk to be refilled evenly, and here one is often lost again meanwhile": refilling_error(span),
+        "forgets which shards a new disk has been given, and here one is often lost again soon": refilling_error(span),
+        "spreads a group's shards in a domain independently, and here a domain is small": packing_error(span),
     }
     found = [Shortcut(error, f"counting groups {cause}", _REMEDY) for cause, error in errors.items()]
     shock = scenario.shock
@@ -130,20 +130,64 @@ def spreading_error(scenario: ClusterScenario) -> float:
         return 0.0
     if len(placement.shares(code.width)) < fatal:
         # Only with a stand-in can a group lie on disks in so many domains. Other sets may be fatal many times over.
-        ways = math.comb(code.width, fatal) / math.comb(topology.disks, fatal)
-        return share * (1 + placement.groups * ways * topology.count(placement.domain))
+        return share * (1 + _on_given_disks(scenario) * topology.count(placement.domain))
     return share if any(max(strike.holds) > 1 for strike in _strikes(scenario)) else 0.0
 
 
 def refilling_error(scenario: ClusterScenario) -> float:
-    """The chance that a new unit is lost while it is refilled, when the most damaged groups have their shards on it."""
-    if scenario.rebuild.order == "oldest first" or scenario.code.tolerates < 2:
-        return 0.0
-    rebuild, errors = scenario.rebuild, []
-    busy = scenario.shards * sum(loss_rate(scenario, level) for level in LEVELS) * rebuild.shard_hours / rebuild.lanes
+    """The chance that a new unit is lost while the repairs that it overlaps with go on.
+
+    Groups that it was known to have no share in may then be hit, and the most damaged were the first to be given one.
+    """
+    rebuild, code, errors = scenario.rebuild, scenario.code, []
+    rate, fatal = sum(loss_rate(scenario, level) for level in LEVELS), code.tolerates + 1
+    idle = max(1 - _lanes_load(scenario), 1e-9)
+    favours = rebuild.order == "most damaged first" and fatal > 2
     for level in filter(scenario.can_be_destroyed, LEVELS):
-        rounds = math.ceil(scenario.shards / scenario.topology.count(level) / rebuild.lanes)
-        hours = min(rounds * rebuild.shard_hours / max(1 - busy, 1e-9), scenario.mission)
-        dies_young = peak_chance(scenario.disk.lifetime, 0.0, rebuild.delay.mean, hours)
-        errors.append(max(dies_young, hours * sum(loss_rate(scenario, each) for each in LEVELS)))
+        work = math.ceil(scenario.shards / scenario.topology.count(level) / rebuild.lanes) * rebuild.shard_hours
+        refill, overlap = (
+            min(wait + work / idle, scenario.mission) for wait in (0, scenario.repair_hours(level) - work)
+        )
+        for hours, weight in (refill, favours), (overlap, 0.5 / (1 + _on_given_disks(scenario))):
+            dies_young = peak_chance(scenario.disk.lifetime, 0.0, rebuild.delay.mean, hours)
+            errors.append(weight * max(dies_young, rate * hours))
     return max(errors)
+
+
+def _lanes_load(scenario: ClusterScenario) -> float:
+    rate = sum(loss_rate(scenario, level) for level in LEVELS)
+    return scenario.shards * rate * scenario.rebuild.shard_hours / scenario.rebuild.lanes
+
+
+def disks_astray(scenario: ClusterScenario) -> float:
+    """Generously, the disks whose shards lie on stand-ins or wait in a backlog at one time."""
+    share = 4 * sum(peak_share_down(scenario, level) for level in LEVELS) + (_lanes_load(scenario) > _BACKLOG)
+    return scenario.disks * min(share, 1.0)
+
+
+def packing_error(scenario: ClusterScenario) -> float:
+    """Several shards in a domain avoid a lost unit as if each chose on its own, though they take distinct parts.
+
+    That moves no risk on average while all units are equally likely to be lost next, as they are not in a local shock.
+    """
+    topology, placement, shock = scenario.topology, scenario.placement, scenario.shock
+    most, fatal, error = min(placement.per_domain, scenario.code.width), scenario.code.tolerates + 1, 0.0
+    if most == 1:
+        return error
+    domains, size = topology.count(placement.domain), topology.disks_in(placement.domain)
+    if shock and shock.within != "cluster" and (shock.kills == "disks" or placement.domain == "rack"):
+        victims = size if shock.kills == "disks" else topology.hosts_per_rack  # in a domain
+        if (shock.within, placement.domain) == ("host", "rack"):
+            error = (shock.kills == "disks") * shock.kill_probability * (most - 1) / topology.hosts_per_rack
+        elif domains > len(placement.shares(scenario.code.width)) or scenario.code.width % most:
+            excess = (1 - 1 / victims) ** most / max(1 - most / victims, 1e-9) - 1
+            error = excess * max(fatal, shock.kill_probability * victims)
+    # A group's chance of a loss is still right. Whether any is lost is not, if a fatal set of disks has about one.
+    misplaced, groups = (1 - 1 / size) ** most - (1 - most / size), _on_given_disks(scenario)
+    return error + misplaced * fatal / domains * groups / (1 + groups) ** 2
+
+
+def _on_given_disks(scenario: ClusterScenario) -> float:
+    """The mean number of groups that a given fatal number of disks would destroy."""
+    fatal = scenario.code.tolerates + 1
+    return scenario.placement.groups * math.comb(scenario.code.width, fatal) / math.comb(scenario.disks, fatal)

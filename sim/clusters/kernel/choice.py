@@ -5,7 +5,7 @@ from ...rules.shortcuts import are_small
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.distributions import Fixed
 from ...scenario.model import LEVELS
-from .approximations import counting_errors
+from .approximations import counting_errors, disks_astray
 from .crowding import crowdable_levels, unforced_routes
 from .engine import Keeping
 from .memory import can_be_listed, most_listed_groups
@@ -52,7 +52,8 @@ def _needs_listing(scenario: ClusterScenario, horizon: float) -> bool:
     """A small error is better allowed for in the interval, if a list would be slow or would hardly meet some crowd."""
     errors = counting_errors(scenario, horizon)
     is_hard = scenario.shards > _QUICK or any(share > _SLIGHT for share, _ in unforced_routes(scenario))
-    return not are_small(errors) if is_hard else bool(errors)
+    matters = not are_small(errors) if is_hard else bool(errors)
+    return matters and can_be_listed(scenario, False, disks_astray(scenario))  # lest it be refused in mid-run
 
 
 def _bar_to_counting(scenario: ClusterScenario) -> str | None:

@@ -12,11 +12,12 @@ MOST_LISTED = 20_000_000  # shards
 _SURE_TO_FIT = 500_000
 
 
-def can_be_listed(scenario: ClusterScenario, watches: bool) -> bool:
+def can_be_listed(scenario: ClusterScenario, watches: bool, astray: float = 0.0) -> bool:
+    """With room for the shards of so many more disks to be away from their homes."""
     if not _SURE_TO_FIT < scenario.shards <= MOST_LISTED:
         return scenario.shards <= MOST_LISTED
     model = ClusterModel(scenario, scenario.horizon, "listed", watches)
-    while model.room * DISKS_IN_ROOM < _disks_lost_at_once(scenario):
+    while model.room * DISKS_IN_ROOM < _disks_lost_at_once(scenario) + astray:
         model.room *= 4  # as `enlarge` would
     return model.fits
 

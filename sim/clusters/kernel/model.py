@@ -112,7 +112,7 @@ def pack_scenario(
         model.crowd_level, model.least_rare_crowd = level, least_rare
         for crowd, chance in enumerate(chances):
             model.crowd_chances[crowd], model.crowd_shares[crowd] = chance, shares[crowd]
-    life, power = pack_life(scenario.disk.lifetime), max(model.fatal - 1, 1)
+    life, power = pack_life(scenario.disk.lifetime, scenario.disk.age), max(model.fatal - 1, 1)
     model.lifetime, model.age, model.worn = 0, scenario.disk.age, hazard_by(life, 0, scenario.disk.age)
     laws, places, waits = [life], [], (rebuild.delay, *map(scenario.replacement, LEVELS))
     for duration, share in (rebuild.time, rebuild.share), *((wait, 1.0) for wait in waits):

@@ -133,7 +133,8 @@ def test_the_other_approximations_are_named_where_they_matter(keys, cause):
 
 @pytest.mark.parametrize("method", ["plain", "rare"])
 def test_what_cannot_be_listed_is_counted_and_not_trusted(method):
-    answer = first_answer(tight_racks(3, COUNTLESS, {"host.destroyed_every": "3 y", "rebuild.delay": "3 d"}), method)
+    harsh = {"disk.afr": "10%", "host.destroyed_every": "4 y", "rebuild.delay": "2 d"}
+    answer = first_answer(tight_racks(3, COUNTLESS, harsh), method, chunks=16)
     assert (answer.metric.keeping, answer.metric.method) == ("counted", method)
     assert not (answer.metric.trusted or answer.metric.converged or answer.details.nomdl.trusted)
     assert any("cannot be trusted" in note and "last place" in note for note in answer.notes)

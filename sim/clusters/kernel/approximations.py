@@ -20,8 +20,7 @@ _REMEDY = "Give the cluster fewer groups, so that each shard can be followed."
 
 def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut, ...]:
     """Those that matter."""
-    waits = min(scenario.disk_replacement.mean, horizon) * scenario.until_healthy  # for a shard that has no place to go
-    span, notes_away = replace(scenario, mission=hours_played(scenario, horizon) + waits), is_tight(scenario)
+    span, notes_away = _as_played(scenario, horizon), is_tight(scenario)
     errors = {
         "forgets where a group lies once it is whole, and here the same disks are lost again": forgetting_error(span),
         "forgets where a stand-in lies, and here one may take a shard's last place": blocking_error(span, notes_away),
@@ -35,6 +34,12 @@ def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut
         cause = "counting groups takes the rest of a fatal shock to strike shards one by one, and a host holds several"
         found.append(Shortcut(math.inf, cause, _REMEDY, of_size=True))
     return that_matter(found)
+
+
+def _as_played(scenario: ClusterScenario, horizon: float) -> ClusterScenario:
+    """With a mission of a set length. One that lasts until the cluster is healthy may wait for a replacement."""
+    waits = min(scenario.disk_replacement.mean, horizon) if scenario.until_healthy else 0.0
+    return replace(scenario, mission=hours_played(scenario, horizon) + waits)
 
 
 class _Strike(NamedTuple):
@@ -159,9 +164,10 @@ def _lanes_load(scenario: ClusterScenario) -> float:
     return scenario.shards * rate * scenario.rebuild.shard_hours / scenario.rebuild.lanes
 
 
-def disks_astray(scenario: ClusterScenario) -> float:
+def disks_astray(scenario: ClusterScenario, horizon: float) -> float:
     """Generously, the disks whose shards lie on stand-ins or wait in a backlog at one time."""
-    share = 4 * sum(peak_share_down(scenario, level) for level in LEVELS) + (_lanes_load(scenario) > _BACKLOG)
+    span = _as_played(scenario, horizon)
+    share = 4 * sum(peak_share_down(span, level) for level in LEVELS) + (_lanes_load(span) > _BACKLOG)
     return scenario.disks * min(share, 1.0)
 
 

@@ -53,7 +53,8 @@ def _needs_listing(scenario: ClusterScenario, horizon: float) -> bool:
     errors = counting_errors(scenario, horizon)
     is_hard = scenario.shards > _QUICK or any(share > _SLIGHT for share, _ in unforced_routes(scenario))
     matters = not are_small(errors) if is_hard else bool(errors)
-    return matters and can_be_listed(scenario, False, disks_astray(scenario))  # lest it be refused in mid-run
+    # A list that outgrew the memory would end a run that counting could finish.
+    return matters and can_be_listed(scenario, False, disks_astray(scenario, horizon))
 
 
 def _bar_to_counting(scenario: ClusterScenario) -> str | None:

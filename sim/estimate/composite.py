@@ -156,7 +156,10 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
         degraded_fraction=weighted_sum(
             ((p.degrading_parts / scenario.degrading_parts, d.degraded_fraction) for p, d in parts), most=1
         ),
-        unavailability=next((share for share in blocked if share.estimate is None), any_of(blocked)),
+        unavailability=next(
+            (share for share in blocked if share.estimate is None),
+            Checked.of(any_of(blocked), all(share.trusted for share in blocked)),
+        ),
         disks_replaced=weighted_sum((1, details.disks_replaced) for details in each),
         spare_waits=weighted_sum((1, details.spare_waits) for details in each),
         rebuild_unbe=None,

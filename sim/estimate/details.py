@@ -136,7 +136,7 @@ def summarise(
         bytes_lost=_times(stripes, stripe_bytes) if usable and tally.losses else None,
         nomdl=_times(expected_stripes, stripe_bytes / usable * 1e12) if usable and tally.losses else None,
         degraded_fraction=per_hour(_DEGRADED, copies / scenario.degrading_parts, 1.0, True),
-        unavailability=unavailability,
+        unavailability=Checked.of(unavailability, not scenario.can_be_unavailable),
         disks_replaced=per_hour(_REPLACEMENTS, hours, math.inf, scenario.replaces_disks),
         spare_waits=per_hour(_WAITS, hours, math.inf, scenario.has_spare_pool),
         rebuild_unbe=dict(zip(("total", "old", "new"), unbes, strict=True)) if scenario.errors.per_unit_write else None,

@@ -11,7 +11,7 @@ from ..sampler.sums import FEWEST_LOSSES, Tally, power_sums
 from ..scenario.model import Scenario
 from .details import any_copy, mission_columns, route_sums, summarise
 from .intervals import around, is_precise, normal_quantile, unseen_count, wilson
-from .size import most_stripes, with_checked_sizes
+from .size import with_checked_sizes
 from .weighting import Weighting
 
 
@@ -50,4 +50,4 @@ class Probability:
 
     def details(self, tally: Tally, confidence: float) -> Details:
         found = summarise(self.scenario, self.copies, tally, confidence, self.weighting.route_in_words)
-        return with_checked_sizes(found, tally, self.weighting, most_stripes(self.scenario) / self.copies, confidence)
+        return with_checked_sizes(found, self.scenario, self.copies, tally, self.weighting, confidence)

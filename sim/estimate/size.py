@@ -24,7 +24,9 @@ def most_stripes(scenario: Scenario) -> float:
     return (scenario.usable_bytes or 0.0) / scenario.stripe_bytes
 
 
-def with_checked_sizes(details: Details, tally: Tally, weighting: Weighting, most: float, confidence: float) -> Details:
+def with_checked_sizes(
+    details: Details, scenario: Scenario, copies: int, tally: Tally, weighting: Weighting, confidence: float
+) -> Details:
     """The scores, each times its stripes, must pass the same checks as those of the probability.
 
     Where no scouts have looked for large losses, a few that took all the data may have gone unseen. The intervals
@@ -37,10 +39,12 @@ def with_checked_sizes(details: Details, tally: Tally, weighting: Weighting, mos
     if trusted and weighting.size_audit:
         trusted = weighting.size_audit.passes(sizes.paths, sizes.mean / weighting.scale, sizes.relative_error)
     elif trusted:
-        unseen = unseen_count(confidence) * most / float(sizes.powers[0])
-        trusted = unseen <= _MOST_UNSEEN
+        unseen = unseen_count(confidence) * most_stripes(scenario) / copies / float(sizes.powers[0])
+        trusted = weighting.method == "plain" and unseen <= _MOST_UNSEEN
 
-    def checked(figure: Checked) -> Checked:
-        return replace(figure, high=figure.high and figure.high * (1 + unseen * trusted), trusted=trusted)
+    def checked(figure: Checked, ceiling: float) -> Checked:
+        high = figure.high and min(figure.high * (1 + unseen * trusted), max(ceiling, figure.estimate or 0.0))
+        return replace(figure, high=high, trusted=trusted)
 
-    return replace(details, bytes_lost=checked(details.bytes_lost), nomdl=checked(details.nomdl))
+    usable = scenario.usable_bytes or 0.0
+    return replace(details, bytes_lost=checked(details.bytes_lost, usable), nomdl=checked(details.nomdl, 1e12))

@@ -191,13 +191,6 @@ def details(result: Result) -> Rows:
             "of the time" if scenario.kind == "cluster" else "of a group's time",
             not scenario.until_healthy,
         ),
-        (
-            "Unavailable",
-            found.unavailability,
-            percent,
-            "of the time",
-            scenario.can_be_unavailable and not result.unavailability,
-        ),
         ("Disks replaced", found.disks_replaced, None, "in a mission", scenario.replaces_disks),
         ("Waits for a spare", found.spare_waits, None, "in a mission", scenario.has_spare_pool),
     ):

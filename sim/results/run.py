@@ -92,7 +92,7 @@ class Details:
     bytes_lost: Checked | None  # the mean size of the first loss, given that there is one
     nomdl: Checked | None  # bytes expected to be lost in a mission, per usable TB
     degraded_fraction: Estimate  # of a group's time
-    unavailability: Estimate
+    unavailability: Checked  # in passing, so it is trusted only where it must be 0. The metric has the checks
     disks_replaced: Estimate  # in a mission
     spare_waits: Estimate  # in a mission
     rebuild_unbe: dict[str, Estimate] | None  # the chance that a rebuild meets a fatal UNBE: "total", "old", "new"

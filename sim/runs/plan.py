@@ -30,7 +30,8 @@ _CHUNKS_OF_A_SIZE = 8
 _DOUBLINGS = 4
 
 ONE_FAILURE = "one failure"  # a short run for the loss per failure, where the others cannot tell it
-_STREAMS = ("probability", "mttdl", "availability", ONE_FAILURE)
+CHANCE_ALONE = "chance alone"  # the loss probability of a run whose sizes are not reported, and so get no work
+_STREAMS = ("probability", "mttdl", "availability", ONE_FAILURE, CHANCE_ALONE)
 _BLOCKING_KEYS = ("controller", "outage", "min_shards")  # no others can make data unavailable
 
 
@@ -118,7 +119,8 @@ def make_plan(
         return Plan(seed, stream, *MttdlPilot(part, copies, engine, method, rng, stop).plan(is_whole=place is None))
     if metric == "availability":
         return Plan(seed, stream, *_plan_availability(part, engine, method, rng, stop))
-    sampler, _ = prepare(engine, part, scenario.horizon, method, rng, stop, most_stripes=most_stripes(part))
+    most = most_stripes(part) if metric == "probability" else 0.0
+    sampler, _ = prepare(engine, part, scenario.horizon, method, rng, stop, most_stripes=most)
     return Plan(seed, stream, sampler, Probability(scenario, copies, sampler.weighting))
 
 

@@ -19,6 +19,7 @@ from ..scenario.model import Scenario
 from .answers import metric_of
 from .composite import plan_for
 from .engines import StoppedError
+from .plan import CHANCE_ALONE
 from .record import Goal
 
 _ERROR = 0.03  # a run's relative standard error, at which some thirty draws reach ±1%
@@ -71,7 +72,8 @@ class Trials:
 
         A run that decides its own end is slightly biased, and a mean of many such runs would keep that bias.
         """
-        plan, numbers = plan_for(scenario, self.metric, self.engine, self.method, seed, stop), count()
+        metric = CHANCE_ALONE if self.metric == "probability" else self.metric
+        plan, numbers = plan_for(scenario, metric, self.engine, self.method, seed, stop), count()
 
         def chunks() -> Iterator[Tally]:
             while tally := plan.run_chunk(next(numbers), stop):

@@ -14,6 +14,7 @@ _TOO_HEAVY = 0.3  # standard errors by which one branch that takes a step may mo
 _FAR_ABOVE = 5.0
 _NEGLIGIBLE = 1e-3
 _ORDINARY_RUN = (20_000, 0.025)  # its losses and its relative error
+_WELL_TAKEN = 20.0  # branches on a step, from which the run's own spread says more than one rough trial of a view
 _HEAVY_PART = 5.0  # the worth up to which a state may just be one in which a mission goes on as usual
 
 
@@ -68,7 +69,8 @@ class Audit:
 
     def passes(self, paths: float, mean: float, relative_error: float) -> bool:
         """Whether a run is long enough to have taken the routes that the scouts found, and is not far below them."""
-        starved = max(audit._starved(paths, relative_error) for audit in (self, *self.finer))
+        in_parts = (audit._starved(paths, relative_error, _WELL_TAKEN) for audit in self.finer)
+        starved = max((self._starved(paths, relative_error), *in_parts))
         is_taken = starved <= _TOLERATED * relative_error and not self.is_blind
         return bool(is_taken and self.scouted_mean <= _FAR_ABOVE * mean)
 
@@ -77,5 +79,6 @@ class Audit:
         total, relative_error = _ORDINARY_RUN
         return self._starved(total / losses, relative_error) / (_TOLERATED * relative_error)
 
-    def _starved(self, paths: float, relative_error: float) -> float:
-        return float(self.shares[self.worths > _TOO_HEAVY * relative_error * paths].sum())
+    def _starved(self, paths: float, relative_error: float, enough_branches: float = np.inf) -> float:
+        is_heavy = self.worths > _TOO_HEAVY * relative_error * paths
+        return float(self.shares[is_heavy & (self.shares * paths / enough_branches < self.worths)].sum())

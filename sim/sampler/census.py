@@ -6,6 +6,7 @@ trial in turn: it splits the classes, and scouts visit all the parts alike. If t
 part that carries risk, the view joins the classes and all is learnt anew.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,8 @@ class Trial(NamedTuple):
     parts: Records[Entry]
     chain: Chain
 
-    def audit(self, importance: Importance) -> Audit:
-        return Audit.of_parts(importance.over(self.parts), self.chain)
+    def audit(self, importance: Importance, valued: Callable[[Chain], Chain] = lambda chain: chain) -> Audit:
+        return Audit.of_parts(importance.over(self.parts), valued(self.chain))
 
 
 def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]:
@@ -38,8 +39,8 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
         views = found.importance.views
         others = (view for view in (*scouting.sampler.model.views, LAST_STRIKE) if not views >> view & 1)
         trials = [trial for view in others if (trial := _try(scouting, found, view))]
-        shortfalls = [(trial.audit(found.importance).shortfall(found.losses), trial.view) for trial in trials]
-        shortfall, view = max(shortfalls, default=(0.0, 0))
+        audits = {trial.view: trial.audit(found.importance, scouting.insisted_on) for trial in trials}
+        shortfall, view = max(((audit.shortfall(found.losses), view) for view, audit in audits.items()), default=(0, 0))
         if shortfall <= 1 or views.bit_count() == _MOST_ADOPTED:
             return found, trials
         finer = scouting.findings(views | 1 << view)
@@ -51,9 +52,9 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
 def _try(scouting: Scouting, found: Findings, view: int) -> Trial | None:
     """One round of scouts who know nothing but the stake. None if they met no loss."""
     pairs = _GROWTH * found.round.pairs
-    quota = max(min(float(np.clip(2 * TRIALS[0] / pairs, *QUOTAS)), TRIALS[1] / 2 / pairs), _LEAST_QUOTA)
+    quota = max(min(float(np.clip(2 * TRIALS[0] / pairs, *QUOTAS)), scouting.most_trials / 2 / pairs), _LEAST_QUOTA)
     blank = blank_importance(0, scouting.sampler.model.threats, found.importance.views)
     fresh = scouting.round(blank, quota, pairs, found.round.stake, view)
     if scouting.stop[0] or not fresh.pairs or (chain := Chain(fresh.flows)).loss_chance <= LEAST_CHANCE:
         return None
-    return Trial(view, fresh.importance.classes, scouting.aimed(chain))
+    return Trial(view, fresh.importance.classes, chain)

@@ -116,6 +116,10 @@ class Model(Protocol):
         """What `begin` costs, counted in events."""
 
     @property
+    def event_work(self) -> float:
+        """What an event costs, if an ordinary one costs 1. Dear ones make for smaller rounds of scouting."""
+
+    @property
     def most_depth(self) -> int:
         """How many copies of the world scouts may keep."""
 

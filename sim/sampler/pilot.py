@@ -13,6 +13,7 @@ from ..rules.sample import Sample, StopFlag
 from .audit import Audit
 from .census import refined
 from .engine import Played, Sampler
+from .flows import Chain
 from .importance import Importance, blank_importance
 from .learning import learn
 from .rounds import FIRST_BRANCHING, MAIN_WORK, MOST_LOSSES, Findings, Scouting
@@ -71,11 +72,12 @@ def _try_rare(scouting: Scouting, plain: Pilot, forced: bool) -> Pilot:
     finer, trials = refined(scouting, found)
     if finer is not found:
         rare, _ = _tuned(scouting, finer)
-    assert rare.importance
-    of_parts = tuple(trial.audit(rare.importance) for trial in trials)
-    audit, size_audit = scouting.audit(rare.importance, finer), scouting.size_audit(rare.importance, finer)
-    size_audit = size_audit and replace(size_audit, finer=of_parts)
-    return rare._replace(audit=replace(audit, finer=of_parts), size_audit=size_audit)
+    importance = rare.importance
+    assert importance
+    audit = replace(scouting.audit(importance, finer), finer=tuple(trial.audit(importance) for trial in trials))
+    if size_audit := scouting.size_audit(importance, finer):
+        size_audit = replace(size_audit, finer=tuple(trial.audit(importance, Chain.by_size) for trial in trials))
+    return rare._replace(audit=audit, size_audit=size_audit)
 
 
 def _tuned(scouting: Scouting, found: Findings) -> tuple[Pilot, bool]:

@@ -21,6 +21,7 @@ QUOTAS = (12.0, 300.0)  # of visits to a class and trials of a threat, in the fi
 TRIALS = (5_000, 300_000)  # in a round, of all threats in all classes
 
 _MOST_ROUNDS = 5
+_AMPLE_ROUNDS = 4  # of the largest size
 _DOUBT = 0.1
 _FOR_SIZE = 0.25  # the share of the work that follows the lost stripes, and not the losses
 
@@ -51,13 +52,18 @@ class Findings(NamedTuple):
         return float(self.importance.inverse_weight[-1] * self.chain.loss_chance)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Scouting:
     sampler: Sampler
     main_work: float  # events in a main path
     most_stripes: float  # that one loss can take, or 0 if its size is of no interest
     rng: np.random.Generator
     stop: StopFlag
+    events: int = 0  # so far
+
+    @property
+    def most_trials(self) -> float:
+        return TRIALS[1] / self.sampler.model.event_work
 
     def findings(self, views: int) -> Findings | None:
         """Rounds, each from blank notes, until one finds the importance function of the earlier ones sound.
@@ -74,8 +80,8 @@ class Scouting:
                 break
             rounds.append(fresh)
             importance, flows = fresh.importance, flows + fresh.flows if flows else fresh.flows
-            is_largest, pairs = 2 * quota * pairs > TRIALS[1], fresh.pairs
-            quota = max(min(3 * quota, TRIALS[1] / pairs), float(np.clip(TRIALS[0] / pairs, *QUOTAS)))
+            is_largest, pairs = 2 * quota * pairs > self.most_trials, fresh.pairs
+            quota = max(min(3 * quota, self.most_trials / pairs), float(np.clip(TRIALS[0] / pairs, *QUOTAS)))
             if (last := Chain(fresh.flows)).loss_chance > LEAST_CHANCE:
                 chain, doubt = self.aimed(last if flows is fresh.flows else Chain(flows)).doubted()
                 is_sound: bool = found is not None and fresh.is_whole and self._would_pass(found, last)
@@ -95,7 +101,7 @@ class Scouting:
         scouts = Scouts(quota, stake, self.most_stripes, on_trial)
         played = self.sampler.play(paths, self.rng, self.stop, importance, scouts, budget)
         run, classes = played.run, columns(played.classes).copy()
-        begun = min(run.paths + 1, paths)
+        begun, self.events = min(run.paths + 1, paths), self.events + run.events
         flows = Flows.noted(played.notes, len(classes), run.steps, begun, quota)
         flows.main_hours[:] *= self.sampler.usual_states  # without them, only the first class is left to the main path
         importance = importance.with_classes(classes, len(classes))
@@ -104,6 +110,10 @@ class Scouting:
     def aimed(self, chain: Chain) -> Chain:
         """With each loss valued by the work that it deserves."""
         return chain.by_size(_FOR_SIZE) if self.most_stripes else chain
+
+    def insisted_on(self, chain: Chain) -> Chain:
+        """What more scouting is worth doing for. Once it has cost much, that is the chance of a loss alone."""
+        return self.aimed(chain) if self.events < _AMPLE_ROUNDS * self.most_trials else chain
 
     def audit(self, importance: Importance, found: Findings) -> Audit:
         """For the chance of a loss."""
@@ -119,4 +129,4 @@ class Scouting:
 
     def _would_pass(self, earlier: Findings, last: Chain) -> bool:
         """Whether an ordinary run under the earlier importance function would take the routes of the last round."""
-        return Audit.of(earlier.importance, self.aimed(last)).shortfall(earlier.losses) <= 1
+        return Audit.of(earlier.importance, self.insisted_on(last)).shortfall(earlier.losses) <= 1

@@ -142,7 +142,7 @@ def _play(world, stack, tallies):
 
 
 class BirthAndDeath:
-    setup_work, most_depth = 1.0, 256
+    setup_work, event_work, most_depth = 1.0, 1.0, 256
 
     def __init__(self, horizon, *counters):
         self.horizon, self.threats, self.counters = float(horizon), len(counters), counters

@@ -33,6 +33,8 @@ def _play(world: World, stack: Stack, tallies: Tallies) -> None:
 
 
 class ArrayModel:
+    event_work = 1.0
+
     def __init__(self, scenario: ArrayScenario, horizon: float, counted_from: float = 0.0) -> None:
         self.packed = pack_scenario(scenario, horizon, counted_from)
         model = self.packed.model[0]

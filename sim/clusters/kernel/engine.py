@@ -26,6 +26,7 @@ Keeping = Literal["listed", "counted"]
 
 MOST_BYTES = 2**31
 _LEAST_DEPTH = 32
+_QUEUED_IN_EVENT = 200  # listed shards that take as long to look over as all else in an event
 
 
 @undispatched
@@ -64,6 +65,8 @@ class ClusterModel:
         self.horizon, self.threats, self.room = horizon, len(self.threat_list), 1
         self._if_shocked = ", or make its shocks smaller" if scenario.shock else ""
         self.views = views_of(scenario, model)
+        largest = max(scenario.topology.disks_in(level) for level in LEVELS if scenario.can_be_destroyed(level))
+        self.event_work = 1 + self.is_listed * min(largest * scenario.shards_per_disk / _QUEUED_IN_EVENT, 5.0)
         self.setup_work = (scenario.disks + scenario.shards * self.is_listed) / 100
 
     def _arrays(self, depth: int) -> dict[str, Any]:

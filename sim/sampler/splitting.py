@@ -18,6 +18,8 @@ from .tallies import PLAIN, SCOUTING, Branch, Stack, Tallies
 # How a branch comes to start another.
 FORCED, CLONE = range(2)
 
+_MOST_OFFSPRING = 1000.0  # of one branch, at one step or by one threat in one segment
+
 # Steps around the unit circle that are far from any simple fraction, so that even a few points lie evenly.
 _SHARE_STEP, _RISE_STEP, _LUCK_STEP = 2**0.5 - 1, 3**0.5 - 1, (5**0.5 - 1) / 2
 
@@ -73,7 +75,7 @@ def _start_main_path(model: Dynamics[W], world: W, stack: Stack, tallies: Tallie
     main = stack.branches[0]
     model.begin(world)
     main.kind, main.inverse_weight, main.anchor, main.height, main.owed = NONE, 1.0, 1.0, 0.0, tallies.rng.random()
-    main.culprit = main.struck = NONE
+    main.culprit, main.struck, main.stands_for = NONE, NONE, 1.0
     _begin_depth(stack, tallies, 0)
 
 
@@ -96,6 +98,7 @@ def _start_branch(model: Dynamics[W], world: W, stack: Stack, tallies: Tallies, 
     parent = stack.branches[depth - 1]
     stack.branches[depth] = parent
     branch = stack.branches[depth]
+    branch.stands_for *= parent.thinning
     if depth > tallies.run.deepest:
         _begin_depth(stack, tallies, depth)
     if way == CLONE:
@@ -129,6 +132,13 @@ def _forcing(tallies: Tallies, branch: Branch, threat: int) -> float:
 
 
 @inner
+def _thinned(tallies: Tallies, branch: Branch, offspring: float) -> float:
+    """A state that is far riskier than its class calls for endless branches. A sample of them then stands for all."""
+    branch.thinning = 1.0 if tallies.run.mode == SCOUTING else max(offspring / _MOST_OFFSPRING, 1.0)
+    return offspring / branch.thinning
+
+
+@inner
 def _next_branch(model: Dynamics[W], world: W, stack: Stack, tallies: Tallies, depth: int) -> int:
     """How the next branch off this one starts, or NONE if it is time to go on."""
     run, branch, hazards, now = tallies.run, stack.branches[depth], stack.hazards[depth], world.system.now
@@ -150,7 +160,7 @@ def _next_branch(model: Dynamics[W], world: W, stack: Stack, tallies: Tallies, d
             hazards[t] = model.integrate(world, t, branch.end, hazards[t], depth)
             if run.mode == SCOUTING and branch.kind != NONE:
                 branch.forcing = scouts_forcing(tallies, branch, hazards[t])
-            branch.owed += branch.forcing * hazards[t]
+            branch.owed += _thinned(tallies, branch, branch.forcing * hazards[t])
             run.offspring += branch.forcing * hazards[t] * (branch.inverse_weight == 1)
         if t == branch.culprit:
             branch.culprit_forcing = branch.forcing
@@ -163,7 +173,7 @@ def _finish_segment(model: Dynamics[W], world: W, stack: Stack, tallies: Tallies
     """Go on to the branch's own next event. If that is a threat's, it weighs as little as the forced ones."""
     run, branch = tallies.run, stack.branches[depth]
     hours = max(min(branch.end, run.horizon) - world.system.now, 0.0)
-    model.tally_segment(world, tallies.paths[run.paths], hours, 1 / branch.inverse_weight)
+    model.tally_segment(world, tallies.paths[run.paths], hours, branch.stands_for / branch.inverse_weight)
     if branch.end == math.inf:
         branch.ending, branch.culprit = PAUSE, NONE
     elif _is_branching(tallies, world.system.now):
@@ -196,7 +206,7 @@ def _score(model: Dynamics[W], world: W, tallies: Tallies, weight: float, is_mai
 def _survives(model: Dynamics[W], world: W, tallies: Tallies, branch: Branch, depth: int, is_new: bool) -> bool:
     """Score the event just played, and give the branch the weight of its new class."""
     run, system, importance = tallies.run, world.system, tallies.importance
-    over = _score(model, world, tallies, 1 / branch.inverse_weight, depth == 0)
+    over = _score(model, world, tallies, branch.stands_for / branch.inverse_weight, depth == 0)
     branch.planned, branch.clones = False, 0
     if branch.culprit != NONE:
         branch.struck = branch.culprit
@@ -224,7 +234,7 @@ def _survives(model: Dynamics[W], world: W, tallies: Tallies, branch: Branch, de
         wanted = branch.anchor = scouts_inverse_weight(tallies, branch.kind, wanted) if is_scouting else wanted
     if wanted > branch.inverse_weight * (1 + 1e-9):
         branch.floor = branch.inverse_weight
-        branch.clones = int(wanted / branch.inverse_weight - 1 + tallies.rng.random())
+        branch.clones = int(_thinned(tallies, branch, wanted / branch.inverse_weight - 1) + tallies.rng.random())
     branch.inverse_weight, branch.danger = wanted, system.danger
     # Only for a new weight: tied again at each victim of a shock, the same few branches would force all the strikes.
     if 1 <= branch.height < wanted and wanted != branch.tied_at:

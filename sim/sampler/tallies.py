@@ -16,6 +16,8 @@ PLAIN, RARE, SCOUTING = range(3)
 class Branch:
     inverse_weight: float  # how many branches stand for one real path in its state
     height: float  # it lives while its inverse weight stays above this
+    stands_for: float  # branches like it: more than 1 if it, or a forebear, was one of too many to play them all
+    thinning: float  # the same for those that it is starting
     kind: int  # the class of its state
     planned: bool  # whether the next three are drawn
     end: float  # of its segment

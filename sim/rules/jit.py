@@ -2,8 +2,11 @@
 
 import gc
 import inspect
+import math
 import os
 import tempfile
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -21,6 +24,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER, _ENTRY = _COMMON | options(is_inner=True), _COMMON | options(is_inner=False)
+
+
+class _Clock:
+    """The seconds that count against a run's time. It may find only midway that it needs another kernel."""
+
+    def __init__(self) -> None:
+        self._lock, self._state = threading.Lock(), (0.0, math.inf)  # the time left out, and when the clock stopped
+
+    def now(self) -> float:
+        left_out, stopped_at = self._state
+        return min(time.monotonic(), stopped_at) - left_out
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        with self._lock:
+            left_out, stopped_at = self._state = self._state[0], time.monotonic()
+            try:
+                yield
+            finally:
+                self._state = left_out + time.monotonic() - stopped_at, math.inf
+
+
+CLOCK = _Clock()
 
 
 def inner(function: Function) -> Function:
@@ -49,7 +75,7 @@ def undispatched(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         if not machine_code:
             # Vectorising gains nothing on branchy loops, and would take a sixth of the compiling.
-            with _configured("LOOP_VECTORIZE", 0), _rarely_collected():
+            with CLOCK.stopped(), _configured("LOOP_VECTORIZE", 0), _rarely_collected():
                 machine_code.append(cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
         return machine_code[0](*arguments)
 

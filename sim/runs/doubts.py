@@ -1,7 +1,6 @@
 """Carry doubt about the inputs to a result: the mean over the uncertain ones, and how far each moves the risk."""
 
 import json
-import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -16,6 +15,7 @@ from ..errors import ScenarioWarning
 from ..estimate.averaging import Guide, Mean, Run
 from ..estimate.space import Space
 from ..results.run import Effect, Metric, Result, Sensitivity, Setting, Spread
+from ..rules.jit import CLOCK
 from ..rules.sample import StopFlag
 from ..scenario.describe import value_text
 from ..scenario.faults import listed
@@ -60,7 +60,7 @@ class Doubts:
     checkpoint: Checkpoint | None
 
     def __post_init__(self) -> None:
-        self._began, self._interrupted = time.monotonic(), self.own.stopped == "interrupted"
+        self._began, self._interrupted = CLOCK.now(), self.own.stopped == "interrupted"
         self._end = self._deadline = self._began + self.options.max_seconds - self.own.seconds
         self._refusals: list[str] = []
         records = self.checkpoint.records(self.point, _RECORD) if self.checkpoint else []
@@ -74,7 +74,7 @@ class Doubts:
         fields = [field for field in _METRICS if getattr(result, field)]
         space = in_background(self._charted, self._keep_waiting)
         for place, field in enumerate(fields):
-            now = time.monotonic()
+            now = CLOCK.now()
             self._deadline = now + (self._end - now) / (len(fields) - place)
             mean, spread, notes = self._mean(field, space)
             changes: dict[str, Any] = {field: mean, "uncertain": result.uncertain | {field: spread}}
@@ -87,7 +87,7 @@ class Doubts:
         keys, effects = sorted(sides[1 / factor] | sides[factor]), list[Effect]()
         self._end = self._began + len(keys) * self.options.max_seconds
         for place, key in enumerate(keys):
-            self._deadline = time.monotonic() + self.options.max_seconds
+            self._deadline = CLOCK.now() + self.options.max_seconds
             labelled = [(value_text(side[key], times), side[key]) for times, side in sides.items() if key in side]
             effects += self._effects("probability", _SCALED + place, {key: labelled})
         missing = [key for key in keys if all(effect.key != key for effect in effects)]
@@ -102,7 +102,7 @@ class Doubts:
             result,
             notes=(*result.notes, *_left_out(list(dict.fromkeys(self._refusals)))),
             stopped="interrupted" if self._interrupted else "precision" if is_whole else "max_time",
-            seconds=result.seconds + time.monotonic() - self._began,
+            seconds=result.seconds + CLOCK.now() - self._began,
         )
 
     def _charted(self, stop: StopFlag) -> Space:
@@ -201,7 +201,7 @@ class Doubts:
         return trial
 
     def _keep_waiting(self) -> bool:
-        now = time.monotonic()
+        now = CLOCK.now()
         if self.checkpoint and self.checkpoint.is_due:
             self._keep()
             self.checkpoint.save()
@@ -214,7 +214,7 @@ class Doubts:
     def _keep(self) -> None:
         if self.checkpoint:
             goal, sums = Goal(self.own.precision, self.own.confidence), _SAVED.dump_python(self._done, mode="json")
-            work = sum(map(len, self._done.values())), time.monotonic() - self._began
+            work = sum(map(len, self._done.values())), CLOCK.now() - self._began
             self.checkpoint.keep(Record(self.point, _RECORD, CODE, CODE, *work, goal, goal, Answer(NOTHING), sums))
 
 

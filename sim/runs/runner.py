@@ -1,11 +1,11 @@
 """Run one scenario: add up chunks in order until each metric is precise enough, or time is up."""
 
-import time
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 
 from ..results.run import PREDATES_CHECKS, Result, Stop
+from ..rules.jit import CLOCK
 from ..scenario.model import Scenario
 from .caveats import remarks
 from .checkpoint import Checkpoint
@@ -46,7 +46,7 @@ class Runner:
                 workers.get_ready(still_compiling)
         except KeyboardInterrupt:
             return self._result(0.0, interrupted=True)
-        began, interrupted = time.monotonic(), False
+        began, interrupted = CLOCK.now(), False
         try:
             progress("pilot", 0.0)
             for job, share in self._turns():
@@ -54,7 +54,7 @@ class Runner:
         except KeyboardInterrupt:
             interrupted = True
         finally:
-            seconds = time.monotonic() - began
+            seconds = CLOCK.now() - began
             self._keep()
         if self.checkpoint and not interrupted:
             self.checkpoint.finish(self.point)
@@ -85,13 +85,13 @@ class Runner:
         return next((answer for answer in answers if answer.loss_per_failure), None)
 
     def _advance(self, job: Job, workers: Workers, progress: Progress, deadline: float) -> None:
-        began = latest = time.monotonic()
+        began = latest = CLOCK.now()
         if job.is_done or began >= deadline:
             return
 
         def keep_waiting() -> bool:
             nonlocal latest
-            now = time.monotonic()
+            now = CLOCK.now()
             job.seconds, latest = job.seconds + now - latest, now
             if self.checkpoint and self.checkpoint.is_due:
                 self._keep()

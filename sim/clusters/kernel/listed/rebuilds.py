@@ -9,7 +9,7 @@ from ..durations import draw_stage, may_overrun, offer
 from ..state import REBUILT, has_room
 from .queue import close_gaps, wait_again
 from .shards import move
-from .stand_ins import draw_place, has_place
+from .stand_ins import draw_place, is_stuck
 from .state import POSITION_BITS, POSITIONS, Lane, Listed, Waiting
 
 
@@ -49,11 +49,7 @@ def _fill_lanes(world: Listed, lacks: int) -> None:
 
 @inner
 def _is_ready(world: Listed, entry: Waiting) -> bool:
-    if entry.stuck_in == world.counts.epoch or delay_stage(world, entry.loss) != NONE:
-        return False
-    if not has_place(world, entry.shard):
-        entry.stuck_in = world.counts.epoch
-    return entry.stuck_in != world.counts.epoch
+    return delay_stage(world, entry.loss) == NONE and not is_stuck(world, entry)
 
 
 @inner

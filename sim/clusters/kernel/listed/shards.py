@@ -82,7 +82,7 @@ def _take_shards(world: Listed, unit: int) -> None:
         else:
             world.guests[kept], kept = shard, kept + 1
     counts.epoch += kept < counts.guests
-    counts.guests = kept
+    counts.guests, counts.is_checked = kept, False
 
 
 @inner
@@ -134,4 +134,4 @@ def come_home(world: Listed, unit: int) -> None:
             move(world, shard, home)
         else:
             world.guests[kept], kept = shard, kept + 1
-    counts.guests, counts.epoch = kept, counts.epoch + 1
+    counts.guests, counts.epoch, counts.is_checked = kept, counts.epoch + 1, False

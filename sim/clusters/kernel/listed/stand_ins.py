@@ -5,7 +5,7 @@ import numpy as np
 from ....rules.jit import inner
 from ....rules.records import NONE
 from ..hardware import unit_of
-from .state import POSITION_BITS, POSITIONS, Listed
+from .state import POSITION_BITS, POSITIONS, Listed, Waiting
 
 _TRIES = 64  # random disks that are tried as a stand-in before it is asked whether there is any
 
@@ -49,6 +49,14 @@ def has_place(world: Listed, shard: int) -> bool:
                 if _keeps_rule(world, shard, disk, domain):
                     return True
     return False
+
+
+@inner
+def is_stuck(world: Listed, entry: Waiting) -> bool:
+    """A shard with no place stays so until the epoch ends."""
+    if entry.stuck_in != world.counts.epoch and not has_place(world, entry.shard):
+        entry.stuck_in = world.counts.epoch
+    return entry.stuck_in == world.counts.epoch
 
 
 @inner

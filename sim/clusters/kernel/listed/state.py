@@ -56,6 +56,8 @@ class Counts:
     guests: int
     moves: int
     epoch: int  # rises whenever a place may have come free
+    is_checked: bool  # whether the queue has been searched for shards with no place, since the last loss or replacement
+    has_stuck: bool  # and whether any were found
     most_lacks: int  # no group lacks more
     crowded: int  # units, listed in `crowds`
     by_lacks: Annotated[Records[int], POSITIONS + 1]  # groups

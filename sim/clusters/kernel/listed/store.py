@@ -39,6 +39,7 @@ def begin(world: Listed) -> None:
         group.missing = group.lacks = group.damage = 0
     counts.head = counts.tail = counts.lanes = counts.guests = 0
     counts.moves = counts.epoch = counts.most_lacks = counts.crowded = 0
+    counts.is_checked = counts.has_stuck = False
     counts.by_lacks[:] = 0
     counts.by_damage[:] = 0
     counts.by_lacks[0] = counts.by_damage[0] = model.groups

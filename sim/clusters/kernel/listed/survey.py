@@ -12,6 +12,7 @@ from ..model import CLUSTER
 from ..stages import MOST_STAGES
 from .homes import positions_in
 from .reads import read_rate
+from .stand_ins import is_stuck
 from .state import POSITION_BITS, POSITIONS, Listed, Waiting
 
 _SAMPLE = 8  # of the worst groups, that stand for all in the class unless their units are listed
@@ -35,6 +36,8 @@ def survey(world: Listed) -> None:
             seen += 1
             if model.read_hazard > 0:
                 system.worst.read_rate += read_rate(world, i)
+    if not counts.is_checked and system.shaken == NONE and damage < model.fatal:
+        _find_stuck(world)
     stride = 1 if levels else max(groups // _SAMPLE, 1)
     for i in range(counts.head, counts.tail if damage else 0, stride):
         entry = world.waiting[i]
@@ -45,6 +48,8 @@ def survey(world: Listed) -> None:
             seen += stride
             if seen <= groups and not model.by_damage:
                 system.worst.rounds = (i - counts.head) / model.lanes
+    if damage == 1 and counts.has_stuck:  # which the sample may have passed over
+        system.worst.stuck = max(system.worst.stuck, 1.0)
     for unit in world.crowds[: counts.crowded]:
         if not world.units[unit].down:
             _mark(world, unit, model.crowd_level)
@@ -54,13 +59,21 @@ def survey(world: Listed) -> None:
 
 
 @inner
+def _find_stuck(world: Listed) -> None:
+    """At once, and not when their turn comes. Otherwise every loss would be played out to see whether it heals."""
+    counts = world.counts
+    counts.is_checked, counts.has_stuck = True, False
+    for entry in world.waiting[counts.head : counts.tail]:
+        counts.has_stuck |= is_stuck(world, entry)
+
+
+@inner
 def _state_of(world: Listed, entry: Waiting, first_free: int) -> tuple[int, int]:
-    stage = delay_stage(world, entry.loss)
-    if stage != NONE:
-        return DELAYED, stage
+    delay = delay_stage(world, entry.loss)
     if entry.stuck_in != world.counts.epoch:
-        return QUEUED, first_free
-    return STUCK, world.units[awaited(world, world.homes[entry.shard >> POSITION_BITS, entry.shard & POSITIONS])].stage
+        return (QUEUED, first_free) if delay == NONE else (DELAYED, delay)
+    home = world.homes[entry.shard >> POSITION_BITS, entry.shard & POSITIONS]
+    return STUCK, max(world.units[awaited(world, home)].stage, delay)
 
 
 @inner

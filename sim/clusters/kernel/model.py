@@ -14,7 +14,7 @@ from ...scenario.distributions import Exponential
 from ...scenario.limits import LOCAL_GROUPS, SHARDS_IN_GROUP
 from ...scenario.model import LEVELS
 from .crowding import crowdable_levels, rare_crowdings
-from .room import is_tight, loss_rate
+from .room import has_tight_domains, is_tight, loss_rate
 from .stages import last_stage
 
 # The levels of the hardware. A *unit* is a disk, a host, a rack or the whole cluster, and units are numbered in that
@@ -103,6 +103,7 @@ def pack_scenario(
     for index, span in enumerate(batch_spans(scenario, horizon)):
         model.batch_spans[index] = span
     _pack_layout(scenario, model)
+    model.is_tight |= is_listed and has_tight_domains(scenario)
     _pack_hazards(scenario, model)
     if model.ageing:
         usual_rate = scenario.code.width * loss_rate(scenario, "disk")

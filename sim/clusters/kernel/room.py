@@ -58,3 +58,12 @@ def is_tight(scenario: ClusterScenario) -> bool:
         return False
     room = topology.count(placement.domain) * placement.per_domain - scenario.code.width
     return 0 < room <= max(lost, 1) * placement.per_domain + _MARGIN + min(3 * empty, scenario.code.width)
+
+
+def has_tight_domains(scenario: ClusterScenario) -> bool:
+    """Whether a few stand-ins can take up all the parts of a domain that a group's other shards there could go to."""
+    placement = scenario.placement
+    parts_to_spare = scenario.topology.room_in(placement.domain) - 2 * (placement.per_domain - 1)
+    return (
+        not placement.in_sets and placement.per_domain > 1 and parts_to_spare <= _MARGIN and empty_slots(scenario) > 0
+    )

@@ -5,6 +5,7 @@ import numpy as np
 from ....rules.jit import inner
 from ....rules.records import NONE
 from ..hardware import unit_of
+from ..model import DISK
 from .state import POSITION_BITS, POSITIONS, Listed, Waiting
 
 _TRIES = 64  # random disks that are tried as a stand-in before it is asked whether there is any
@@ -45,8 +46,9 @@ def has_place(world: Listed, shard: int) -> bool:
     for domain in range(model.count[model.domain]):
         is_live = world.units[model.first_unit[model.domain] + domain].live_parts > 0
         if is_live and _others_in(world, shard, domain * size, size) < model.per_domain:
-            for disk in range(domain * size, (domain + 1) * size):
-                if _keeps_rule(world, shard, disk, domain):
+            for first in range(domain * size, (domain + 1) * size, model.part_disks):
+                part = world.units[unit_of(model, first, max(model.domain - 1, DISK))]
+                if part.live_parts > 0 and _others_in(world, shard, first, model.part_disks) == 0:
                     return True
     return False
 

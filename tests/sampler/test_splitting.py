@@ -30,3 +30,16 @@ def test_a_birth_and_death_chain_is_right_at_1e_15():
     found = scores(model, 100_000)
     assert 1e-16 < model.exact() < 2e-15
     assert abs(found.mean() - model.exact()) < 4 * stats.sem(found) < 0.04 * model.exact()
+
+
+def test_a_sample_of_too_many_branches_stands_for_them_all():
+    model = BirthAndDeath(1000, Counter(birth=1e-3, death=0.45, limit=3))
+    sampler, rng = Sampler(model), np.random.default_rng(1)
+    importance = run_pilot(sampler, "rare", rng, NEVER).importance
+    importance.inverse_weight[1:] *= 1e6  # so that the first step calls for millions of forced strikes, or of clones
+    for forcing in (importance.forcing[0], 1e6 * (1 + importance.forcing[0])):
+        importance.forcing[0] = forcing
+        played = sampler.play(20, rng, NEVER, importance)
+        found = np.bincount(played.sample.losses["path"], played.sample.losses["weight"], 20)
+        assert played.run.events < 20 * 1e6
+        assert abs(found.mean() - model.exact()) < 4 * stats.sem(found) < 0.3 * model.exact()

@@ -40,7 +40,7 @@ def _widened(figure: Figure, shortcuts: Sequence[Shortcut]) -> Figure:
 def notes_on(name: str, shortcuts: Sequence[Shortcut], has_sizes: bool) -> Iterator[str]:
     for error, cause, remedy, of_size in shortcuts:
         if of_size:
-            if has_sizes:
+            if has_sizes and not are_small(shortcuts, sizes_too=True):
                 yield f"The size of a loss and the NOMDL cannot be trusted: {cause}. {remedy}"
         elif are_small(shortcuts):
             yield f"The interval of the {name} is {error:.1%} wider, however long the run: {cause}."

@@ -71,7 +71,7 @@ class Audit:
         """Whether a run is long enough to have taken the routes that the scouts found, and is not far below them."""
         in_parts = (audit._starved(paths, relative_error, _WELL_TAKEN) for audit in self.finer)
         starved = max((self._starved(paths, relative_error), *in_parts))
-        is_taken = starved <= _TOLERATED * relative_error and not self.is_blind
+        is_taken = starved <= _TOLERATED * relative_error and not any(audit.is_blind for audit in (self, *self.finer))
         return bool(is_taken and self.scouted_mean <= _FAR_ABOVE * mean)
 
     def shortfall(self, losses: float) -> float:

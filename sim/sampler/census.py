@@ -7,6 +7,7 @@ part that carries risk, the view joins the classes and all is learnt anew.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,10 @@ class Trial(NamedTuple):
     view: int
     parts: Records[Entry]
     chain: Chain
+    is_blind: bool  # the scouts met more parts than they had room for
 
     def audit(self, importance: Importance, valued: Callable[[Chain], Chain] = lambda chain: chain) -> Audit:
-        return Audit.of_parts(importance.over(self.parts), valued(self.chain))
+        return replace(Audit.of_parts(importance.over(self.parts), valued(self.chain)), is_blind=self.is_blind)
 
 
 def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]:
@@ -50,11 +52,17 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
 
 
 def _try(scouting: Scouting, found: Findings, view: int) -> Trial | None:
-    """One round of scouts who know nothing but the stake. None if they met no loss."""
+    """Scouts who know nothing but the stake. A round that ran out of budget, or met no loss, is followed by a larger.
+
+    None if they were stopped, or if no part that they met leads to a loss.
+    """
     pairs = _GROWTH * found.round.pairs
     quota = max(min(float(np.clip(2 * TRIALS[0] / pairs, *QUOTAS)), scouting.most_trials / 2 / pairs), _LEAST_QUOTA)
     blank = blank_importance(0, scouting.sampler.model.threats, found.importance.views)
     fresh = scouting.round(blank, quota, pairs, found.round.stake, view)
+    if not (fresh.is_whole and fresh.chance):
+        quota, pairs = quota if fresh.chance else 4 * quota, max(pairs, fresh.pairs)
+        fresh = scouting.round(blank, quota, pairs, found.round.stake, view)
     if scouting.stop[0] or not fresh.pairs or (chain := Chain(fresh.flows)).loss_chance <= LEAST_CHANCE:
         return None
-    return Trial(view, fresh.importance.classes, chain)
+    return Trial(view, fresh.importance.classes, chain, fresh.is_blind)

@@ -129,6 +129,7 @@ def test_a_sweep_of_rooms_counts_all_that_is_bought_and_names_the_room():
     table = stripesim.sweep(ROOMS, {"layout.code": ["8+3"]}, metric="probability", **QUICK)
     assert table.overhead[0] == pytest.approx(21 * 24 * 22 / 5000 - 1)
     result = stripesim.run(ROOMS, metric="probability", **QUICK)
+    assert (result.loss_probability.keeping, result.loss_probability.trusted) == ("counted", True)
     assert main_cause(result) == ("destroyed racks or rooms", pytest.approx(1, abs=0.01))
     assert "too many failed disks" not in dict(named_causes(result))
 

@@ -42,7 +42,8 @@ def frailties(scenario: ArrayScenario, horizon: float) -> list[int]:
     span = scenario.healing_hours if scenario.until_healthy else horizon
     disks = (replace(scenario.disk, lifetime=kind.lifetime, age=kind.age) for kind in scenario.first_kinds)
     rates = [failure_rate(replace(scenario, disk=disk), span) for disk in disks]
-    return [min(int(math.log2(rate / min(rates))), _MOST_FRAILTY) for rate in rates]
+    least = max(min(rates), max(rates) / 2**_MOST_FRAILTY)  # or a disk that cannot fail would make all others alike
+    return [int(math.log2(max(rate / least, 1.0))) for rate in rates]
 
 
 def eras(scenario: ArrayScenario, horizon: float) -> Floats:

@@ -4,7 +4,7 @@ The figures are first-order and cautious. They decide whether shards are listed,
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,20 +15,25 @@ from .blocking import blocking_error, peak_share_down
 from .room import is_tight, loss_rate
 
 _BACKLOG = 0.8  # the load on the lanes from which a long queue builds up
+_SURELY_SOME = 20.0  # groups that a strike destroys on average
 _REMEDY = "Give the cluster fewer groups, so that each shard can be followed."
 
 
 def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut, ...]:
     """Those that matter."""
     span, notes_away = _as_played(scenario, horizon), is_tight(scenario)
+    reshapes = "forgets where a stand-in lies, and here that changes what a host or rack holds"
     errors = {
         "forgets where a group lies once it is whole, and here the same disks are lost again": forgetting_error(span),
         "forgets where a stand-in lies, and here one may take a shard's last place": blocking_error(span, notes_away),
-        "forgets where a stand-in lies, and here that changes what a host or rack holds": spreading_error(span),
+        reshapes: spreading_error(span),
         "forgets which shards a new disk has been given, and here one is often lost again soon": refilling_error(span),
         "spreads a group's shards in a domain independently, and here a domain is small": packing_error(span),
     }
-    found = [Shortcut(error, f"counting groups {cause}", _REMEDY) for cause, error in errors.items()]
+    open_share = _share_in_question(span)
+    found = [Shortcut(open_share * error, f"counting groups {cause}", _REMEDY) for cause, error in errors.items()]
+    # Shapes decide how many groups a fatal unit takes with it.
+    found.append(Shortcut((1 - open_share) * errors[reshapes], f"counting groups {reshapes}", _REMEDY, of_size=True))
     shock = scenario.shock
     if shock and shock.kills == "hosts" and shock.within != "host" and scenario.most_shards_in("host") > 1:
         cause = "counting groups takes the rest of a fatal shock to strike shards one by one, and a host holds several"
@@ -104,10 +109,33 @@ def forgetting_error(scenario: ClusterScenario) -> float:
     return max(errors)
 
 
-def _ends_in_loss(scenario: ClusterScenario, strikes: list[_Strike]) -> list[float]:
+def _share_in_question(scenario: ClusterScenario) -> float:
+    """At most this share of the risk can be miscounted. The rest is from units whose loss is surely fatal."""
+    groups, most = scenario.placement.groups, scenario.code.width - scenario.code.data
+    strikes, sure, others = list(_strikes(scenario)), 0.0, []
+    for strike in strikes:
+        destroyed = groups * sum(chance for held, chance in strike.holds.items() if held > most)
+        if strike.is_remembered and destroyed > _SURELY_SOME:
+            sure += strike.rate * strike.units
+        else:
+            others.append(strike)
+    if not sure:
+        return 1.0
+    levels = [level for level in LEVELS if scenario.can_be_destroyed(level) and scenario.tolerated(level)]
+    ends = _ends_in_loss(scenario, others, levels or LEVELS[:1])
+    rate = groups * sum(
+        strike.rate * strike.units * chance * share * ends[min(taken, len(ends) - 1)]
+        for strike in others
+        for held, chance in strike.holds.items()
+        for taken, share in strike.takes(held)
+    )
+    return min(rate / sure, 1.0)
+
+
+def _ends_in_loss(scenario: ClusterScenario, strikes: list[_Strike], levels: Sequence[Level] = LEVELS) -> list[float]:
     """For each number of missing shards, the chance that unreadable units or some further strikes destroy the group."""
     fatal, width = scenario.code.tolerates + 1, scenario.code.width
-    hours = 2 * max(scenario.repair_hours(level) for level in LEVELS if scenario.can_be_destroyed(level))
+    hours = 2 * max(scenario.repair_hours(level) for level in levels if scenario.can_be_destroyed(level))
     hits = [0.0] * (width + 1)  # the chance that a strike takes so many shards of a group before it is healed
     for strike in strikes:
         for held, chance in strike.holds.items():

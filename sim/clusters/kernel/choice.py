@@ -4,12 +4,11 @@ from ...errors import ScenarioError
 from ...rules.shortcuts import are_small
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.distributions import Fixed
-from ...scenario.model import LEVELS
 from .approximations import counting_errors, disks_astray
 from .crowding import crowdable_levels, unforced_routes
 from .engine import Keeping
 from .memory import can_be_listed, most_listed_groups
-from .room import empty_slots, is_tight, share_standing_in
+from .room import empty_slots, is_tight, most_lost_at_once, share_standing_in
 
 _QUICK = 1_000_000
 _QUICK_IN_UNIT = 500  # the largest that can be lost
@@ -39,8 +38,7 @@ def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: fl
 
 def _suits_listing(scenario: ClusterScenario) -> bool:
     """Whether that is quick, and no crowd is rare. Only among counted groups can the sampler force every crowd."""
-    largest = max(scenario.topology.disks_in(level) for level in LEVELS if scenario.can_be_destroyed(level))
-    is_quick = scenario.shards <= _QUICK and largest * scenario.shards_per_disk <= _QUICK_IN_UNIT
+    is_quick = scenario.shards <= _QUICK and most_lost_at_once(scenario) <= _QUICK_IN_UNIT
     fatal = scenario.code.tolerates // scenario.placement.per_domain + 1  # domains
     rarest = min(
         (share for _, shares in crowdable_levels(scenario) for share in shares[2 : fatal + 1] if share), default=1
@@ -51,7 +49,8 @@ def _suits_listing(scenario: ClusterScenario) -> bool:
 def _needs_listing(scenario: ClusterScenario, horizon: float) -> bool:
     """A small error is better allowed for in the interval, if a list would be slow or would hardly meet some crowd."""
     errors = counting_errors(scenario, horizon)
-    is_hard = scenario.shards > _QUICK or any(share > _SLIGHT for share, _ in unforced_routes(scenario))
+    is_slow = scenario.shards > _QUICK or most_lost_at_once(scenario) > 10 * _QUICK_IN_UNIT
+    is_hard = is_slow or any(share > _SLIGHT for share, _ in unforced_routes(scenario))
     matters = not are_small(errors) if is_hard else bool(errors)
     # A list that outgrew the memory would end a run that counting could finish.
     return matters and can_be_listed(scenario, False, disks_astray(scenario, horizon))

@@ -18,6 +18,7 @@ from .counted import store as counted
 from .listed import store as listed
 from .listed.watch import allocate_watch, pack_watch
 from .model import pack_scenario
+from .room import most_lost_at_once
 from .routes import route_in_words
 from .state import DELAYS_IN_ROOM, World, allocate_hardware
 from .threats import list_threats
@@ -65,8 +66,7 @@ class ClusterModel:
         self.horizon, self.threats, self.room = horizon, len(self.threat_list), 1
         self._if_shocked = ", or make its shocks smaller" if scenario.shock else ""
         self.views = views_of(scenario, model)
-        largest = max(scenario.topology.disks_in(level) for level in LEVELS if scenario.can_be_destroyed(level))
-        self.event_work = 1 + self.is_listed * min(largest * scenario.shards_per_disk / _QUEUED_IN_EVENT, 5.0)
+        self.event_work = 1 + self.is_listed * min(most_lost_at_once(scenario) / _QUEUED_IN_EVENT, 5.0)
         self.setup_work = (scenario.disks + scenario.shards * self.is_listed) / 100
 
     def _arrays(self, depth: int) -> dict[str, Any]:

@@ -63,7 +63,7 @@ class Model:
     ageing: bool
     age: float
     worn: float  # the cumulative hazard at that age
-    infancy: float  # until that age, a replacement's failure is a threat of its own
+    infancy: float  # replacements that are younger when a segment begins are a threat of their own
     loss_rate: Annotated[Records[float], 4]  # of one unit in service; for ageing disks, 0
     replacement: ByLevel
     batch_spans: Annotated[Records[float], SPANS]

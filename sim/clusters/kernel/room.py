@@ -67,3 +67,9 @@ def has_tight_domains(scenario: ClusterScenario) -> bool:
     return (
         not placement.in_sets and placement.per_domain > 1 and parts_to_spare <= _MARGIN and empty_slots(scenario) > 0
     )
+
+
+def most_lost_at_once(scenario: ClusterScenario) -> float:
+    """The shards in the largest unit that can be lost."""
+    largest = max(scenario.topology.disks_in(level) for level in LEVELS if scenario.can_be_destroyed(level))
+    return largest * scenario.shards_per_disk

@@ -12,6 +12,7 @@ from .stand_ins import has_place
 from .state import AWAY, Counted, batch_of, is_running, shards_of, wound_of
 
 STEADY_SHARE = 0.75  # of a tier, that one segment may mend
+_MOST_SEARCHED = 2048  # disks
 _INSTANT = 1e-12  # hours, in place of a rebuild that takes none
 
 
@@ -102,9 +103,9 @@ def unread(world: Counted) -> float:
 
 @inner
 def most_new(world: Counted, unit: int, since: float) -> int:
-    """Any disks may hold a group, as far as the placement rule allows."""
+    """Any disks may hold a group, as far as the placement rule allows. Of very many disks, the first stand for all."""
     model, most = world.model, 0
-    for first in range(0, model.count[DISK], model.disks_in[model.domain]):
+    for first in range(0, min(model.count[DISK], _MOST_SEARCHED), model.disks_in[model.domain]):
         new = 0
         for disk in range(first, first + model.disks_in[model.domain]):
             new += is_new(world, disk, since)

@@ -89,9 +89,9 @@ class ArraySimulator:
     def shortcuts(self, engine: str, horizon: float) -> tuple[Shortcut, ...]:
         scenario, found = self.scenario, [crowded_limbo(self.scenario)]
         if engine == "numba":
-            disks = ((kind.lifetime, kind.age) for kind in scenario.first_kinds if kind.count)
-            found += [forgetting(scenario, horizon), tabulation(scenario, disks, horizon)]
-        return that_matter(found)
+            found.append(forgetting(scenario, horizon))
+        disks = ((kind.lifetime, kind.age) for kind in scenario.first_kinds if kind.count)
+        return that_matter([*found, tabulation(scenario, disks, horizon)])
 
     def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
         """Where stripes are few, only plain draws put one on several of the disks that start failed or unlike."""

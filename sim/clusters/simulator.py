@@ -81,9 +81,8 @@ class ClusterSimulator:
 
     def shortcuts(self, engine: str, horizon: float) -> tuple[Shortcut, ...]:
         scenario, disk = self.scenario, self.scenario.disk
-        tables = [tabulation(scenario, [(disk.lifetime, disk.age)], horizon)] if engine == "numba" else []
         counting = counting_errors(scenario, horizon) if self.keeping(engine, horizon) == "counted" else ()
-        return that_matter([*counting, *tables])
+        return that_matter([*counting, tabulation(scenario, [(disk.lifetime, disk.age)], horizon)])
 
     def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
         is_listed = self.keeping("numba", horizon) == "listed"

@@ -150,6 +150,8 @@ class Mean:
     def __init__(self, space: Space, survey: Sequence[Run], plain: bool) -> None:
         self.space, self.runs, self.plain = space, list(survey), plain
         self.faults: list[str] = []  # why the latest metric is not trusted, each as the end of a sentence
+        self.allowance = 0.0  # the share by which its interval is wider, for what is off alike in all the runs
+        self.is_at_its_limit = False  # whether that alone keeps it from its goal, however many the draws
         self._rows: list[tuple[float, ...]] = []
         self._draws: list[Draw] = []
         self._outgrown = 0  # so many of the first draws do not count
@@ -170,7 +172,7 @@ class Mean:
     def has_enough_draws(self) -> bool:
         return self.draws - self._outgrown >= (_FEWEST_DRAWS if self.space.ranges else _FEWEST_OF_LISTS)
 
-    def add(self, draw: Draw, metric: Metric) -> None:
+    def add(self, draw: Draw, metric: Metric, allowance: float = 0.0) -> None:
         self.runs.append(Run(draw.point, metric))
         self._draws.append(draw)
         while self._draws[self._outgrown].level > _OUTGROWN * draw.level:
@@ -179,12 +181,13 @@ class Mean:
         score = draw.expected_mean + draw.weight * (risk - draw.expected)
         noise = draw.weight * risk * math.hypot(_relative_error(metric), draw.roughness)
         doubted = 0.0 if metric.trusted else draw.weight * max(high, draw.expected)
-        self._rows.append((draw.credit, score, noise, doubted, 0.0 if risk else draw.weight * high))
+        unseen = 0.0 if risk else draw.weight * high
+        self._rows.append((draw.credit, score, noise, doubted, unseen, draw.weight * risk, allowance))
 
     def metric(self, precision: float, confidence: float) -> Metric | None:
         if self.draws - self._outgrown < 2:
             return None
-        credits, scores, noises, doubted, unseen = np.array(self._rows[self._outgrown :]).T
+        credits, scores, noises, doubted, unseen, risks, allowances = np.array(self._rows[self._outgrown :]).T
         shares, metrics = credits / credits.sum(), [run.metric for run in self.runs]
         value = min(float((shares * scores).sum()), 1.0)
         bound = float((shares * unseen).sum())
@@ -218,6 +221,10 @@ class Mean:
         sliver = self._draws[-1].sliver * float(shares[-1])
         self.faults = list(self._faults(feared / (error * value), abs(deviations).max(), sliver / (error * value)))
         trusted = not self.faults
+        self.allowance = float(np.average(allowances, weights=shares * risks)) if (shares * risks).any() else 0.0
+        is_sampled = trusted and is_precise(Estimate(value, low, high), precision)
+        self.is_at_its_limit = is_sampled and self.allowance >= precision
+        low, high = low / (1 + self.allowance), min(high * (1 + self.allowance), 1.0)
         converged = trusted and is_precise(Estimate(value, low, high), precision)
         return replace(
             found, estimate=value, low=low, high=high, converged=converged, relative_error=error, trusted=trusted

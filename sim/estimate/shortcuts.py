@@ -37,6 +37,11 @@ def _widened(figure: Figure, shortcuts: Sequence[Shortcut]) -> Figure:
     return replace(figure, low=figure.low and figure.low / factor, high=figure.high and figure.high * factor)
 
 
+def error_of(shortcuts: Sequence[Shortcut]) -> float:
+    """The share by which they may move a metric."""
+    return sum(shortcut.error for shortcut in shortcuts if not shortcut.of_size)
+
+
 def notes_on(name: str, shortcuts: Sequence[Shortcut], has_sizes: bool) -> Iterator[str]:
     for error, cause, remedy, of_size in shortcuts:
         if of_size:

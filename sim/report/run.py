@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from ..results import numbers
-from ..results.frames import Row
+from ..results.frames import Row, with_trust_last
 from ..results.run import is_doubted
 from ..scenario.describe import describe
 from ..scenario.quantities import HOURS_PER_YEAR
@@ -31,7 +31,7 @@ class RunView:
     def rows(self) -> list[Row]:
         result = self.design.result
         first, *twins = ({"name": result.scenario.name} | row for row in self.design.rows())
-        return [first | ({"meets_target": result.meets_target} if result.meets_target else {}), *twins]
+        return [with_trust_last(first | ({"meets_target": result.meets_target} if result.meets_target else {})), *twins]
 
     def summary(self) -> list[Block]:
         result = self.design.result

@@ -92,8 +92,8 @@ class StudyView:
     def _tables(self) -> list[Block]:
         study = self.study
         key = f"± is the {numbers.percent(study.first.confidence)} interval. Overhead counts parity and hot spares"
-        has_surplus = any(design.overhead != design.result.scenario.overhead for design in study.designs)
-        key += ", and the space beyond layout.usable." if has_surplus else "."
+        has_surplus = any(study.overhead(design) != design.result.scenario.overhead for design in study.designs)
+        key += ", and the space beyond layout.usable or cluster.fill." if has_surplus else "."
         if study.kind == "compare" and "loss_probability" in study.quantities:
             basis = "over the mission" if study.same_mission else "in a year, as the missions differ"
             key += f" The risk ratio is to the first design's risk {basis}."
@@ -125,15 +125,15 @@ class StudyView:
         elif not study.choices(study.best):
             sentences, to_beat = [f"The design meets {goal}."], 0.0
         else:
-            to_beat, verb = study.best.overhead, "meets" if passed == 1 else "meet"
+            to_beat, verb = study.overhead(study.best), "meets" if passed == 1 else "meet"
             name = self._name(study.best) + self._caveat(study.best)
             sentences = [
                 f"Least overhead that meets the target: {name}, at {numbers.percent(to_beat)}.",
                 f"{passed:,} of {numbers.counted(len(verdicts), 'design')} {verb} {goal}.",
             ]
-        open_cases = [d for verdict, d in verdicts if verdict == "unsure" and d.overhead < to_beat]
+        open_cases = [d for verdict, d in verdicts if verdict == "unsure" and study.overhead(d) < to_beat]
         if open_cases:
-            cheapest = min(open_cases, key=lambda design: design.overhead)
+            cheapest = min(open_cases, key=study.overhead)
             sentences.append(
                 f"{self._name(cheapest) or 'It'} may meet it{' with less' if study.best else ''}, but the run cannot "
                 "tell. A finer --precision or a longer --max-time may settle that."

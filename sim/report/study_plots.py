@@ -40,7 +40,7 @@ def design_plots(study: Study) -> list[Plot]:
 
 
 def overhead_plots(study: Study) -> list[Plot]:
-    if len({design.overhead for design in study.designs}) == 1 and design_plots(study):
+    if len({study.overhead(design) for design in study.designs}) == 1 and design_plots(study):
         return []
     worst = f", at its worst {listed(study.assumptions, 'and')}" if study.assumptions else ""
     caption = f"Each design against its overhead{worst}. No other design beats a blue one on both counts."
@@ -207,7 +207,7 @@ def _as_rows(axes: Axes, study: Study) -> None:
 
 def _against_overhead(axes: Axes, study: Study) -> None:
     def place(design: Design) -> tuple[float, float]:
-        return 100 * design.overhead, _height(study, design)
+        return 100 * study.overhead(design), _height(study, design)
 
     unbeaten = set(map(id, study.unbeaten))
     beaten = [design for design in study.worst_cases if id(design) not in unbeaten]

@@ -60,7 +60,7 @@ def results(study: Study) -> Table:
     figures["disks"] = lambda design: f"{design.result.scenario.disks_owned:,}"
     if any(design.result.scenario.usable_bytes for design in study.designs):
         figures["usable"] = _usable
-    figures["overhead"] = lambda design: numbers.percent(design.overhead)
+    figures["overhead"] = lambda design: numbers.percent(study.overhead(design))
     return _table(study, figures)
 
 
@@ -83,7 +83,7 @@ def worst_cases(study: Study) -> Table:
         figures["nines/y"] = worst("loss_probability", lambda row: _nines(row) + _flag("loss_probability", row.result))
     if "unavailability" in study.quantities:
         figures["unavailable"] = worst("unavailability", _column("unavailability"))
-    figures["overhead"] = lambda design: numbers.percent(design.overhead)
+    figures["overhead"] = lambda design: numbers.percent(study.overhead(design))
     return _table(study, figures, [key for key in study.axes if key not in study.assumptions], study.worst_cases)
 
 

@@ -26,7 +26,10 @@ class ValidationView:
 
     def rows(self) -> Sequence[Row]:
         remark = {} if self.validation.get("self_checked") else {"self_checked": False}
-        return [{"trusted": _UNTRUSTED not in row["note"]} | row | remark for row in self.validation["rows"]]
+        return [
+            row | {"trusted": row.get("trusted", _UNTRUSTED not in row["note"])} | remark
+            for row in self.validation["rows"]
+        ]
 
     def summary(self) -> list[Block]:
         return [*self._tables(), Paragraph(self._method()), *self._cautions(), *map(Paragraph, self._answer())]

@@ -11,6 +11,11 @@ else:
 Row = dict[str, Any]
 
 
+def with_trust_last(row: Row) -> Row:
+    """Programs that read columns by their places were written before these ones came."""
+    return dict(sorted(row.items(), key=lambda cell: cell[0].endswith(("trusted", "self_checked"))))
+
+
 def as_frame(rows: Sequence[Row], **attributes: object) -> DataFrame:
     """A DataFrame in which a missing number is NaN, even in a column that has no other."""
     from pandas import DataFrame

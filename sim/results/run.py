@@ -38,7 +38,7 @@ class Estimate:
         return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Checked(Estimate):
     """A figure beside the main estimates that has checks of its own."""
 
@@ -47,6 +47,14 @@ class Checked(Estimate):
     @classmethod
     def of(cls, figure: Estimate, trusted: bool) -> "Checked":
         return cls(figure.estimate, figure.low, figure.high, trusted)
+
+    def __eq__(self, other: object) -> bool:
+        """A plain `Estimate` says nothing of trust, and so equals this if its three values do."""
+        if type(other) is Estimate:
+            return other == Estimate(self.estimate, self.low, self.high)
+        return vars(self) == vars(other) if type(other) is Checked else NotImplemented
+
+    __hash__ = Estimate.__hash__
 
 
 @dataclass(frozen=True)

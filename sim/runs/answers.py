@@ -1,20 +1,22 @@
 """From a plan's sums to a metric, and to all else that they show."""
 
+import math
 from dataclasses import replace
 
 from ..estimate import composite
 from ..estimate.mttdl import SurvivalCurve
 from ..estimate.per_failure import lone_failure_rate, loss_per_failure
 from ..estimate.probability import Probability
-from ..estimate.shortcuts import allowed_for, chance_allowed_for, notes_on, with_sizes_allowed_for
+from ..estimate.shortcuts import allowed_for, chance_allowed_for, error_of, notes_on, with_sizes_allowed_for
 from ..estimate.size import SIZE_DOUBT
 from ..estimate.unavailability import Unavailability
 from ..results.run import Checked, Estimate, Metric
+from ..rules.shortcuts import Shortcut, are_small
 from ..sampler.sums import Tally
 from ..scenario.model import Scenario
 from .caveats import caveats
 from .composite import AnyPlan, CompositePlan
-from .healing import slack_notes, widened
+from .healing import bias_of, nomdl_widened, slack_notes, widened
 from .one_failure import hidden_by_shocks
 from .options import Options
 from .plan import Plan
@@ -27,13 +29,51 @@ def metric_of(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
         metric = allowed_for(plan.estimator.metric(sums, *goal), weighting.shortcuts, goal.precision, is_chance)
         return replace(metric, keeping=weighting.keeping)
     weightings = {part.name: its.sampler.weighting for part, its in zip(plan.parts, plan.plans, strict=True)}
-    if curves := [part.estimator for part in plan.plans if isinstance(part.estimator, SurvivalCurve)]:
-        shortcuts = [shortcut for weighting in weightings.values() for shortcut in weighting.shortcuts]
-        metric = allowed_for(composite.first_loss(curves, sums.parts, *goal), shortcuts, goal.precision, False)
+    if curves := _curves(plan):
+        metric = allowed_for(composite.first_loss(curves, sums.parts, *goal), _worst(plan), goal.precision, False)
     else:
         metrics = [metric_of(*pair, goal) for pair in zip(plan.plans, sums.parts, strict=True)]
         metric = widened(composite.any_metric(metrics, *goal), plan.with_slacks(metrics), goal)
     return replace(metric, keeping={name: each.keeping for name, each in weightings.items() if each.keeping} or None)
+
+
+def allowance_of(plan: AnyPlan, sums: Tally, goal: Goal) -> float:
+    """The share by which the metric's interval allows for errors that are alike in every run, and never average out."""
+    if not isinstance(plan, CompositePlan) or _curves(plan):
+        own = plan.estimator if isinstance(plan, Plan) else None
+        factor = math.exp(min(own.allowance(sums), 30.0)) if isinstance(own, Unavailability) else 1.0
+        return factor * (1 + (error_of(_worst(plan)) if are_small(_worst(plan)) else 0.0)) - 1
+    parts = list(zip(plan.plans, sums.parts, strict=True))
+    metrics = [metric_of(*part, goal) for part in parts]
+    risks = [metric.estimate or 0.0 for metric in metrics]
+    allowed = sum(risk * allowance_of(*part, goal) for risk, part in zip(risks, parts, strict=True))
+    return (allowed + (bias_of(plan.with_slacks(metrics)) if plan.slacks else 0.0)) / sum(risks) if any(risks) else 0.0
+
+
+def is_at_its_limit(plan: AnyPlan, sums: Tally, goal: Goal, metric: Metric) -> bool:
+    """Whether the sampling alone meets the goal, but shortcuts keep the metric from it however long the run."""
+    if metric.converged or not (error_of(_worst(plan)) or (isinstance(plan, CompositePlan) and plan.slacks)):
+        return False
+    is_out_of_reach = not metric.trusted or allowance_of(plan, sums, goal) >= goal.precision
+    return is_out_of_reach and _as_sampled(plan, sums, goal).converged
+
+
+def _as_sampled(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
+    if not isinstance(plan, CompositePlan):
+        return plan.estimator.metric(sums, *goal)
+    if curves := _curves(plan):
+        return composite.first_loss(curves, sums.parts, *goal)
+    return composite.any_metric([_as_sampled(*part, goal) for part in zip(plan.plans, sums.parts, strict=True)], *goal)
+
+
+def _curves(plan: CompositePlan) -> list[SurvivalCurve]:
+    return [part.estimator for part in plan.plans if isinstance(part.estimator, SurvivalCurve)]
+
+
+def _worst(plan: AnyPlan) -> tuple[Shortcut, ...]:
+    """The shortcuts of the part that they move most. A sum of rates is off by no greater share than its worst term."""
+    plans = plan.plans if isinstance(plan, CompositePlan) else (plan,)
+    return max((each.sampler.weighting.shortcuts for each in plans), key=error_of)
 
 
 def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, sums: Tally) -> Answer:
@@ -51,7 +91,8 @@ def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, s
         if metric.trusted and details.nomdl and not details.nomdl.trusted:
             notes += (SIZE_DOUBT,)
         details = with_sizes_allowed_for(details, shortcuts)
-    return Answer(metric, details, notes, loss_per_failure=_per_failure(scenario, plan, sums, goal))
+    doubts = () if are_small(shortcuts) else tuple(notes_on("risk per failure", shortcuts, has_sizes=False))
+    return Answer(metric, details, notes, None, _per_failure(scenario, plan, sums, goal), doubts)
 
 
 def _per_failure(scenario: Scenario, plan: Plan, sums: Tally, goal: Goal) -> Checked | None:
@@ -76,12 +117,18 @@ def _joined(scenario: Scenario, options: Options, title: str, plan: CompositePla
         for part in scenario.parts
         if part.name in named and part.replaces_disks
     ]
+    whole = composite.joined(scenario, found) if found else None
+    if whole and whole.nomdl:
+        sizes = ((part.usable_bytes, found[part.name][1].nomdl) for part in plan.parts)
+        amounts = [(usable or 0.0) * (nomdl.estimate or 0.0) if nomdl else 0.0 for usable, nomdl in sizes]
+        whole = replace(whole, nomdl=nomdl_widened(whole.nomdl, slacks, amounts, goal))
     return Answer(
         metric,
-        composite.joined(scenario, found) if found else None,
+        whole,
         (*notes, *slack_notes(metric, slacks, goal)),
         named[plan.parts[0].name].interruptions if len(named) == 1 else None,
         composite.per_failure(scenario, chances),
+        tuple(f"In the part {name}: {note}" for name, answer in named.items() for note in answer.per_failure_doubts),
     )
 
 

@@ -15,7 +15,7 @@ from pydantic import TypeAdapter
 from ..errors import ScenarioError
 from ..files import PathLike
 from .identity import digest
-from .record import Record
+from .record import Record, with_trust_inherited
 
 FORMAT = 1
 ANOTHER_FILE = "give --checkpoint another file"
@@ -86,9 +86,9 @@ def read(path: PathLike) -> tuple[Header, list[Entry]] | None:
         raise refusal("it is not a checkpoint", "Check the name")
     if data["format"] != FORMAT:
         raise refusal(f"it is a checkpoint of format {data['format']}, not {FORMAT}", "Upgrade stripesim")
-    with suppress(KeyError, TypeError, ValueError):
+    with suppress(AttributeError, KeyError, TypeError, ValueError):
         if data["checksum"] == digest(_text(data["run"]) + ",\n".join(map(_text, data["records"]))):
-            entries = [Entry.of(_adapter(Record).validate_python(record)) for record in data["records"]]
+            entries = [Entry.of(_record(record)) for record in data["records"]]
             return _adapter(Header).validate_python(data["run"]), entries
     raise refusal("it is a damaged checkpoint (its content does not match its checksum)")
 
@@ -113,6 +113,12 @@ def locked(path: PathLike) -> Iterator[None]:
         finally:
             with suppress(OSError):
                 lock.unlink()
+
+
+def _record(data: dict[str, Any]) -> Record:
+    answer = with_trust_inherited(data["answer"], data["answer"]["metric"])
+    record: Record = _adapter(Record).validate_python(data | {"answer": answer})
+    return record
 
 
 def _text(data: object) -> str:

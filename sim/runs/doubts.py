@@ -38,6 +38,7 @@ _METRICS = {
 }
 _EFFECTS, _SURVEY, _DRAWS, _SCALED = range(100, 104)  # random streams
 _MOST_REFUSALS = 3  # that the notes spell out
+_WORTH_A_NOTE = 0.003  # an allowance
 _RECORD = "trials"
 _SAVED = TypeAdapter(dict[str, list[Trial]])
 
@@ -63,6 +64,7 @@ class Doubts:
         self._began, self._interrupted = CLOCK.now(), self.own.stopped == "interrupted"
         self._end = self._deadline = self._began + self.options.max_seconds - self.own.seconds
         self._refusals: list[str] = []
+        self._ran_out_of_time = self.own.stopped == "max_time"
         records = self.checkpoint.records(self.point, _RECORD) if self.checkpoint else []
         self._done = _SAVED.validate_python(next((each.sums for each in records if each.code == CODE), None) or {})
         if records and all(each.code != CODE for each in records):
@@ -79,7 +81,7 @@ class Doubts:
             mean, spread, notes = self._mean(field, space)
             changes: dict[str, Any] = {field: mean, "uncertain": result.uncertain | {field: spread}}
             result = replace(result, notes=(*result.notes, *notes), **changes)
-        return self._finished(result, result.converged)
+        return self._finished(result, result.converged or not self._ran_out_of_time)
 
     def with_sensitivity(self, factor: float) -> Result:
         """Each input has the time that a whole run may take."""
@@ -94,7 +96,7 @@ class Doubts:
         notes = (f"The ranking lacks {listed(missing, 'and')}, for want of time.",) if missing else ()
         ranking = Sensitivity(factor, _widest_first(effects))
         result = replace(self.own, sensitivity=ranking, notes=self.own.notes + notes)
-        return self._finished(result, result.converged and not missing)
+        return self._finished(result, self.own.stopped == "precision" and not missing)
 
     def _finished(self, result: Result, is_whole: bool) -> Result:
         self._keep()
@@ -155,9 +157,9 @@ class Doubts:
             ) as trials:
                 for trial in trials:
                     assert trial.draw
-                    mean.add(trial.draw, _metric_of(trial))
+                    mean.add(trial.draw, _metric_of(trial), trial.allowance)
                     found = mean.metric(self.options.precision, self.options.confidence)
-                    if found and found.converged:
+                    if found and (found.converged or mean.is_at_its_limit):
                         return found
             if mean.draws < end:
                 return found
@@ -209,6 +211,7 @@ class Doubts:
             self.progress("inputs", min((now - self._began) / max(self._end - self._began, 1e-9), 1.0))
         except KeyboardInterrupt:
             self._interrupted = True
+        self._ran_out_of_time |= now >= self._deadline
         return now < self._deadline and not self._interrupted
 
     def _keep(self) -> None:
@@ -236,5 +239,7 @@ def _left_out(refusals: list[str]) -> Iterator[str]:
 
 def _notes(title: str, found: Metric, faults: list[str], mean: Mean) -> Iterator[str]:
     yield from (f"The mean {title} cannot be trusted, because {fault}." for fault in faults)
+    if found.trusted and mean.allowance >= _WORTH_A_NOTE:
+        yield f"The interval of the mean {title} is {mean.allowance:.1%} wider, for what its runs all leave out alike."
     if found.estimate and (empty := sum(not run.metric.estimate for run in mean.runs)):
         yield f"In {empty:,} of the {len(mean.runs):,} runs at other inputs, the {title} came out as zero."

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..estimate.intervals import is_precise, student_quantile
 from ..estimate.outlook import Outlook
-from ..results.run import Metric
+from ..results.run import Checked, Metric
 from ..rules.sample import StopFlag
 from ..sampler.sums import Indices
 from ..scenario.arrays.model import ArrayScenario
@@ -86,8 +86,8 @@ def widened(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -
     """The chance of a loss in any of these parts, with an interval that allows for their slack."""
     if not (parts and metric.estimate and metric.high):
         return metric
-    value, bias = metric.estimate, _bias(parts)
-    noise = sum((part.estimate or 0.0) * slack.noise for part, slack in parts)
+    value, bias = metric.estimate, bias_of(parts)
+    noise = _noise(parts)
     reach = student_quantile(goal.confidence, _BATCHES - 1) * noise
     low = value - math.hypot(value - (metric.low or 0.0), reach) - bias
     high = value + math.hypot(metric.high - value, reach) + bias
@@ -95,6 +95,23 @@ def widened(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -
     trusted = metric.trusted and bias <= _MOST_BIAS * value
     found = replace(metric, low=low if low > 0 else None, high=min(high, 1.0), relative_error=error, trusted=trusted)
     return replace(found, converged=metric.converged and trusted and is_precise(found, goal.precision))
+
+
+def nomdl_widened(
+    nomdl: Checked, parts: Sequence[tuple[Metric, Slack]], amounts: Sequence[float], goal: Goal
+) -> Checked:
+    """The bytes that each part is expected to lose, its `amount`, are off by the same share as its risk."""
+
+    def share_off(some: Sequence[tuple[Metric, Slack]]) -> float:
+        risk = sum(part.estimate or 0.0 for part, _ in some)
+        return (student_quantile(goal.confidence, _BATCHES - 1) * _noise(some) + bias_of(some)) / risk if risk else 0.0
+
+    if not (parts and nomdl.estimate and nomdl.high and any(amounts)):
+        return nomdl
+    by_bytes = sum(amount * share_off([pair]) for amount, pair in zip(amounts, parts, strict=True)) / sum(amounts)
+    off = nomdl.estimate * max(by_bytes, share_off(parts))  # some of the bias is of the parts together
+    low = (nomdl.low or 0.0) - off
+    return replace(nomdl, low=low if low > 0 else None, high=nomdl.high + off)
 
 
 def slack_notes(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> Iterator[str]:
@@ -109,7 +126,11 @@ def slack_notes(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goa
         yield f"More time will not make the loss probability as precise as was asked: {how}."
 
 
-def _bias(parts: Sequence[tuple[Metric, Slack]]) -> float:
+def _noise(parts: Sequence[tuple[Metric, Slack]]) -> float:
+    return sum((part.estimate or 0.0) * slack.noise for part, slack in parts)
+
+
+def bias_of(parts: Sequence[tuple[Metric, Slack]]) -> float:
     """From rates that drift, and from losses so likely that a mission twice as long has not twice the chance of one."""
     drifted = sum((part.estimate or (part.high or 0.0) * (slack.drift > 1)) * slack.drift for part, slack in parts)
     exposed = sum((part.estimate or 0.0) * slack.exposed for part, slack in parts)

@@ -9,7 +9,7 @@ from ..errors import ScenarioWarning
 from ..results.run import PREDATES_CHECKS, Metric
 from ..sampler.sums import Tally
 from ..scenario.model import Scenario
-from .answers import answer_of, metric_of
+from .answers import answer_of, is_at_its_limit, metric_of
 from .composite import AnyPlan
 from .identity import CODE, digest
 from .options import Options
@@ -32,6 +32,7 @@ class Job:
         self.goal = self.tightest = Goal(options.precision, options.confidence)
         self.plan: AnyPlan | None = None
         self.chunks, self.seconds, self.metric = 0, 0.0, NOTHING
+        self._is_at_its_limit = False
         self._first: Tally | None = None
         self._sums: Tally | None = None
         self._foreign: Record | None = None
@@ -43,11 +44,14 @@ class Job:
     def is_done(self) -> bool:
         if self.name == ONE_FAILURE:
             return self._is_long_enough(self.chunks, self.metric) or self._has_saved_answer
-        return self.metric.converged or self._has_saved_answer
+        return self.metric.converged or self._is_at_its_limit or self._has_saved_answer
 
     @property
     def _has_saved_answer(self) -> bool:
-        return self._standby is not None and self._meets_goal(self._standby)
+        record = self._standby
+        return record is not None and (
+            self._meets_goal(record) or (record.is_at_its_limit and record.goal == self.goal)
+        )
 
     @property
     def fraction(self) -> float:
@@ -68,6 +72,8 @@ class Job:
         else:
             self._sums += tally
         self.metric = metric_of(self.plan, self._sums, self.goal)
+        if self.name != ONE_FAILURE:
+            self._is_at_its_limit = is_at_its_limit(self.plan, self._sums, self.goal, self.metric)
 
     def answer(self) -> Answer:
         if self._sums is None and self._standby:
@@ -80,7 +86,9 @@ class Job:
             return None
         work = _fingerprint(self._first), self.chunks, self.seconds
         answer, sums = self._own_answer(), to_sums(self._sums)
-        return Record(point, self.name, CODE, *work, self.tightest, self.goal, answer, sums, self_checked=True)
+        return Record(
+            point, self.name, CODE, *work, self.tightest, self.goal, answer, sums, True, self._is_at_its_limit
+        )
 
     @staticmethod
     def _is_long_enough(chunks: int, metric: Metric) -> bool:

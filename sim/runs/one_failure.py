@@ -10,6 +10,10 @@ UNTOLD_PER_FAILURE = (
     "The risk per failure cannot be trusted, and may be far higher: this run may have missed losses that follow a "
     'single failure. For a run that is aimed at one, set start.failed = 1 and mission = "until healthy".'
 )
+UNFINISHED_PER_FAILURE = (
+    "The risk per failure has no estimate: it needs a short run of its own, for which no time was left. "
+    "Raise --max-time."
+)
 
 
 def stand_in(scenario: Scenario) -> Scenario | None:

@@ -1,5 +1,6 @@
 """What a checkpoint keeps of the work on one metric."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,6 +27,7 @@ class Answer:
     notes: tuple[str, ...] = ()
     interruptions: Interruptions | None = None
     loss_per_failure: Checked | None = None
+    per_failure_doubts: tuple[str, ...] = ()  # notes on the shortcuts that end the trust in it
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,22 @@ class Record:
     answer: Answer
     sums: dict[str, Any] | None
     self_checked: bool = False  # whether the release that made it checked its shortcuts
+    is_at_its_limit: bool = False  # whether shortcuts alone keep the answer from its goal
+
+
+def with_trust_inherited(saved: Mapping[str, Any], metric: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A saved result or answer. Earlier releases kept only a metric's trust, so its doubt passes to what lacks one."""
+    if not metric or metric.get("trusted", True):
+        return dict(saved)
+
+    def doubted(holder: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+        return {**holder, **{key: {"trusted": False} | holder[key] for key in keys if holder.get(key)}}
+
+    found = doubted(saved, "loss_per_failure")
+    if details := saved.get("details"):
+        parts = {name: doubted(part, "loss_probability") for name, part in dict(details.get("parts", {})).items()}
+        found["details"] = doubted(details, "bytes_lost", "nomdl", "unavailability") | {"parts": parts}
+    return found
 
 
 def to_sums(tally: Tally) -> dict[str, Any]:

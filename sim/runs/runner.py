@@ -11,7 +11,7 @@ from .caveats import remarks
 from .checkpoint import Checkpoint
 from .composite import plan_for
 from .job import Job
-from .one_failure import UNTOLD_PER_FAILURE, needs_stand_in, stand_in
+from .one_failure import UNFINISHED_PER_FAILURE, UNTOLD_PER_FAILURE, needs_stand_in, stand_in
 from .options import Options, Progress
 from .plan import ONE_FAILURE, metrics_for
 from .record import Answer
@@ -122,8 +122,8 @@ class Runner:
     def _result(self, seconds: float, interrupted: bool) -> Result:
         answers = {job.name: job.answer() for job in self.jobs}
         metrics = {name: answer.metric for name, answer in answers.items()}
-        converged = all(metric.converged for metric in metrics.values())
-        stopped: Stop = "interrupted" if interrupted else "precision" if converged else "max_time"
+        is_done = all(job.is_done for job in self.jobs)
+        stopped: Stop = "interrupted" if interrupted else "precision" if is_done else "max_time"
         # A metric that Ctrl-C kept from starting needs no advice about --max-time.
         noted = (answer for answer in answers.values() if answer.metric.paths or not interrupted)
         notes = [*(note for answer in noted for note in answer.notes), *self.omissions, *remarks(self.scenario)]
@@ -131,8 +131,10 @@ class Runner:
         chance = told.loss_per_failure if told else None
         if told and PREDATES_CHECKS in told.notes:
             notes.insert(0, PREDATES_CHECKS)
-        if chance and not chance.trusted:
-            notes.append(UNTOLD_PER_FAILURE)
+        if told and chance and not chance.trusted:
+            notes += told.per_failure_doubts or [UNTOLD_PER_FAILURE]
+        elif not (chance or interrupted or all(job.is_done for job in self.asides)):
+            notes.append(UNFINISHED_PER_FAILURE)
         return Result(
             scenario=self.scenario,
             seed=self.seed,

@@ -16,7 +16,7 @@ from ..rules.sample import StopFlag
 from ..sampler.sums import Tally
 from ..scenario.loader import variant
 from ..scenario.model import Scenario
-from .answers import metric_of
+from .answers import allowance_of, metric_of
 from .composite import plan_for
 from .engines import StoppedError
 from .plan import CHANCE_ALONE
@@ -31,6 +31,7 @@ class Trial:
     metric: Metric | None = None
     draw: Draw | None = None
     refusal: str | None = None  # why there is no metric, if the scenario cannot take these values
+    allowance: float = 0.0  # the share by which the metric may be off, alike in every such run
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,13 @@ class Trials:
         else:
             values = self.values[chunk]
         try:
-            return Trial(self._estimate(variant(self.scenario, values), int(rng.integers(2**62)), stop), draw)
+            return replace(self._estimate(variant(self.scenario, values), int(rng.integers(2**62)), stop), draw=draw)
         except ScenarioError as error:
             return Trial(None, draw, str(error).removeprefix("uncertain: "))
         except StoppedError:
             return None
 
-    def _estimate(self, scenario: Scenario, seed: int, stop: StopFlag) -> Metric:
+    def _estimate(self, scenario: Scenario, seed: int, stop: StopFlag) -> Trial:
         """In two stages (Stein, 1945). The first shows how long the second must be, and only the second counts.
 
         A run that decides its own end is slightly biased, and a mean of many such runs would keep that bias.
@@ -80,13 +81,11 @@ class Trials:
                 yield tally
             raise StoppedError
 
-        def judged(tally: Tally) -> Metric:
-            return metric_of(plan, tally, Goal(2 * _ERROR, self.confidence))
-
+        goal = Goal(2 * _ERROR, self.confidence)
         for done, first in enumerate(islice(accumulate(chunks(), add), _MOST_CHUNKS), 1):
-            found = judged(first)
+            found = metric_of(plan, first, goal)
             if found.high == 0:
-                return found
+                return Trial(found)
             if found.trusted if found.losses else done >= _CHUNKS_WITHOUT_LOSS:
                 break
         first_paths = plan.paths_before(done)
@@ -94,6 +93,7 @@ class Trials:
         end = first_paths + max(min(needed, plan.paths_before(_USUAL_CHUNKS)), first_paths)
         more = next(more for more in count(1) if plan.paths_before(done + more) >= end)
         second = reduce(add, islice(chunks(), more))
-        counted = judged(second)
+        counted = metric_of(plan, second, goal)
         # An outlier in the second stage is no fault: the spread between the runs takes it in.
-        return replace(counted, trusted=(found.trusted and bool(found.losses)) or counted.trusted)
+        trusted = (found.trusted and bool(found.losses)) or counted.trusted
+        return Trial(replace(counted, trusted=trusted), allowance=allowance_of(plan, second, goal))

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import ScenarioError
 from . import quantities
+from .document import key_steps
 from .model import Scenario
 from .ranges import readings
 
@@ -25,11 +26,18 @@ def _scaled(table: Mapping[str, Any], prefix: str, factor: float) -> Iterator[tu
             continue
         if isinstance(value, list):
             for index, entry in enumerate(value):  # of parts, or of unlike disks
-                yield from _scaled(entry, f"{prefix}{key}.{entry.get('name', index)}.", factor)
+                yield from _scaled(entry, f"{prefix}{key}.{_step(value, index)}.", factor)
         elif isinstance(value, Mapping) and "dist" not in value:
             yield from _scaled(value, f"{prefix}{key}.", factor)
         elif (scaled := _value(key, value, factor)) != value:
             yield prefix + key, scaled
+
+
+def _step(entries: list[Mapping[str, Any]], index: int) -> str | int:
+    """An entry's name if that is a plain word, or else its number. In a key, the first entry of such a name wins."""
+    name, names = entries[index].get("name", ""), [key_steps(entry.get("name", "")) for entry in entries]
+    is_plain = name.isidentifier() and names.index(names[index]) == index
+    return name if is_plain or [str(index)] in names else index
 
 
 def _value(key: str, value: Any, factor: float) -> Any:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from ..estimate.risk import UNKNOWN, Targets, annual_risk, ratio, unavailability, worst
-from ..results.frames import DataFrame, Row, as_frame
+from ..results.frames import DataFrame, Row, as_frame, with_trust_last
 from ..results.run import FORMAT, Checked, Estimate, Result, Verdict, is_doubted, resting_on
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
@@ -47,13 +47,15 @@ class Design:
         return [self.result, *(twin for twin in self.twins.values() if isinstance(twin, Result))]
 
     @cached_property
-    def overhead(self) -> float:
-        """With all that is bought beyond any `layout.usable`: a wide code is not cheap if half of it is not wanted."""
+    def overhead_as_bought(self) -> float:
+        """With the room that is kept free, and all beyond any `layout.usable`: unwanted space makes no code cheap."""
         scenario = self.result.scenario
-        if not (scenario.usable_bytes and any(map(_wanted_bytes, scenario.parts))):
-            return scenario.overhead
-        needed = sum(_wanted_bytes(part) or part.usable_bytes or 0.0 for part in scenario.parts)
-        overhead = round(sum(map(_bought_bytes, scenario.parts)) / needed - 1, 5)
+        if scenario.usable_bytes:
+            bought = sum((part.usable_bytes or 0.0) * (1 + part.overhead) / _fill(part) for part in scenario.parts)
+            times = bought / sum(_wanted_bytes(part) or part.usable_bytes or 0.0 for part in scenario.parts)
+        else:
+            times = (1 + scenario.overhead) / _fill(scenario)
+        overhead = round(times - 1, 5)
         return overhead if overhead > round(scenario.overhead, 5) else scenario.overhead
 
     @property
@@ -81,7 +83,7 @@ class Design:
                 rows.append(row | {"converged": run.converged, "omitted": "", "self_checked": run.self_checked})
             else:
                 rows.append(row | {"converged": False, "omitted": run.reason, "self_checked": self.result.self_checked})
-        return rows
+        return list(map(with_trust_last, rows))
 
     def frame(self) -> DataFrame:
         return as_frame(self.rows(), seed=self.result.seed, finished=self.finished)
@@ -103,10 +105,8 @@ def _wanted_bytes(part: Scenario) -> float | None:
     return size(wanted) if wanted else None
 
 
-def _bought_bytes(part: Scenario) -> float:
-    """Where a size is asked for, that includes the room which `cluster.fill` keeps free."""
-    fill = part.fill if isinstance(part, ClusterScenario) and _wanted_bytes(part) else 1.0
-    return (part.usable_bytes or 0.0) * (1 + part.overhead) / fill
+def _fill(part: Scenario) -> float:
+    return part.fill if isinstance(part, ClusterScenario) else 1.0
 
 
 @dataclass(frozen=True)
@@ -171,6 +171,14 @@ class Study:
     @property
     def self_checked(self) -> bool:
         return all(run.self_checked for design in self.designs for run in design.runs)
+
+    @cached_property
+    def is_sized(self) -> bool:
+        return any(_wanted_bytes(part) for design in self.designs for part in design.result.scenario.parts)
+
+    def overhead(self, design: Design) -> float:
+        """Counted alike for all designs: as it is bought, if any of them asks for a size."""
+        return design.overhead_as_bought if self.is_sized else design.result.scenario.overhead
 
     def comparable(self, design: Design, quantity: Quantity) -> Estimate:
         """A design's estimate, with the loss probability taken per year if the missions differ."""
@@ -253,10 +261,10 @@ class Study:
 
     def _cost(self, design: Design) -> tuple[float, float]:
         """Among designs of equal overhead, the safer is the better."""
-        return design.overhead, self._riskiness(design, self.main_quantity)
+        return self.overhead(design), self._riskiness(design, self.main_quantity)
 
     def rows(self) -> list[Row]:
-        return [self._row(design) for design in self.designs]
+        return [with_trust_last(self._row(design)) for design in self.designs]
 
     def frame(self) -> DataFrame:
         return as_frame(
@@ -288,7 +296,7 @@ class Study:
         row = dict(design.labels) | {
             "disks": scenario.disks_owned,
             "usable_tb": None if scenario.usable_bytes is None else scenario.usable_bytes / 1e12,
-            "overhead": design.overhead,
+            "overhead": self.overhead(design),
             "mission_hours": None if scenario.until_healthy else scenario.mission,
         }
         if self.has_hosts:

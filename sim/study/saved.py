@@ -16,6 +16,7 @@ from ..errors import ScenarioError, ScenarioWarning
 from ..files import PathLike
 from ..results.frames import DataFrame
 from ..results.run import FORMAT, PREDATES_CHECKS, Estimate, Result
+from ..runs.record import with_trust_inherited
 from ..scenario.loader import load
 from ..scenario.model import Scenario
 from .designs import Design, Skipped, Study
@@ -111,6 +112,8 @@ def _design(data: Mapping[str, Any], labels: Mapping[str, Any]) -> Design:
 def _result(data: Mapping[str, Any]) -> Result:
     if not isinstance(data["scenario"], dict):  # `load` would take text for a file's name
         raise ValueError("its scenario is not a table")
+    own = data.get("uncertain", {}).get("loss_probability", {}).get("at_own_values")
+    data = with_trust_inherited(data, own or data["loss_probability"] or data["mttdl_hours"])
     details = data["details"]
     if details:
         details = details | {"loss_curve": {point["hours"]: point for point in details["loss_curve"]}}

@@ -191,9 +191,9 @@ def _rows(cases: Sequence[_Case], level: float) -> list[Row]:
         rows.append(
             row
             | {"estimate": measured.estimate, "low": measured.low, "high": measured.high}
-            | {"trusted": not is_doubted(measured)}
             | {"ratio": ratios[0], "ratio_high": ratios[1], "p_value": test.within, "p_equivalence": test.outside}
             | {"verdict": verdict, "fails": verdict == "disagrees" and claim.kind in ("exact", "user"), "note": note}
+            | {"trusted": not is_doubted(measured)}
         )
     return rows
 

@@ -2,12 +2,15 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import stripesim as package
 from stripesim.results.run import PREDATES_CHECKS
+from stripesim.runs import checkpoint_file
+from stripesim.runs.identity import digest
 
 SAVED = Path(__file__).parent / "saved"
 OF_THE_CHECKPOINT = {
@@ -63,6 +66,44 @@ def test_an_old_checkpoint_gives_its_figures_and_says_so_at_every_resume(tmp_pat
         assert result.loss_probability.estimate == answers["probability"]["metric"]["estimate"]
         assert result.loss_per_failure.estimate == answers["one failure"]["loss_per_failure"]["estimate"]
         assert result.notes.count(PREDATES_CHECKS) == 1
+
+
+@pytest.mark.parametrize("name", ["sweep", "compare", "validation"])
+def test_old_columns_keep_their_places(stripesim, name):
+    old = list(json.loads((SAVED / f"{name}.json").read_text())["rows"][0])
+    stripesim("report", SAVED / f"{name}.json", "--csv", "out.csv")
+    assert Path("out.csv").read_text().splitlines()[0].split(",")[: len(old)] == old
+
+
+def test_a_figure_with_checks_equals_a_plain_estimate_of_the_same_values():
+    share = package.read_result(SAVED / "run.json").details.unavailability
+    plain = package.Estimate(share.estimate, share.low, share.high)
+    assert share == plain
+    assert plain in {share}
+    assert share != replace(plain, high=2.0)
+    assert share != replace(share, trusted=False)
+
+
+def test_the_doubt_about_an_old_loss_probability_passes_to_the_figures_that_had_no_checks(tmp_path):
+    old = json.loads((SAVED / "run-of-parts.json").read_text())
+    for trusted in (True, False):
+        old["loss_probability"]["trusted"] = trusted
+        (tmp_path / "old.json").write_text(json.dumps(old))
+        result = package.read_result(tmp_path / "old.json")
+        figures = [result.loss_per_failure, result.details.nomdl, result.details.bytes_lost]
+        figures += [part.loss_probability for part in result.details.parts.values()]
+        assert {figure.trusted for figure in figures} == {trusted}
+
+
+def test_so_it_does_in_an_old_checkpoint(tmp_path):
+    old = json.loads((SAVED / "checkpoint.json").read_text())
+    for record in old["records"]:
+        record["answer"]["metric"]["trusted"] = False
+    texts = [json.dumps(each, separators=(",", ":")) for each in (old["run"], *old["records"])]
+    (tmp_path / "old.json").write_text(json.dumps(old | {"checksum": digest(texts[0] + ",\n".join(texts[1:]))}))
+    answers = {entry.key[1]: entry.record().answer for entry in checkpoint_file.read(tmp_path / "old.json")[1]}
+    assert not answers["probability"].details.nomdl.trusted
+    assert not answers["one failure"].loss_per_failure.trusted
 
 
 def test_a_new_checkpoint_does_not(tmp_path):

@@ -1,12 +1,14 @@
 """The shortcuts of the engine for arrays are checked for the scenario at hand."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from engines.harness import assert_pins, estimate, first_answer, requests, scenario, units
 
 from stripesim.rules.laws import hazard_by, pack_life
+from stripesim.rules.wear import Wear
 from stripesim.runs.models import simulator_of
 from stripesim.scenario.distributions import Gamma, Lognormal
 
@@ -65,6 +67,13 @@ def test_a_table_has_the_right_hazard_for_a_short_mission_at_any_age(life):
         assert np.diff(played) == pytest.approx(np.diff(life.cumulative_hazard(ends)), rel=2e-4)
 
 
+def test_simpy_plays_an_old_disk_from_the_table_that_is_checked():
+    life, age = Lognormal(87600.0, 1.0), 26280.0
+    hazard = np.diff(life.cumulative_hazard(np.array([age, age + 24])))[0]
+    env = SimpleNamespace(rng=SimpleNamespace(standard_exponential=lambda: hazard))
+    assert Wear(life, age, env).lasts_until(stress=1.0) - age == pytest.approx(24, rel=2e-4)
+
+
 def test_a_short_mission_on_old_disks_with_a_tabulated_lifetime():
     life = {"dist": "lognormal", "median": "87600 h", "sigma": 1}
     system = scenario({"disk.mttf": None, "disk.lifetime": life, "disk.age": "3 y", "rebuild.policy": "none"})
@@ -77,4 +86,5 @@ def test_a_chance_too_small_for_the_table_is_doubted():
     life = {"dist": "lognormal", "median": "87600 h", "sigma": 0.3}
     [doubt] = shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life}))
     assert "table" in doubt.cause
+    assert shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life}), "simpy") == (doubt,)
     assert not shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life, "mission": "2 y"}))

@@ -11,6 +11,7 @@ from estimate.spiky_means import ANY_AGE, FAULT, SPIKY, STAGGERED, mixed
 import stripesim
 from stripesim.estimate.averaging import Guide
 from stripesim.estimate.space import Space
+from stripesim.report.verdicts import shortfalls
 from stripesim.runs import trials
 from stripesim.runs.workers import compiling
 from stripesim.scenario import loader
@@ -198,6 +199,7 @@ def test_inputs_that_cannot_be_together_have_no_mean_but_keep_the_run():
     assert (result.loss_probability.estimate, result.loss_probability.trusted) == (None, False)
     assert result.at_own_values.converged
     assert any("no disk lives to" in note for note in result.notes)
+    assert not any("--max-time" in words for words in (*shortfalls(result), *result.notes))
 
 
 def test_loading_tries_few_values_if_there_are_many_parts(monkeypatch):

@@ -225,5 +225,5 @@ def test_unfinished_work_of_format_1_is_begun_again_and_kept(file):
         result = run(checkpoint=file, metric="mttdl", precision=0.03)
     assert result.mttdl_hours == run(metric="mttdl", precision=0.03).mttdl_hours
     assert f"{saved['answer']['metric']['estimate']:.4g}" in result.notes[-1]
-    answer = saved["answer"] | {"interruptions": None, "loss_per_failure": None}
-    assert records(file)[1] == saved | {"answer": answer, "self_checked": False}
+    answer = saved["answer"] | {"interruptions": None, "loss_per_failure": None, "per_failure_doubts": []}
+    assert records(file)[1] == saved | {"answer": answer, "self_checked": False, "is_at_its_limit": False}

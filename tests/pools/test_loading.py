@@ -176,6 +176,15 @@ def test_each_part_is_scaled_under_its_own_name():
     assert [8760 / part.disk.lifetime.mean for part in doubled.parts] == pytest.approx([0.02, 0.06])
 
 
+@pytest.mark.parametrize(
+    ("names", "steps"),
+    [(["nas", "off-site"], ["nas", "1"]), (["Site-A", "site_a"], ["0", "1"]), (["1", "2"], ["0", "2"])],
+)
+def test_a_part_is_scaled_under_its_number_unless_its_name_is_a_word_or_the_number_is_taken(names, steps):
+    system = stripesim.load(POOL | {"part": [{"name": name, "disk": {"afr": "1%"}} for name in names]})
+    assert [key for key in scaled_keys(system, 2) if key.startswith("part")] == [f"part.{s}.disk.afr" for s in steps]
+
+
 def test_a_system_of_parts_is_summed_up():
     system = parts()
     assert (system.disks, system.tolerated("disk"), system.heal_hours("disk")) == (18, 1, 96)

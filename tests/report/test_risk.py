@@ -108,6 +108,19 @@ def said(study):
     return " ".join(as_text(StudyView(study).summary()).split())
 
 
+def test_the_free_room_of_every_cluster_is_overhead_if_any_design_has_a_size():
+    cluster = {"layout.code": "4+2", "cluster": {"disks_per_host": 10, "fill": "50%"}}
+    sized, given = (result(near(1e-9), cluster | keys) for keys in ({"layout.usable": "40 TB"}, {"cluster.hosts": 12}))
+
+    def overheads(*results):
+        designs = [Design(each, {"name": place}) for place, each in enumerate(results)]
+        return [row["overhead"] for row in Study("compare", {"name": range(len(designs))}, designs).rows()]
+
+    assert sized.scenario.disks == given.scenario.disks
+    assert overheads(sized, given) == [2.0, 2.0]
+    assert overheads(given) == [0.5]
+
+
 def test_space_beyond_what_is_wanted_is_overhead():
     """For 7 TB, 8+3 takes 11 disks and 16+3 takes 19."""
     codes = ["8+3", "16+3"]

@@ -2,8 +2,8 @@
 
 import math
 
-from ...rules.clock import Clock, Process, Rank, law_of
-from ...rules.laws import age_at, hazard_by
+from ...rules.clock import Process, Rank
+from ...rules.wear import Wear
 from ...scenario.distributions import Distribution
 from .rebuild import start_rebuilds
 from .spares import Pool
@@ -36,23 +36,3 @@ def serve(slot: Slot, lifetime: Distribution, age: float) -> Process:
             system.fail([slot], note="channel" if channel_life < disk_life else "")
         else:
             disk.endure(env.now - born, stress)
-
-
-class Wear:
-    """A part fails when its hazard, times the stress and added up over its life, reaches an exponential draw."""
-
-    def __init__(self, lifetime: Distribution, age: float, env: Clock) -> None:
-        self._law = law_of(lifetime, is_life=True)
-        self._hazard = hazard_by(self._law, 0, age) if age else 0.0
-        self._left = env.rng.standard_exponential()
-
-    def lasts_until(self, stress: float) -> float:
-        """The age at which the part fails if the stress stays as it is."""
-        if self._left <= 0:
-            return 0.0
-        return age_at(self._law, 0, self._hazard + self._left / stress)
-
-    def endure(self, age: float, stress: float) -> None:
-        hazard = hazard_by(self._law, 0, age)
-        self._left -= stress * (hazard - self._hazard)
-        self._hazard = hazard

@@ -8,6 +8,7 @@ import numpy as np
 from ...rules.clock import Clock, Rank
 from ...rules.mission import Event
 from ...rules.sample import DISKS
+from ...rules.wear import Wear
 from ...scenario.clusters.model import ClusterScenario
 from .ledger import Ledger
 from .parts import Group, Part, Shard, Slot, build
@@ -76,7 +77,7 @@ class Cluster:
         for part in env.until_stopped(whole.whole()):
             part.in_service = True
             if isinstance(part, Slot):
-                life = env.life(scenario.disk.lifetime, age)
+                life = max(Wear(scenario.disk.lifetime, age, env).lasts_until(stress=1.0) - age, 0.0)
             else:
                 life = env.gap(1 / scenario.enclosures[part.level].destroyed_every)
             if life < math.inf:

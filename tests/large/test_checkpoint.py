@@ -1,6 +1,7 @@
 import json
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from large.support import ARRAY, array, at_call, ctrl_c, digits, python, wait_until
@@ -111,10 +112,9 @@ def test_points_that_fell_short_get_more_time_only_once_the_sweep_has_ended(file
     # A clock that ticks once for each chunk.
     class Clock:
         now = 0
-        monotonic = classmethod(lambda cls: cls.now)
 
     add = job.Job.add
-    monkeypatch.setattr(runner, "time", Clock)
+    monkeypatch.setattr(runner, "CLOCK", SimpleNamespace(now=lambda: Clock.now))
     monkeypatch.setattr(job.Job, "add", lambda self, tally: (add(self, tally), setattr(Clock, "now", Clock.now + 1)))
     settings = {"seed": 2, "precision": 1e-6, "metric": "probability", "max_time": 3, "checkpoint": file}
     run_many(SERIES, **settings, progress=lambda stage, fraction: Clock.now == 5 and ctrl_c())
@@ -213,7 +213,7 @@ def test_sums_of_another_plan_are_never_added_and_stay_usable(file, monkeypatch,
 def test_a_finished_answer_of_format_1_is_given_as_it_is(file):
     probability, saved = records(shutil.copy(FORMAT_1, file))
     result = run(checkpoint=file, seed=None, metric="both", precision=0.05)
-    assert result.to_dict()["mttdl_hours"] == saved["answer"]["metric"]
+    assert result.to_dict()["mttdl_hours"] == saved["answer"]["metric"] | {"keeping": None}
     assert result.details.causes["disks"].low == probability["answer"]["details"]["causes"]["disks"]["low"]
     assert (result.seed, result.converged) == (5, True)
     assert saved["code"] in result.notes[-1]
@@ -226,4 +226,5 @@ def test_unfinished_work_of_format_1_is_begun_again_and_kept(file):
     assert result.mttdl_hours == run(metric="mttdl", precision=0.03).mttdl_hours
     assert f"{saved['answer']['metric']['estimate']:.4g}" in result.notes[-1]
     answer = saved["answer"] | {"interruptions": None, "loss_per_failure": None, "per_failure_doubts": []}
+    answer["metric"] |= {"keeping": None}
     assert records(file)[1] == saved | {"answer": answer, "self_checked": False, "is_at_its_limit": False}

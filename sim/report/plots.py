@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ..errors import ScenarioError
 from ..files import PathLike, write_whole
-from ..results.numbers import DOUBT, DOUBT_MARK
 from .blocks import Figure, Plot
 from .fonts import supply_fonts
 
@@ -80,6 +79,8 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
 
 def _explain_doubts(figure: Figure) -> None:
     """On the plot itself, since it may be passed on without its page."""
+    from ..results.numbers import DOUBT, DOUBT_MARK  # which would make `--help` wait for NumPy
+
     for axes in figure.axes:
         if drawn := [artist for artist in axes.get_children() if artist.get_gid() == DOUBTED]:
             what = "Dotted bars" if any(artist in axes.patches for artist in drawn) else f"Figures marked {DOUBT_MARK}"

@@ -18,11 +18,12 @@ from .steadiness import Halves
 from .weighting import Weighting
 
 # Why an MTTDL cannot be trusted, whatever its weights. runs/caveats.py has the words.
-Doubt = Literal["cut off", "unsettled", "drifting", "few late losses", "placements", "survivors"]
+Doubt = Literal["cut off", "unsettled", "drifting", "few early losses", "few late losses", "placements", "survivors"]
 
 _NEGLIGIBLE_TAIL = 1e-3
 _MOST_ALLOWED = 0.25  # a bound on an error beyond this is too rough to make an interval of
 _OFTEN = 30  # missions that had something, from which on their sampling error speaks for it
+_DECIDED = 2.0  # a cumulative hazard of loss, by which most of the area is covered
 _SURE = 0.999  # the confidence that a check needs. One that fails by chance only makes the run a little longer
 
 
@@ -183,10 +184,29 @@ class SurvivalCurve:
             variance = max(variance, self._halves.lasting_variance(self._by_half(tally), _SURE))
         uneven = self.unevenness._replace(variance=variance / self.copies)
         allowances = _allowances(uneven, self.afterlife, value, tally.paths, rate, tail)
-        samples = tally.effective_samples
+        samples = min(tally.effective_samples, self._deciding_samples(tally))
         if tail > _NEGLIGIBLE_TAIL:
             samples = min(samples, self._halves.effective_samples(self._by_half(tally)) / tail**2)
         return Reading(value, float(error), freedom, samples, allowances, tail)
+
+    def hazards(self, tally: Tally) -> Floats:
+        """The system's cumulative hazard of loss at each edge."""
+        rates = self.rates(self.by_span(tally).sum(axis=0, keepdims=True))[0]
+        return np.concatenate(([0.0], np.cumsum(rates * np.diff(self.edges))))
+
+    def _deciding_samples(self, tally: Tally) -> float:
+        """The effective number of losses that come before the system has most likely had one.
+
+        Among very many copies, those are rare in the one that is played, and may get little of the work.
+        """
+        hazards = self.hazards(tally)
+        if not hazards[-1] > _DECIDED:
+            return math.inf
+        # The span in which the hazard passes the mark counts for the share of it that was still lacking.
+        counted = np.diff(np.minimum(hazards, _DECIDED)) / np.maximum(np.diff(hazards), 1e-300)
+        weights = tally.lanes[:, : self.spans] @ counted
+        shares = weights / max(float(weights.sum()), 1e-300)
+        return 1 / max(float(shares @ shares) - 1 / len(shares), 1e-9)
 
     def early_unseen(self, tally: Tally) -> float:
         """The chance of a loss before branching begins that plain paths may all have missed."""
@@ -214,7 +234,7 @@ class SurvivalCurve:
             # The checks of the weights cover all losses, of which the late ones may be a small part.
             is_starved = self.weighting.method == "rare" and tally.is_sound and reading.samples < FEWEST_LOSSES / 2
             if is_starved or not reading.samples:
-                yield "few late losses"
+                yield "few early losses" if reading.samples == self._deciding_samples(tally) else "few late losses"
             yield from reading.doubts()
 
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:

@@ -24,6 +24,10 @@ _DOUBTS: dict[mttdl.Doubt | unavailability.Doubt, str] = {
         "The MTTDL cannot be trusted: it carries on the loss rate at the end of its missions, but that rate or the "
         f"backlog of repairs was still changing. {_INSTEAD}"
     ),
+    "few early losses": (
+        "The MTTDL cannot be trusted: it rests on the first loss among many groups, but too few of the simulated "
+        "group's losses came so early. Raise --max-time."
+    ),
     "few late losses": (
         "The MTTDL cannot be trusted: it rests on the loss rate of the long run, but too few of the losses came so "
         "late. Raise --max-time."

@@ -15,6 +15,8 @@ from .models import simulator_of
 
 _CHEAP_LOSS = 100.0  # events, up to which a path is simply played until it loses data
 _EXTINCT = 20.0  # a cumulative hazard of loss beyond which nothing is left to simulate
+_OVERKILL = 5 * _EXTINCT
+_MARGIN = 1.002  # of the horizon over that time, so that the last span has a length
 _NEGLIGIBLE = 1e-4  # a chance of loss
 _FEW_LATE = 0.05  # the share of the losses, below which the last span would get too little of the work
 _TRIAL_WORK, _TRIAL_PATHS = 40_000, (16, 2000)
@@ -86,10 +88,11 @@ class MttdlPilot:
                 return branching_late(near_horizon, chance)
         while True:
             sampler, sample = self._branching(horizon)
-            extinct = _extinction(curve_of(sampler, horizon), sample)
-            if not extinct < horizon / 2:
+            extinct, hazard = _extinction(curve_of(sampler, horizon), sample)
+            # On a steep curve, even a little time beyond extinction has nearly all the losses, and so gets the work.
+            if not extinct < horizon * (0.99 if hazard > _OVERKILL else 0.5):
                 break
-            onset, horizon, settled = min(onset, extinct), 1.1 * extinct, settled and onset <= extinct
+            onset, horizon, settled = min(onset, extinct), _MARGIN * extinct, settled and onset <= extinct
         # The losses of a degraded start only scale the MTTDL by the chance of surviving it, which plain paths tell.
         sampler, curve = (
             branching_late(horizon, 1.0)
@@ -133,15 +136,19 @@ class MttdlPilot:
         return float(paths["hours"].sum() / (losses["weight"].sum() or 1.0))
 
 
-def _extinction(curve: SurvivalCurve, sample: Sample) -> float:
-    """A time by which, to judge from a pilot with a fair number of losses, the system has all but surely lost data."""
+def _extinction(curve: SurvivalCurve, sample: Sample) -> tuple[float, float]:
+    """A time by which, to judge from a pilot with a fair number of losses, the system has all but surely lost data.
+
+    Also the cumulative hazard of a loss by the horizon.
+    """
     times = np.sort(sample.losses["time"])
     if not len(times):
-        return curve.horizon
+        return curve.horizon, 0.0
     sums = curve.by_span(curve.tally(sample, 0)).sum(axis=0, keepdims=True)
     (weights, lived), rates = np.split(sums[0], 2), curve.rates(sums)[0]
     # The last few paths give wild rates, so none may exceed that of the later half of the hours lived.
     if (late := lived.cumsum() > lived.sum() / 2).any():
         rates[late] = np.fmin(rates[late], curve.copies * weights[late].sum() / lived[late].sum())
     hazards = np.concatenate(([0.0], np.cumsum(rates * np.diff(curve.edges))))
-    return max(float(np.interp(_EXTINCT, hazards, curve.edges)), float(times[:20][-1]), curve.horizon * 1e-9)
+    extinct = max(float(np.interp(_EXTINCT, hazards, curve.edges)), float(times[:20][-1]), curve.horizon * 1e-9)
+    return extinct, float(hazards[-1])

@@ -192,7 +192,8 @@ class SurvivalCurve:
     def hazards(self, tally: Tally) -> Floats:
         """The system's cumulative hazard of loss at each edge."""
         rates = self.rates(self.by_span(tally).sum(axis=0, keepdims=True))[0]
-        return np.concatenate(([0.0], np.cumsum(rates * np.diff(self.edges))))
+        steps = np.nan_to_num(rates * np.diff(self.edges), posinf=1e100)  # of spans that no mission lived to see
+        return np.concatenate(([0.0], np.cumsum(steps)))
 
     def _deciding_samples(self, tally: Tally) -> float:
         """The effective number of losses that come before the system has most likely had one.

@@ -20,7 +20,7 @@ from .intervals import around, is_precise, jackknife, unseen_count
 from .weighting import Weighting
 
 # Why an unavailability cannot be trusted, whatever its weights. runs/caveats.py has the words.
-Doubt = Literal["none forced", "losses while down"]
+Doubt = Literal["none forced", "losses while down", "long restarts"]
 
 _FIELDS = ("hours", "unavailable_hours", "interruptions", "outage_hours", "shortage_hours")
 _FIELDS_OF_WEAR = ("degraded_hours", "failures")
@@ -30,6 +30,7 @@ _LEAST_TABLE_ERROR = 1e-4
 _HARMLESS = 1e-3  # a relative error
 _MOST_ALLOWED = 0.5  # beyond it, a first-order bound is none
 _COUNTABLE = 0.01  # interruptions in a mission
+_ENOUGH_LONG = 20.0  # in a run
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,7 @@ class OfControllers(Unavailability):
             scenario=scenario,
             controller=controller,
         )
-        is_countable = restart == math.inf or share * controller.count / restart * mission >= _COUNTABLE
+        is_countable = restart == math.inf or integrated._telling_interruptions >= _COUNTABLE
         if may_integrate and (integrated._dependence(integrated.tally(pilot, 0)) < _HARMLESS or not is_countable):
             return integrated
         return replace(integrated, how="share of simulated time", integrates=False)
@@ -168,6 +169,11 @@ class OfControllers(Unavailability):
         edges, hours = self.controller.restart.hours_by_span()
         hours = hours * (edges[:-1] < self.mission)
         return float(np.diff(edges) @ (hours[::-1].cumsum()[::-1] / hours.sum()) ** self.controller.count)
+
+    @property
+    def _telling_interruptions(self) -> float:
+        """How many a mission has of those that make up the unavailable time. Under a heavy tail, very few do."""
+        return float(self._tables[1][-1]) / max(self._elapsed, 1e-300)
 
     def _dependence(self, tally: Tally) -> float:
         """At most, the hazard of a loss that an interruption brings on before it is over, and that is not taken off."""
@@ -193,6 +199,8 @@ class OfControllers(Unavailability):
     def doubts(self, tally: Tally) -> Iterator[Doubt]:
         if self.integrates and self.scenario.has_write_hole and self._dependence(tally) > _MOST_ALLOWED:
             yield "losses while down"
+        if not self.integrates and tally.losses and self._telling_interruptions * tally.paths < _ENOUGH_LONG:
+            yield "long restarts"
 
     def columns(self, sample: Sample) -> Floats:
         columns, (times, down, crashes) = super().columns(sample), self._tables

@@ -45,6 +45,10 @@ _DOUBTS: dict[mttdl.Doubt | unavailability.Doubt, str] = {
         "The unavailability cannot be trusted: no mission met a state in which outages could block a group, though "
         "the scenario allows one. Raise --max-time."
     ),
+    "long restarts": (
+        "The unavailability cannot be trusted: the restarts that make up most of it are too rare for this run to have "
+        "counted enough of them. Raise --max-time, or use the engine numba and the method auto."
+    ),
     "losses while down": (
         "The unavailability cannot be trusted: data is often lost while the controllers are down, which ends the "
         "interruption, and the estimate follows that only roughly. With --method plain the hours are counted."

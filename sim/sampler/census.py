@@ -23,6 +23,7 @@ from .scouting import LEAST_CHANCE
 _MOST_ADOPTED = 4
 _GROWTH = 3  # of the classes and their threats, by a view on trial
 _LEAST_QUOTA = 3.0
+_WARINESS = 6.0  # once one view has mattered, the others get so many times the scouts, and must pass a shorter run
 
 
 class Trial(NamedTuple):
@@ -42,7 +43,8 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
         others = (view for view in (*scouting.sampler.model.views, LAST_STRIKE) if not views >> view & 1)
         trials = [trial for view in others if (trial := _try(scouting, found, view))]
         audits = {trial.view: trial.audit(found.importance, scouting.insisted_on) for trial in trials}
-        shortfall, view = max(((audit.shortfall(found.losses), view) for view, audit in audits.items()), default=(0, 0))
+        losses = found.losses * _wariness(found)
+        shortfall, view = max(((audit.shortfall(losses), view) for view, audit in audits.items()), default=(0, 0))
         if shortfall <= 1 or views.bit_count() == _MOST_ADOPTED:
             return found, trials
         finer = scouting.findings(views | 1 << view)
@@ -51,13 +53,18 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
         found = finer
 
 
+def _wariness(found: Findings) -> float:
+    return _WARINESS if found.importance.views else 1.0
+
+
 def _try(scouting: Scouting, found: Findings, view: int) -> Trial | None:
     """Scouts who know nothing but the stake. A round that ran out of budget, or met no loss, is followed by a larger.
 
     None if they were stopped, or if no part that they met leads to a loss.
     """
     pairs = _GROWTH * found.round.pairs
-    quota = max(min(float(np.clip(2 * TRIALS[0] / pairs, *QUOTAS)), scouting.most_trials / 2 / pairs), _LEAST_QUOTA)
+    wanted = _wariness(found) * float(np.clip(2 * TRIALS[0] / pairs, *QUOTAS))
+    quota = max(min(wanted, scouting.most_trials / 2 / pairs), _LEAST_QUOTA)
     blank = blank_importance(0, scouting.sampler.model.threats, found.importance.views)
     fresh = scouting.round(blank, quota, pairs, found.round.stake, view)
     if not (fresh.is_whole and fresh.chance):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ..estimate.size import SIZE_DOUBT
 from ..results import numbers
 from ..results.frames import Row
 from ..results.run import PREDATES_CHECKS
@@ -211,8 +212,8 @@ class StudyView:
         return [Heading(f"Skipped: {numbers.counted(len(skipped), 'combination')} that cannot exist"), *lines]
 
     def _notes_on(self, design: Design) -> list[str]:
-        # The chain's values and the risk per failure are not shown here, and the figures' age has a caution.
-        elsewhere = "The Markov chain", UNTOLD_PER_FAILURE, PREDATES_CHECKS
+        # The chain's values, the risk per failure and sizes are not shown here, and the figures' age has a caution.
+        elsewhere = "The Markov chain", UNTOLD_PER_FAILURE, SIZE_DOUBT, PREDATES_CHECKS
         notes = [note for note in design.result.notes if not note.startswith(elsewhere)]
         for match, twin in design.twins.items():
             if isinstance(twin, NoTwin):

@@ -26,21 +26,24 @@ FEW_GROUPS = THREE_COPIES | {"cluster.hosts": 240, "cluster.disks_per_host": 2, 
 LOST_HOSTS = {"host.destroyed_every": "300 y", "host.replacement": "1 month"}
 LOST_RACKS = {"cluster.racks": 80, "rack.destroyed_every": "300 y"}
 QUICK = {"rebuild.time": "1 s", "rebuild.delay": "1 min"}
+LISTED = {"rebuild.time": {"dist": "uniform", "low": "5 h", "high": "7 h"}}  # which counting cannot follow
+FEW_STRIPES = {"mission": "5 y", "layout.code": "4+3", "layout.disks": 12, "disk.afr": "2%", "disk.capacity": "32 KiB"}
+FEW_STRIPES |= {"rebuild.time": "12 h", "errors.latent_every": "20 y", "scrub.interval": "1 month"}
 DEGRADED = {"mission": "until healthy", "layout.code": "8+4", "disk.afr": "2%", "rebuild.time": "40 h"}
 
 OF_ARRAYS = {
     "level": ("routes/replacements-die-young", {}),
     "down": ("routes/declustered-5000", {}),
     "waiting": ("rare/spare-pool", {"layout.groups": 20, "spares.hot": 2, "rebuild.time": "1 h"}),
-    "damage": ("routes/large-units-10-4", {}),
-    "unusable": ("routes/few-stripes-8-3", {}),
+    "damage": (None, FEW_STRIPES),
+    "unusable": (None, FEW_STRIPES),
     "spares": ("rare/spare-pool", {"spares.hot": 5, "spares.delivery": "6 months", "rebuild.time": "1 h"}),
     "controllers": ("routes/long-pause", {"controller.count": 2, "controller.crash_every": "1 y"}),
     "pending": ("units/write-hole", {"controller.crash_every": "1000 y", "controller.resync": "30 days"}),
     "unstarted": ("pools/two-down-half-done", {"errors.latent_every": "500 y"}),
     "frailty": ("rare/vault-17-3", {"disk.afr": "50%", "disk.unlike": [{"count": 20, "afr": "0.01%"}]}),
     "head_starts": (None, DEGRADED | {"start.failed": 1, "start.rebuilt": "99%"}),
-    "slowness": ("routes/lost-order", {}),
+    "slowness": ("rare/vault-17-3", {"rebuild.time": LONG_TAIL, "rebuild.policy": "serial"}),
     "era": ("routes/firmware-timer", {}),
     "outlooks": ("routes/wide-20-10", {}),
 }
@@ -49,13 +52,13 @@ OF_CLUSTERS = {
     "spare_domains": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"cluster.hosts": 6}),
     "overruns": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"host.replacement": SELDOM_SLOW}),
     "empty_slots": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"disk.replacement": "1 day", "disk.afr": "0.1%"}),
-    "crowd": (None, FEW_GROUPS | LOST_RACKS | {"cluster.hosts": 1200, "cluster.racks": 400, "placement.groups": 4}),
+    "crowd": (None, FEW_GROUPS | LOST_RACKS | LISTED),
     "victims": ("rare-clusters/minio", {"shock.every": "10 y", "shock.kill_probability": 0.005}),
     "exposed": ("rare-clusters/ceph-3x-unreadable", {}),
     "to_fail": (None, FEW_GROUPS | {"mission": "until healthy", "start.failed": 3}),
     "rounds": ("clusters/oldest-first", {"disk.afr": "1%"}),
-    "near": (None, FEW_GROUPS | {"layout.code": "2+4"}),
-    "reach": (None, FEW_GROUPS | LOST_RACKS | {"layout.code": "3+3"}),
+    "near": (None, FEW_GROUPS | {"placement.groups": 2000, "cluster.hosts": 30}),
+    "reach": (None, FEW_GROUPS | LOST_RACKS | LISTED | {"layout.code": "3+3", "cluster.racks": 20}),
     "least_stage": ("rare-clusters/minio", {"rebuild.delay": LONG_TAIL}),
     "most_stage": ("rare-clusters/minio", {"disk.replacement": SELDOM_SLOW}),
     "stuck": (None, FOUR_HOSTS | LOST_HOSTS | {"cluster.hosts": 3}),

@@ -125,7 +125,7 @@ def test_shocks_in_a_small_domain_with_several_shards_move_counting_by_no_more_t
     ],
 )
 def test_the_other_approximations_are_named_where_they_matter(keys, cause):
-    system = cluster(keys, {"placement.groups": 10_000, "disk.replacement": "1 month"})
+    system = cluster(keys, {"placement.groups": 5_000, "disk.replacement": "1 month"})
     assert any(cause in shortcut.cause for shortcut in counting_errors(system, system.mission))
     assert choose_keeping(system) == "listed"
     assert choose_keeping(cluster(keys, PROMPT, {"placement.groups": 10_000})) == "counted"

@@ -13,6 +13,7 @@ from engines.harness import disagreements, estimate
 from engines.test_cases import overlaps
 
 from stripesim.clusters.kernel.approximations import counting_errors
+from stripesim.rules.shortcuts import are_small
 
 ROWS = list(csv.DictReader((CASES / "expected-clusters.csv").read_text().splitlines()))
 
@@ -46,7 +47,7 @@ def test_counted_groups_agree_with_listed_shards_where_losses_are_rarer(seed):
     listed, counted = (kernel_figures(system, 1000, keeping, "auto") for keeping in ("listed", "counted"))
     if "shock" in system.document:  # counted groups do not play the rest of a fatal shock
         del listed["failures"]
-    if any(shortcut.of_size for shortcut in counting_errors(system, system.mission)):
+    if not are_small(counting_errors(system, system.mission), sizes_too=True):  # no run would trust the counted size
         del listed["groups lost"]
     assert np.isfinite(counted["groups lost"].mean)
     assert not disagreements(listed, counted)

@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from ..rules.shortcuts import binomial_bound
 from ..rules.unevenness import Crowd, Unevenness, cover_variance
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import LEVELS, Level
@@ -84,7 +85,8 @@ def _crowds(scenario: ClusterScenario, level: Level) -> Iterator[Crowd]:
             expected = placement.groups * places * min(subsets, math.prod(holds[size] for size in sizes))
             shards = [size * placement.per_domain for size in sizes]
             # A shock needs only one shard more than it would find without this crowd.
-            strikes = [destroyed + shaken * _at_least(each, each - placement.per_domain + 1, kills) for each in shards]
+            by_shock = (binomial_bound(each - placement.per_domain + 1, each, kills) for each in shards)
+            strikes = [destroyed + shaken * chance for chance in by_shock]
             rate = count * math.prod(strikes) * hours ** (count - 1) * _rest_follows(scenario, sum(shards), hours)
             is_sure = count == 1 and sizes[0] == fatal and not shaken
             yield Crowd(expected, rate, places) if is_sure else Crowd(expected, rate)
@@ -97,13 +99,8 @@ def _rest_follows(scenario: ClusterScenario, lost: int, hours: float) -> float:
     # Before the blow or after it. A shock that came by may have taken each of the others too.
     chance = min(2 * _shard_loss_rate(scenario) * hours + (shock.kill_probability if shock else 0.0), 1.0)
     unreadable = min(others * (scenario.read_hazard + scenario.latent_rate * (scenario.scrub_age + hours)), 1.0)
-    by_losses, by_errors = (_at_least(others, math.ceil(shards / each), chance) for shards in (needed, needed - 1))
+    by_losses, by_errors = (binomial_bound(math.ceil(count / each), others, chance) for count in (needed, needed - 1))
     return min(by_losses + unreadable * by_errors, 1.0)
-
-
-def _at_least(trials: int, successes: int, chance: float) -> float:
-    """A bound, which is close where the chance is small."""
-    return min(math.comb(trials, successes) * chance**successes, 1.0) if successes > 0 else 1.0
 
 
 def _shard_loss_rate(scenario: ClusterScenario) -> float:

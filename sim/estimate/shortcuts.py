@@ -5,41 +5,37 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ..results.run import Checked, Details, Metric
-from ..rules.shortcuts import Shortcut, are_small
+from ..rules.shortcuts import Shortcut, are_small, error_of
 from .intervals import is_precise
 
 Figure = TypeVar("Figure", Checked, Metric)
 
 
 def allowed_for(metric: Metric, shortcuts: Sequence[Shortcut], precision: float, is_chance: bool) -> Metric:
-    if not (bearing := [shortcut for shortcut in shortcuts if not shortcut.of_size]):
+    if not error_of(shortcuts):
         return metric
-    metric = _widened(metric, bearing)
+    metric = _widened(metric, shortcuts)
     if is_chance and metric.high:
         metric = replace(metric, high=min(metric.high, 1.0))
     return replace(metric, converged=metric.converged and metric.trusted and is_precise(metric, precision))
 
 
 def with_sizes_allowed_for(details: Details, shortcuts: Sequence[Shortcut]) -> Details:
-    bytes_lost, nomdl = (size and _widened(size, shortcuts) for size in (details.bytes_lost, details.nomdl))
+    sizes = details.bytes_lost, details.nomdl
+    bytes_lost, nomdl = (size and _widened(size, shortcuts, is_size=True) for size in sizes)
     return replace(details, bytes_lost=bytes_lost, nomdl=nomdl)
 
 
 def chance_allowed_for(chance: Checked, shortcuts: Sequence[Shortcut]) -> Checked:
-    chance = _widened(chance, [shortcut for shortcut in shortcuts if not shortcut.of_size])
+    chance = _widened(chance, shortcuts)
     return replace(chance, high=chance.high and min(chance.high, 1.0))
 
 
-def _widened(figure: Figure, shortcuts: Sequence[Shortcut]) -> Figure:
-    if not are_small(shortcuts, sizes_too=True):
+def _widened(figure: Figure, shortcuts: Sequence[Shortcut], is_size: bool = False) -> Figure:
+    if not are_small(shortcuts, is_size):
         return replace(figure, trusted=False)
-    factor = 1 + sum(shortcut.error for shortcut in shortcuts)
+    factor = 1 + error_of(shortcuts, is_size)
     return replace(figure, low=figure.low and figure.low / factor, high=figure.high and figure.high * factor)
-
-
-def error_of(shortcuts: Sequence[Shortcut]) -> float:
-    """The share by which they may move a metric."""
-    return sum(shortcut.error for shortcut in shortcuts if not shortcut.of_size)
 
 
 def notes_on(name: str, shortcuts: Sequence[Shortcut], has_sizes: bool) -> Iterator[str]:

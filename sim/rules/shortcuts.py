@@ -1,5 +1,6 @@
 """What an engine leaves out, where that may move a figure of the scenario at hand."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -24,9 +25,21 @@ def that_matter(shortcuts: Iterable[Shortcut]) -> tuple[Shortcut, ...]:
     return tuple(shortcut for shortcut in shortcuts if not shortcut.error <= _NEGLIGIBLE)
 
 
+def error_of(shortcuts: Iterable[Shortcut], sizes_too: bool = False) -> float:
+    """The share by which they may move a figure."""
+    return sum(shortcut.error for shortcut in shortcuts if sizes_too or not shortcut.of_size)
+
+
 def are_small(shortcuts: Iterable[Shortcut], sizes_too: bool = False) -> bool:
     """Whether an interval can allow for them."""
-    return sum(shortcut.error for shortcut in shortcuts if sizes_too or not shortcut.of_size) <= _MOST_ALLOWED
+    return error_of(shortcuts, sizes_too) <= _MOST_ALLOWED
+
+
+def binomial_bound(count: int, trials: int, chance: float) -> float:
+    """At most the chance of so many successes or more. It is close where that is small."""
+    if count <= 0 or count > trials or not chance:
+        return float(count <= 0)
+    return math.exp(min(math.log(math.comb(trials, count)) + count * math.log(chance), 0.0))
 
 
 def peak_chance(life: Distribution, age: float, horizon: float, hours: float) -> float:

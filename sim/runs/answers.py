@@ -7,11 +7,11 @@ from ..estimate import composite
 from ..estimate.mttdl import SurvivalCurve
 from ..estimate.per_failure import lone_failure_rate, loss_per_failure
 from ..estimate.probability import Probability
-from ..estimate.shortcuts import allowed_for, chance_allowed_for, error_of, notes_on, with_sizes_allowed_for
+from ..estimate.shortcuts import allowed_for, chance_allowed_for, notes_on, with_sizes_allowed_for
 from ..estimate.size import SIZE_DOUBT
 from ..estimate.unavailability import Unavailability
 from ..results.run import Checked, Estimate, Metric
-from ..rules.shortcuts import Shortcut, are_small
+from ..rules.shortcuts import Shortcut, are_small, error_of
 from ..sampler.sums import Tally
 from ..scenario.model import Scenario
 from .caveats import caveats

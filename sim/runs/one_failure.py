@@ -1,7 +1,6 @@
 """Which missions tell the chance that one disk's failure ends in a loss."""
 
-import math
-
+from ..rules.shortcuts import binomial_bound
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.distributions import Exponential
 from ..scenario.model import HEALINGS, Scenario
@@ -55,10 +54,6 @@ def hidden_by_shocks(part: Scenario) -> float:
     if not (isinstance(part, ArrayScenario) and part.shock and part.layout.groups > 1):
         return 0.0
     layout, kill = part.layout, part.shock.kill_probability
-
-    def kills(count: int, disks: int) -> float:
-        ways = math.lgamma(disks + 1) - math.lgamma(count + 1) - math.lgamma(disks - count + 1)
-        return math.exp(min(ways + count * math.log(kill), 0.0)) if kill else 0.0
-
-    in_another = min((layout.groups - 1) * kills(layout.parity + 1, layout.disks), 1.0)
-    return min(part.healing_hours / part.shock.every, 1.0) * kills(layout.parity, layout.disks - 1) * in_another
+    in_its_own = binomial_bound(layout.parity, layout.disks - 1, kill)
+    in_another = min((layout.groups - 1) * binomial_bound(layout.parity + 1, layout.disks, kill), 1.0)
+    return min(part.healing_hours / part.shock.every, 1.0) * in_its_own * in_another

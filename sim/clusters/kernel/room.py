@@ -51,10 +51,9 @@ def is_tight(scenario: ClusterScenario) -> bool:
     size, empty = topology.disks_in(placement.domain), empty_slots(scenario) + at_start
     if placement.in_sets or size == 1 or not empty:
         return False
-    lost = max(topology.disks_in(level) for level in LEVELS if scenario.can_be_destroyed(level)) // size
+    lost = _largest_lost(scenario) // size
     # Only a shard whose own domain is lost, or has few parts to spare, needs a place elsewhere.
-    parts_to_spare = topology.room_in(placement.domain) - 2 * (placement.per_domain - 1)
-    if not lost and parts_to_spare > _MARGIN + 1 + 3 * empty / topology.count(placement.domain):
+    if not lost and _parts_to_spare(scenario) > _MARGIN + 1 + 3 * empty / topology.count(placement.domain):
         return False
     room = topology.count(placement.domain) * placement.per_domain - scenario.code.width
     return 0 < room <= max(lost, 1) * placement.per_domain + _MARGIN + min(3 * empty, scenario.code.width)
@@ -63,13 +62,20 @@ def is_tight(scenario: ClusterScenario) -> bool:
 def has_tight_domains(scenario: ClusterScenario) -> bool:
     """Whether a few stand-ins can take up all the parts of a domain that a group's other shards there could go to."""
     placement = scenario.placement
-    parts_to_spare = scenario.topology.room_in(placement.domain) - 2 * (placement.per_domain - 1)
-    return (
-        not placement.in_sets and placement.per_domain > 1 and parts_to_spare <= _MARGIN and empty_slots(scenario) > 0
-    )
+    shares_domains = not placement.in_sets and placement.per_domain > 1
+    return shares_domains and _parts_to_spare(scenario) <= _MARGIN and empty_slots(scenario) > 0
 
 
 def most_lost_at_once(scenario: ClusterScenario) -> float:
     """The shards in the largest unit that can be lost."""
-    largest = max(scenario.topology.disks_in(level) for level in LEVELS if scenario.can_be_destroyed(level))
-    return largest * scenario.shards_per_disk
+    return _largest_lost(scenario) * scenario.shards_per_disk
+
+
+def _largest_lost(scenario: ClusterScenario) -> int:
+    """The disks in the largest unit that can be lost."""
+    return max(scenario.topology.disks_in(level) for level in LEVELS if scenario.can_be_destroyed(level))
+
+
+def _parts_to_spare(scenario: ClusterScenario) -> int:
+    """Of a domain, if each of a group's other shards there takes up two."""
+    return scenario.topology.room_in(scenario.placement.domain) - 2 * (scenario.placement.per_domain - 1)

@@ -1,5 +1,6 @@
 """Check a document against the schema, and put the first fault into words."""
 
+from functools import cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -61,14 +62,20 @@ def check_keys(document: Document) -> ScenarioKeys:
 
 def _without_removed(document: Document, schema: type[ScenarioKeys]) -> Document:
     """Keys of the other kind of system may be unset, so that overrides can turn an array into a cluster and back."""
-    foreign = {*ArrayKeys.dotted_keys(), *ClusterKeys.dotted_keys()} - set(schema.dotted_keys())
-    kept = {}
+    foreign, kept = _foreign_to(schema), {}
     for name, table in document.items():
         if isinstance(table, dict):
             table = {key: value for key, value in table.items() if value is not None or f"{name}.{key}" not in foreign}
-        if table not in (None, {}) or name not in TABLE_NAMES - schema.tables().keys():
+        if table not in (None, {}) or name not in foreign:
             kept[name] = table
     return kept
+
+
+@cache
+def _foreign_to(schema: type[ScenarioKeys]) -> frozenset[str]:
+    """The tables and dotted keys that only the other kind has."""
+    every = {*TABLE_NAMES, *ArrayKeys.dotted_keys(), *ClusterKeys.dotted_keys()}
+    return frozenset(every - {*schema.tables(), *schema.dotted_keys()})
 
 
 def table_kind(place: Place, table: Document, schema: type[ScenarioKeys]) -> type[Table] | None:

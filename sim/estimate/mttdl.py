@@ -25,6 +25,7 @@ _MOST_ALLOWED = 0.25  # a bound on an error beyond this is too rough to make an 
 _OFTEN = 30  # missions that had something, from which on their sampling error speaks for it
 _DECIDED = 2.0  # a cumulative hazard of loss, by which most of the area is covered
 _SURE = 0.999  # the confidence that a check needs. One that fails by chance only makes the run a little longer
+_BEYOND_CHANCE = 1 - 1e-8  # and the confidence on which a run gives up
 
 
 class Reading(NamedTuple):
@@ -36,6 +37,7 @@ class Reading(NamedTuple):
     samples: float
     allowances: dict[Doubt, float]
     tail: float = 0.0  # the share of the value that rests on the long-run rate
+    lasting: float = 0.0  # of the allowances, what no number of missions would take away
 
     @property
     def lengthening(self) -> float:
@@ -49,15 +51,15 @@ class Reading(NamedTuple):
         return Estimate(self.value, low / (1 + either_way), high * (1 + either_way + self.lengthening))
 
 
-def _allowances(
-    uneven: Unevenness, afterlife: float, value: float, paths: int, rate: float, tail: float
-) -> dict[Doubt, float]:
+def _with_allowances(reading: Reading, uneven: Unevenness, afterlife: float, paths: int, rate: float) -> Reading:
     """Missions that keep their placement show its effect for as long as they are played, unless it is a rare one."""
-    if not (value > 0 and rate > 0):
-        return {}
-    unplayed = tail if uneven.is_kept else 1.0
-    placements = unplayed * uneven.lengthening(rate) + (1 - unplayed) * uneven.unseen_lengthening(rate, _OFTEN / paths)
-    return {"placements": placements, "survivors": unseen_count(0.95) / paths * afterlife / value}
+    if not (reading.value > 0 and rate > 0):
+        return reading
+    unplayed = reading.tail if uneven.is_kept else 1.0
+    lasting, unseen = unplayed * uneven.lengthening(rate), uneven.unseen_lengthening(rate, _OFTEN / paths)
+    survivors = unseen_count(0.95) / paths * afterlife / reading.value
+    allowances: dict[Doubt, float] = {"placements": lasting + (1 - unplayed) * unseen, "survivors": survivors}
+    return reading._replace(allowances=allowances, lasting=lasting)
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,8 @@ class TimeToLoss:
 
     def reading(self, tally: Tally) -> Reading:
         value = tally.mean * self.scale
-        allowances = _allowances(self.unevenness, self.afterlife, value, tally.paths, value and 1 / value, 0.0)
-        return Reading(value, tally.relative_error, tally.paths - 1, tally.paths, allowances)
+        sampled = Reading(value, tally.relative_error, tally.paths - 1, tally.paths, {})
+        return _with_allowances(sampled, self.unevenness, self.afterlife, tally.paths, value and 1 / value)
 
     def doubts(self, tally: Tally) -> Iterator[Doubt]:
         if tally.losses < tally.paths:
@@ -183,11 +185,11 @@ class SurvivalCurve:
         if variance and not self.has_memory:  # else the halves of a mission have more in common than their placement
             variance = max(variance, self._halves.lasting_variance(self._by_half(tally), _SURE))
         uneven = self.unevenness._replace(variance=variance / self.copies)
-        allowances = _allowances(uneven, self.afterlife, value, tally.paths, rate, tail)
         samples = min(tally.effective_samples, self._deciding_samples(tally))
         if tail > _NEGLIGIBLE_TAIL:
             samples = min(samples, self._halves.effective_samples(self._by_half(tally)) / tail**2)
-        return Reading(value, float(error), freedom, samples, allowances, tail)
+        sampled = Reading(value, float(error), freedom, samples, {}, tail)
+        return _with_allowances(sampled, uneven, self.afterlife, tally.paths, rate)
 
     def hazards(self, tally: Tally) -> Floats:
         """The system's cumulative hazard of loss at each edge."""
@@ -237,6 +239,14 @@ class SurvivalCurve:
             if is_starved or not reading.samples:
                 yield "few early losses" if reading.samples == self._deciding_samples(tally) else "few late losses"
             yield from reading.doubts()
+
+    def has_lasting_doubt(self, tally: Tally) -> bool:
+        """One that no number of missions would lift."""
+        if self._is_unseen(tally):
+            return False
+        reading = self.reading(tally)
+        is_changing = not self.settled or self._halves.differ(self._by_half(tally), _BEYOND_CHANCE)
+        return (is_changing and reading.tail > _NEGLIGIBLE_TAIL) or reading.lasting > _MOST_ALLOWED
 
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
         counts, method = (tally.paths, tally.losses, tally.effective_samples), self.weighting.method

@@ -82,6 +82,10 @@ class Unavailability:
         if self.method == "rare" and not tally.losses:
             yield "none forced"
 
+    def has_lasting_doubt(self, tally: Tally) -> bool:
+        """One that no number of missions would lift."""
+        return "losses while down" in self.doubts(tally)
+
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
         counts, is_clear = (tally.paths, tally.losses, tally.effective_samples), not any(self.doubts(tally))
         if not self.is_possible:

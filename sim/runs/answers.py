@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ..estimate import composite
+from ..estimate.intervals import normal_quantile
 from ..estimate.mttdl import SurvivalCurve
 from ..estimate.per_failure import lone_failure_rate, loss_per_failure
 from ..estimate.probability import Probability
@@ -12,7 +13,7 @@ from ..estimate.size import SIZE_DOUBT
 from ..estimate.unavailability import Unavailability
 from ..results.run import Checked, Estimate, Metric
 from ..rules.shortcuts import Shortcut, are_small, error_of
-from ..sampler.sums import Tally
+from ..sampler.sums import FEWEST_LOSSES, Tally
 from ..scenario.model import Scenario
 from .caveats import caveats
 from .composite import AnyPlan, CompositePlan
@@ -25,9 +26,7 @@ from .record import Answer, Goal
 
 def metric_of(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
     if not isinstance(plan, CompositePlan):
-        weighting, is_chance = plan.sampler.weighting, isinstance(plan.estimator, Probability | Unavailability)
-        metric = allowed_for(plan.estimator.metric(sums, *goal), weighting.shortcuts, goal.precision, is_chance)
-        return replace(metric, keeping=weighting.keeping)
+        return _with_shortcuts(plan, _as_sampled(plan, sums, goal), goal)
     weightings = {part.name: its.sampler.weighting for part, its in zip(plan.parts, plan.plans, strict=True)}
     if curves := _curves(plan):
         metric = allowed_for(composite.first_loss(curves, sums.parts, *goal), _worst(plan), goal.precision, False)
@@ -37,11 +36,19 @@ def metric_of(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
     return replace(metric, keeping={name: each.keeping for name, each in weightings.items() if each.keeping} or None)
 
 
+def _with_shortcuts(plan: Plan, sampled: Metric, goal: Goal) -> Metric:
+    weighting, is_chance = plan.sampler.weighting, isinstance(plan.estimator, Probability | Unavailability)
+    return replace(allowed_for(sampled, weighting.shortcuts, goal.precision, is_chance), keeping=weighting.keeping)
+
+
 def allowance_of(plan: AnyPlan, sums: Tally, goal: Goal) -> float:
     """The share by which the metric's interval allows for errors that are alike in every run, and never average out."""
     if not isinstance(plan, CompositePlan) or _curves(plan):
-        own = plan.estimator if isinstance(plan, Plan) else None
-        factor = math.exp(min(own.allowance(sums), 30.0)) if isinstance(own, Unavailability) else 1.0
+        own, factor = plan.estimator if isinstance(plan, Plan) else None, 1.0
+        if isinstance(own, Unavailability):
+            factor = math.exp(min(own.allowance(sums), 30.0))
+        elif isinstance(own, SurvivalCurve):
+            factor = 1 + own.reading(sums).lasting / 2  # it moves one end only
         return factor * (1 + (error_of(_worst(plan)) if are_small(_worst(plan)) else 0.0)) - 1
     parts = list(zip(plan.plans, sums.parts, strict=True))
     metrics = [metric_of(*part, goal) for part in parts]
@@ -52,10 +59,23 @@ def allowance_of(plan: AnyPlan, sums: Tally, goal: Goal) -> float:
 
 def is_at_its_limit(plan: AnyPlan, sums: Tally, goal: Goal, metric: Metric) -> bool:
     """Whether the sampling alone meets the goal, but shortcuts keep the metric from it however long the run."""
-    if metric.converged or not (error_of(_worst(plan)) or (isinstance(plan, CompositePlan) and plan.slacks)):
+    if metric.converged or metric.losses < FEWEST_LOSSES:
         return False
-    is_out_of_reach = not metric.trusted or allowance_of(plan, sums, goal) >= goal.precision
-    return is_out_of_reach and _as_sampled(plan, sums, goal).converged
+    is_altered = error_of(_worst(plan)) or (isinstance(plan, CompositePlan) and plan.slacks)
+    sampled = _as_sampled(plan, sums, goal) if is_altered else metric
+    if sampled.relative_error is None or sampled.relative_error * normal_quantile(goal.confidence) > goal.precision:
+        return False
+    if metric.trusted:  # an allowance may include one unseen mission, which more missions do make up for
+        return allowance_of(plan, sums, goal) >= goal.precision + 1 / metric.paths
+    return sampled.trusted or _has_lasting_doubt(plan, sums)
+
+
+def _has_lasting_doubt(plan: AnyPlan, sums: Tally) -> bool:
+    if isinstance(plan, CompositePlan):
+        return any(map(_has_lasting_doubt, plan.plans, sums.parts))
+    estimator = plan.estimator
+    is_doubted = isinstance(estimator, SurvivalCurve | Unavailability) and estimator.has_lasting_doubt(sums)
+    return is_doubted and plan.sampler.weighting.is_trusted(sums)
 
 
 def _as_sampled(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
@@ -80,9 +100,10 @@ def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, s
     if isinstance(plan, CompositePlan):
         return _joined(scenario, options, title, plan, sums)
     goal = Goal(options.precision, options.confidence)
-    metric = metric_of(plan, sums, goal)
+    sampled = _as_sampled(plan, sums, goal)
+    metric = _with_shortcuts(plan, sampled, goal)
     estimator, details, shortcuts = plan.estimator, None, plan.sampler.weighting.shortcuts
-    notes = tuple(caveats(scenario, options, title, estimator.metric(sums, *goal), estimator, sums))
+    notes = tuple(caveats(scenario, options, title, sampled, estimator, sums))
     notes += tuple(notes_on(title, shortcuts, isinstance(estimator, Probability) and bool(scenario.usable_bytes)))
     if isinstance(estimator, Unavailability):
         return Answer(metric, None, notes, estimator.interruptions(sums, goal.confidence))

@@ -44,7 +44,7 @@ CROWDED = {  # 61% of the placements have no group in one rack, and the MTTDL is
 
 
 def after(chunks, system, method="auto"):
-    """The metric and the notes of a run that has done so many chunks, since an untrusted one never ends."""
+    """The metric and the notes of a run that has done so many chunks, however far that is from its end."""
     stop = np.zeros(1, np.uint8)
     plan = plan_for(system, "mttdl", "numba", method, 1, stop)
     first, *others = (plan.run_chunk(chunk, stop) for chunk in range(chunks))
@@ -91,6 +91,20 @@ def test_a_crowd_that_only_some_placements_have():
     metric, notes = after(4, stripesim.load(CROWDED))
     assert not metric.trusted
     assert "some placements are much safer" in notes
+
+
+@pytest.mark.parametrize("parts", [{}, {"part": [{"name": "a"}, {"name": "b", "rack.destroyed_every": "1e12 y"}]}])
+def test_a_doubt_that_no_longer_run_could_lift_ends_the_run(parts):
+    result = stripesim.run(CROWDED | parts, metric="mttdl", precision=0.2, seed=1, workers=1, max_time="1 day")
+    assert (result.stopped, result.mttdl_hours.trusted) == ("precision", False)
+    assert 1.96 * result.mttdl_hours.relative_error <= 0.2
+
+
+def test_an_allowance_that_no_longer_run_could_narrow_ends_the_run():
+    system, mttdl = few_stripes()
+    result = stripesim.run(system, metric="mttdl", precision=0.02, seed=1, workers=1, max_time="1 day")
+    assert (result.stopped, result.converged, result.mttdl_hours.trusted) == ("precision", False, True)
+    assert mttdl in result.mttdl_hours
 
 
 def test_a_crowd_that_every_rack_has():

@@ -23,7 +23,7 @@ HEAVY_LAW = stats.weibull_min(0.25)
 
 
 def after(chunks, keys, engine="numba", method="auto"):
-    """The answer of a run that has done so many chunks, since some of these would never end."""
+    """The answer of a run that has done so many chunks, however far that is from its end."""
     system, stop = stripesim.load({}, keys), np.zeros(1, np.uint8)
     plan = plan_for(system, "availability", engine, method, 1, stop)
     first, *others = (plan.run_chunk(chunk, stop) for chunk in range(chunks))
@@ -56,6 +56,13 @@ def test_interruptions_that_most_often_end_in_a_loss():
     answer = after(1, SOUND | controllers(1, "1e9 h", "500 h", False) | {"disk.mttf": "500 h", "rebuild.time": "1 s"})
     assert not answer.metric.trusted
     assert "lost while the controllers are down" in answer.notes[0]
+
+
+@pytest.mark.parametrize(("mttf", "trusted"), [("500 h", False), ("50000 h", True)])
+def test_a_run_ends_where_only_losses_during_interruptions_hold_it_back(mttf, trusted):
+    keys = SOUND | controllers(1, "1e9 h", "500 h", False) | {"disk.mttf": mttf, "rebuild.time": "1 s"}
+    result = stripesim.run(keys, metric="availability", seed=1, workers=1, max_time="1 day")
+    assert (result.stopped, result.converged, result.unavailability.trusted) == ("precision", False, trusted)
 
 
 def test_a_table_that_cannot_follow_regular_outages_says_so():

@@ -22,6 +22,10 @@ class Weighting:
     def method(self) -> Method:
         return "rare" if self.audit else "plain"
 
+    @property
+    def can_be_trusted(self) -> bool:
+        return self.audit is None or self.audit.can_pass
+
     def is_trusted(self, tally: Tally) -> bool:
         return self.audit is None or (tally.is_sound and self.passes_audit(tally))
 

@@ -73,9 +73,9 @@ def is_at_its_limit(plan: AnyPlan, sums: Tally, goal: Goal, metric: Metric) -> b
 def _has_lasting_doubt(plan: AnyPlan, sums: Tally) -> bool:
     if isinstance(plan, CompositePlan):
         return any(map(_has_lasting_doubt, plan.plans, sums.parts))
-    estimator = plan.estimator
+    estimator, weighting = plan.estimator, plan.sampler.weighting
     is_doubted = isinstance(estimator, SurvivalCurve | Unavailability) and estimator.has_lasting_doubt(sums)
-    return is_doubted and plan.sampler.weighting.is_trusted(sums)
+    return (is_doubted and weighting.is_trusted(sums)) or not weighting.can_be_trusted
 
 
 def _as_sampled(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
@@ -103,7 +103,7 @@ def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, s
     sampled = _as_sampled(plan, sums, goal)
     metric = _with_shortcuts(plan, sampled, goal)
     estimator, details, shortcuts = plan.estimator, None, plan.sampler.weighting.shortcuts
-    notes = tuple(caveats(scenario, options, title, sampled, estimator, sums))
+    notes = tuple(caveats(scenario, options, title, sampled, plan, sums))
     notes += tuple(notes_on(title, shortcuts, isinstance(estimator, Probability) and bool(scenario.usable_bytes)))
     if isinstance(estimator, Unavailability):
         return Answer(metric, None, notes, estimator.interruptions(sums, goal.confidence))

@@ -12,6 +12,7 @@ from ..scenario.arrays.model import ArrayScenario
 from ..scenario.model import Scenario
 from .models import simulator_of
 from .options import Options
+from .plan import Plan
 
 _INSTEAD = "Go by the loss probability, over a mission as long as matters."
 _DOUBTS: dict[mttdl.Doubt | unavailability.Doubt, str] = {
@@ -60,17 +61,16 @@ _ALLOWANCES: dict[mttdl.Doubt, str] = {
 }
 
 
-def caveats(
-    scenario: Scenario,
-    options: Options,
-    name: str,
-    metric: Metric,
-    estimator: Probability | TimeToLoss | SurvivalCurve | Unavailability,
-    tally: Tally,
-) -> Iterator[str]:
+def caveats(scenario: Scenario, options: Options, name: str, metric: Metric, plan: Plan, tally: Tally) -> Iterator[str]:
+    estimator = plan.estimator
     doubts = [] if isinstance(estimator, Probability) else list(estimator.doubts(tally))
     yield from (_DOUBTS[doubt] for doubt in doubts)
-    if not (metric.trusted or doubts):
+    if not plan.sampler.weighting.can_be_trusted:
+        yield (
+            f"The {name} cannot be trusted: the pilot could not survey all the states that may lead to it, so the true "
+            "risk may be far higher. More time will not help, but another seed may."
+        )
+    elif not (metric.trusted or doubts):
         yield _of_weights(scenario, name, metric, tally, watches=isinstance(estimator, Unavailability))
     if metric.method == "plain" and options.method == "rare" and not isinstance(estimator, Unavailability):
         yield f"The pilot found no damage to make more common, so the {name} was sampled plainly."

@@ -26,7 +26,7 @@ class Audit:
     shares: Floats
     worths: Floats
     scouted_mean: float = 0.0  # a cautious figure for the mean score, from the scouts alone
-    is_blind: bool = False  # the scouts met more than they had room to note, and so took some routes for safe
+    is_blind: bool = False  # the scouts could not finish their survey, and so took some routes for safe
     finer: "tuple[Audit, ...]" = ()  # the same in the parts that each view of the census splits the classes into
 
     @classmethod
@@ -67,12 +67,16 @@ class Audit:
         worths = shares / np.maximum(chances, 1e-300)
         return replace(self, shares=np.r_[self.shares, shares], worths=np.r_[self.worths, worths])
 
+    @property
+    def can_pass(self) -> bool:
+        """In a run that is long enough."""
+        return not any(audit.is_blind for audit in (self, *self.finer))
+
     def passes(self, paths: float, mean: float, relative_error: float) -> bool:
         """Whether a run is long enough to have taken the routes that the scouts found, and is not far below them."""
         in_parts = (audit._starved(paths, relative_error, _WELL_TAKEN) for audit in self.finer)
         starved = max((self._starved(paths, relative_error), *in_parts))
-        is_taken = starved <= _TOLERATED * relative_error and not any(audit.is_blind for audit in (self, *self.finer))
-        return bool(is_taken and self.scouted_mean <= _FAR_ABOVE * mean)
+        return bool(self.can_pass and starved <= _TOLERATED * relative_error and self.scouted_mean <= _FAR_ABOVE * mean)
 
     def shortfall(self, losses: float) -> float:
         """The risk that an ordinary run would starve, over what is tolerated. A mission has so many losses."""

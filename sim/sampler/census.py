@@ -7,7 +7,6 @@ part that carries risk, the view joins the classes and all is learnt anew.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from .rounds import QUOTAS, TRIALS, Findings, Scouting
 from .scouting import LEAST_CHANCE
 
 _MOST_ADOPTED = 4
+_MOST_ROUNDS = 3  # of a trial
 _GROWTH = 3  # of the classes and their threats, by a view on trial
 _LEAST_QUOTA = 3.0
 _WARINESS = 6.0  # once one view has mattered, the others get so many times the scouts, and must pass a shorter run
@@ -29,11 +29,12 @@ _WARINESS = 6.0  # once one view has mattered, the others get so many times the 
 class Trial(NamedTuple):
     view: int
     parts: Records[Entry]
-    chain: Chain
-    is_blind: bool  # the scouts met more parts than they had room for
+    chain: Chain | None  # None if the scouts ran out of room or budget, or met no loss, and so can vouch for nothing
 
     def audit(self, importance: Importance, valued: Callable[[Chain], Chain] = lambda chain: chain) -> Audit:
-        return replace(Audit.of_parts(importance.over(self.parts), valued(self.chain)), is_blind=self.is_blind)
+        if self.chain is None:
+            return Audit(np.zeros(0), np.zeros(0), is_blind=True)
+        return Audit.of_parts(importance.over(self.parts), valued(self.chain))
 
 
 def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]:
@@ -41,7 +42,7 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
     while True:
         views = found.importance.views
         others = (view for view in (*scouting.sampler.model.views, LAST_STRIKE) if not views >> view & 1)
-        trials = [trial for view in others if (trial := _try(scouting, found, view))]
+        trials = [_try(scouting, found, view) for view in others]
         audits = {trial.view: trial.audit(found.importance, scouting.insisted_on) for trial in trials}
         losses = found.losses * _wariness(found)
         shortfall, view = max(((audit.shortfall(losses), view) for view, audit in audits.items()), default=(0, 0))
@@ -57,19 +58,17 @@ def _wariness(found: Findings) -> float:
     return _WARINESS if found.importance.views else 1.0
 
 
-def _try(scouting: Scouting, found: Findings, view: int) -> Trial | None:
-    """Scouts who know nothing but the stake. A round that ran out of budget, or met no loss, is followed by a larger.
-
-    None if they were stopped, or if no part that they met leads to a loss.
-    """
+def _try(scouting: Scouting, found: Findings, view: int) -> Trial:
+    """Scouts who know nothing but the stake. A round that is cut short, or meets no loss, is followed by a larger."""
     pairs = _GROWTH * found.round.pairs
     wanted = _wariness(found) * float(np.clip(2 * TRIALS[0] / pairs, *QUOTAS))
     quota = max(min(wanted, scouting.most_trials / 2 / pairs), _LEAST_QUOTA)
     blank = blank_importance(0, scouting.sampler.model.threats, found.importance.views)
-    fresh = scouting.round(blank, quota, pairs, found.round.stake, view)
-    if not (fresh.is_whole and fresh.chance):
-        quota, pairs = quota if fresh.chance else 4 * quota, max(pairs, fresh.pairs)
+    for _ in range(_MOST_ROUNDS):
         fresh = scouting.round(blank, quota, pairs, found.round.stake, view)
-    if scouting.stop[0] or not fresh.pairs or (chain := Chain(fresh.flows)).loss_chance <= LEAST_CHANCE:
-        return None
-    return Trial(view, fresh.importance.classes, chain, fresh.is_blind)
+        if scouting.stop[0] or fresh.is_blind:
+            break
+        if fresh.is_whole and fresh.chance and (chain := Chain(fresh.flows)).loss_chance > LEAST_CHANCE:
+            return Trial(view, fresh.importance.classes, chain)
+        quota, pairs = quota if fresh.chance else 4 * quota, max(pairs, fresh.pairs)
+    return Trial(view, blank.classes, None)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import stripesim
+from stripesim.sampler import census
 
 pytestmark = pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
 
@@ -22,3 +23,11 @@ def test_the_census_finds_the_route(case):
     nearest = min(max(found.estimate, float(ROWS[case]["low"])), float(ROWS[case]["high"]))
     assert found.converged
     assert abs(math.log(found.estimate / nearest)) < 4 * found.relative_error
+
+
+def test_a_run_whose_census_failed_says_so_and_does_not_wait_for_more_time(monkeypatch):
+    monkeypatch.setattr(census, "_MOST_ROUNDS", 0)
+    result = stripesim.run("vault", seed=1, precision=0.1, max_time="1 day", workers=1)
+    assert result.stopped == "precision"
+    assert not any(figure.trusted for figure in (*result.metrics.values(), result.details.nomdl))
+    assert sum("could not survey" in note for note in result.notes) == 2

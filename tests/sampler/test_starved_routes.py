@@ -8,6 +8,7 @@ import pytest
 from sampler.birth_and_death import BirthAndDeath, Counter
 
 from stripesim.estimate.weighting import Weighting
+from stripesim.rules.records import NONE
 from stripesim.sampler import census, learning, pilot, rounds
 from stripesim.sampler.classes import TRIAL_BITS, fold
 from stripesim.sampler.engine import Sampler
@@ -87,6 +88,20 @@ def test_the_census_finds_a_route_that_the_classes_are_blind_to(seed):
 def test_a_view_that_matters_but_cannot_be_adopted_fails_the_audit(monkeypatch, seed):
     monkeypatch.setattr(census, "_MOST_ADOPTED", 0)
     tally, weighting, errors = without_second_counter(seed)
+    assert errors < -10
+    assert not weighting.passes_audit(tally)
+
+
+@pytest.mark.parametrize("fault", [{"chance": 0.0}, {"is_whole": False}, {"is_blind": True}])
+def test_a_trial_that_shows_nothing_fails_the_audit(monkeypatch, fault):
+    play = rounds.Scouting.round
+
+    def spoilt(scouting, importance, quota, pairs, stake, on_trial=NONE):
+        found = play(scouting, importance, quota, pairs, stake, on_trial)
+        return found._replace(**fault) if on_trial == 1 else found
+
+    monkeypatch.setattr(rounds.Scouting, "round", spoilt)
+    tally, weighting, errors = without_second_counter(0)
     assert errors < -10
     assert not weighting.passes_audit(tally)
 

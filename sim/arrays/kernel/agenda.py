@@ -207,5 +207,5 @@ def _survey(world: World) -> None:
     offer(system, system.resync_ends, RESYNCED, NONE)
     if system.is_unstarted or (system.gathering > 0 and system.next_event != JUDGE):
         system.next_at, system.next_event = system.now, START if system.is_unstarted else GATHER
-    if system.open_kinds:
+    if system.open_draws:
         system.next_at, system.next_event = system.now, TAIL_DRAW

@@ -9,7 +9,7 @@ from .disks import orders_of
 from .model import ABSENT
 from .outlook import pool_outlook, rebuild_outlook, watches_rebuilds
 from .state import DRAW_DEFERRED, JUDGE, REBUILDING, World, down_in
-from .strata import slowness
+from .strata import open_code, slowness
 
 _MOST_CRASHED = 7
 _STEPS_BETWEEN_LOOKS = 3
@@ -49,7 +49,7 @@ def features(world: World) -> Features:
         unusable=group.most_unusable,
         spares=0 if model.hot == ABSENT else int(spares > 0) if model.pool_steps else spares,
         controllers=min(model.controllers - system.crashed, _MOST_CRASHED),
-        pending=8 * system.open_kinds + 4 * system.dirty + undrawn,
+        pending=8 * open_code(world) + 4 * system.dirty + undrawn,
         unstarted=2 * system.is_unstarted + (system.gathering > 0),
         frailty=(4 * (group.frailty // 2) + 2 * group.after_wait + group.since_start) * (group.down > 0),
         head_starts=_head_starts(world),

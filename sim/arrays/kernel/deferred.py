@@ -9,11 +9,12 @@ import math
 from ...rules.jit import inner
 from ...rules.laws import age_at, hazard_by
 from ...rules.records import NONE
+from .fleet import mark_stale
 from .placement import draft, draw_overlap, find, keep_draft
 from .scrubs import last_pass
 from .state import HEALTHY, World, pick, units_of
 from .stripes import load
-from .units import go_bad, mark_stale
+from .units import go_bad
 
 
 @inner

@@ -10,7 +10,7 @@ from ...sampler.model import DUE, STRIKE
 from .controllers import crash, restart
 from .deferred import draw_deferred
 from .disks import deliver, fail, start_life
-from .fleet import touch
+from .fleet import mark_stale, touch
 from .hazards import fail_at_random
 from .losses import acquit, judge
 from .model import BATCH
@@ -60,7 +60,7 @@ from .threats import (
     TIMED_READ,
     Threat,
 )
-from .units import mark_stale, rebuild_stripe, request, spoil
+from .units import rebuild_stripe, request, spoil
 
 
 @inner
@@ -68,7 +68,7 @@ def begin(world: World) -> None:
     """Set the world to time zero."""
     model, system = world.model, world.system
     system.now, system.paused_at, system.resync_ends, system.full = 0.0, math.inf, math.inf, NONE
-    system.open_kinds, system.slow_until[:] = 0, 0.0
+    system.open_draws, system.slow_until[:] = 0, 0.0
     clear_batches(system.batches)
     system.is_unstarted, system.gathering = model.failed + model.since_scrub > 0, 0.0
     system.orders, system.crashed, system.dirty, system.luck = 0, 0, False, NONE

@@ -5,7 +5,7 @@ Node 1 is the root, node i has the children 2i and 2i + 1, and group g is the le
 
 from ...rules.jit import inner
 from ...rules.records import NONE
-from .state import CHANGED, Node, World
+from .state import CHANGED, STALE, Node, World
 from .threats import FAR, NEAR, NEW
 
 # What a node can be asked for. The scopes NEAR, FAR and NEW stand for the failure rates of those disks.
@@ -20,6 +20,13 @@ def touch(world: World, g: int, extent: int) -> None:
     while node and world.nodes[node].stamp != CHANGED:
         world.nodes[node].stamp = CHANGED
         node >>= 1
+
+
+@inner
+def mark_stale(world: World, g: int, row: int) -> None:
+    """Note that one of its stripes has."""
+    world.stripes[row].next_event = STALE
+    touch(world, g, CHANGED)
 
 
 @inner

@@ -31,6 +31,8 @@ STALE = -2
 # What ran out of room, as an index into `Room`.
 STRIPES, PASSES, ORDERS = range(3)
 
+MOST_OPEN = 16  # durations that begin in one event, beyond which their tails are left to chance
+
 
 class Slot:
     state: int
@@ -59,6 +61,7 @@ class Unit:
     slot: int
     bad: bool
     is_unbe: bool
+    is_open: bool  # whether its delay may yet be moved to a tail stratum
     bad_since: float
     found_at: float
     rewritten_at: float  # when a user's write restores the unit, should it still be missing then
@@ -170,9 +173,9 @@ class System:
     offset: float
     most_bad: float
     # Durations that may yet be moved to a tail stratum, and those that were
-    open_kinds: int
-    open_law: Annotated[Records[int], 5]
-    open_owner: Annotated[Records[int], 5]
+    open_draws: int  # the last is settled first
+    open_kind: Annotated[Records[int], MOST_OPEN]
+    open_owner: Annotated[Records[int], MOST_OPEN]
     slow_stratum: Annotated[Records[int], 6]
     slow_until: Annotated[Records[float], 6]
 

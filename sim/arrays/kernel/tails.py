@@ -4,7 +4,7 @@ One slow repair can hold the door open for several failures, so the risk grows a
 plain draws hardly ever reach may then carry most of the risk.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential, Fixed
 
 # The durations that can have tail strata.
-REBUILD_TIME, DELIVERY_TIME, RESTART_TIME, RESYNC_TIME, SCRUB_INTERVAL = range(5)
+REBUILD_TIME, DELIVERY_TIME, RESTART_TIME, RESYNC_TIME, SCRUB_INTERVAL, SCRUB_DELAY = range(6)
 
 BODY = 2.3  # the cumulative hazard at which the body of a distribution ends, and its last tenth begins
 _LAST = 50.0
@@ -22,7 +22,9 @@ _STRATUM_RATIO = 3.0
 _TOLERABLE_VARIANCE = 6.0
 
 
-def tail_strata(scenario: ArrayScenario, horizon: float, redraws_rebuilds: bool) -> Iterator[tuple[int, list[float]]]:
+def tail_strata(
+    scenario: ArrayScenario, horizon: float, switches: Mapping[str, float]
+) -> Iterator[tuple[int, list[float]]]:
     """For each kind of duration that needs strata, their edges in cumulative hazard, from BODY to infinity."""
     spares, controller, scrub, parity = scenario.spares, scenario.controller, scenario.scrub, scenario.layout.parity
     # Disks that fail during a slow rebuild stay down as long, if they must wait for their turn or for a spare.
@@ -33,10 +35,11 @@ def tail_strata(scenario: ArrayScenario, horizon: float, redraws_rebuilds: bool)
         (RESTART_TIME, controller.restart if controller else None, parity + 1),
         (RESYNC_TIME, controller.resync if controller and scenario.has_write_hole else None, 1),
         (SCRUB_INTERVAL, scrub.interval if scrub else None, parity + 1),
+        (SCRUB_DELAY, scrub.delay if scrub and scenario.bad_unit_rate and not switches["rots"] else None, 1),
     ]
     for kind, law, power in candidates:
         # Exponential times need no strata where each branch draws them anew.
-        redrawn = isinstance(law, Exponential) and (kind != REBUILD_TIME or redraws_rebuilds)
+        redrawn = isinstance(law, Exponential) and (kind != REBUILD_TIME or switches["redraws_rebuilds"])
         if law and not redrawn and not isinstance(law, Fixed) and (edges := _edges(law, power, horizon)):
             yield kind, edges
 

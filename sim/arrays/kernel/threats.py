@@ -58,7 +58,7 @@ def list_threats(scenario: ArrayScenario, horizon: float, switches: Mapping[str,
         threats.append(Threat(TIMED_READ, rate=units_read / errors.rebuild_read_every))
     if scenario.controller:
         threats.append(Threat(CRASH, rate=1 / scenario.controller.crash_every))
-    for kind, edges in tail_strata(scenario, horizon, bool(switches["redraws_rebuilds"])):
+    for kind, edges in tail_strata(scenario, horizon, switches):
         strata = enumerate(pairwise(edges), start=1)
         threats += [Threat(TAIL, kind, rank, low=low, high=high) for rank, (low, high) in strata]
     return [*threats, *_shocks(scenario, switches), *_unit_errors(scenario, switches)]

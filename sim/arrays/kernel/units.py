@@ -7,12 +7,14 @@ from ...rules.laws import age_at, hazard_by
 from ...rules.records import NONE
 from ...rules.sample import BAD_UNIT
 from ...rules.stripe import BAD, GOOD, MISSING, SAFE, read, verdict, write
-from .fleet import DEGRADED, NEAR_GROUPS, WORST_STRIPES, choose_group, touch
+from .fleet import DEGRADED, NEAR_GROUPS, WORST_STRIPES, choose_group, mark_stale
 from .model import ABSENT
 from .placement import draft, draw_overlap, find, keep_draft, overlaps_chance, takes_writes
 from .rebuilds import position
-from .state import CHANGED, STALE, World, down_in, pick, rows_of, units_of
+from .state import World, down_in, pick, rows_of, units_of
+from .strata import draw_within, leave_open
 from .stripes import load, lose, reads
+from .tails import BODY, SCRUB_DELAY
 from .threats import EXPOSED, FAR, GATHERED, LATENT, SHELTERED, WORST, Threat
 
 
@@ -108,7 +110,11 @@ def go_bad(world: World, row: int, place: int, is_unbe: bool, age: float) -> Non
     unit.bad, unit.is_unbe, unit.bad_since, unit.found_at = True, is_unbe, world.system.now - age, math.inf
     if delay != ABSENT:
         outlived = hazard_by(world.laws, delay, age) if age > 0 else 0.0
-        found_after = age_at(world.laws, delay, outlived + world.rng.standard_exponential())
+        unit.is_open = leave_open(world, SCRUB_DELAY, row // world.model.stripe_room)
+        if unit.is_open:
+            found_after = draw_within(world, delay, outlived, outlived + BODY)
+        else:
+            found_after = age_at(world.laws, delay, outlived + world.rng.standard_exponential())
         unit.found_at = world.system.now + max(found_after - age, 0.0)
 
 
@@ -150,9 +156,3 @@ def rebuild_stripe(world: World, row: int) -> None:
     else:
         for unit in units_of(world, row):
             unit.bad = False
-
-
-@inner
-def mark_stale(world: World, g: int, row: int) -> None:
-    world.stripes[row].next_event = STALE
-    touch(world, g, CHANGED)

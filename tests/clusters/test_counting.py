@@ -98,7 +98,16 @@ def test_stand_ins_block_only_where_a_rack_has_one_host_to_spare(hosts_in_rack, 
 
 
 def test_a_quick_rebuild_makes_the_rare_state_with_no_host_to_spare_matter():
-    assert choose_keeping(tight_racks(4, {"rebuild.delay": "10 min"})) == "listed"
+    assert error_of(tight_racks(4, {"rebuild.delay": "10 min"})) > 0.003 > error_of(tight_racks(4))
+
+
+def test_a_small_error_is_no_reason_for_a_slow_list():
+    layout = shape(21, 24, racks=3) | rule("8+3", "rack", 4, groups=4581)
+    system = cluster(
+        layout, {"host.destroyed_every": "200 y", "host.replacement": "2 weeks", "disk.replacement": "3 d"}
+    )
+    assert 0.003 < error_of(system) < 0.05
+    assert choose_keeping(system) == "counted"
 
 
 def test_counting_follows_a_racks_last_host_which_holds_twice_its_share():
@@ -118,16 +127,16 @@ def test_shocks_in_a_small_domain_with_several_shards_move_counting_by_no_more_t
 
 
 @pytest.mark.parametrize(
-    ("keys", "cause"),
+    ("keys", "cause", "keeping"),
     [
-        (shape(8, 3) | rule("4+2", per_domain=2) | {"host.destroyed_every": "100 y"}, "what a host or rack holds"),
-        ({"disk.afr": "90%", "rebuild.write_speed": "10 GB/h"}, "lost again soon"),
+        (shape(8, 3) | rule("4+2", per_domain=2) | {"host.destroyed_every": "100 y"}, "or rack holds", "counted"),
+        ({"disk.afr": "90%", "rebuild.write_speed": "10 GB/h"}, "lost again soon", "listed"),
     ],
 )
-def test_the_other_approximations_are_named_where_they_matter(keys, cause):
+def test_the_other_approximations_are_named_where_they_matter(keys, cause, keeping):
     system = cluster(keys, {"placement.groups": 5_000, "disk.replacement": "1 month"})
     assert any(cause in shortcut.cause for shortcut in counting_errors(system, system.mission))
-    assert choose_keeping(system) == "listed"
+    assert choose_keeping(system) == keeping
     assert choose_keeping(cluster(keys, PROMPT, {"placement.groups": 10_000})) == "counted"
 
 

@@ -36,21 +36,23 @@ def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: fl
     return "counted"
 
 
+def _is_quick_to_list(scenario: ClusterScenario) -> bool:
+    return scenario.shards <= _QUICK and most_lost_at_once(scenario) <= _QUICK_IN_UNIT
+
+
 def _suits_listing(scenario: ClusterScenario) -> bool:
     """Whether that is quick, and no crowd is rare. Only among counted groups can the sampler force every crowd."""
-    is_quick = scenario.shards <= _QUICK and most_lost_at_once(scenario) <= _QUICK_IN_UNIT
     fatal = scenario.code.tolerates // scenario.placement.per_domain + 1  # domains
     rarest = min(
         (share for _, shares in crowdable_levels(scenario) for share in shares[2 : fatal + 1] if share), default=1
     )
-    return is_quick and rarest * max(scenario.shards_per_disk, 1) >= _SELDOM
+    return _is_quick_to_list(scenario) and rarest * max(scenario.shards_per_disk, 1) >= _SELDOM
 
 
 def _needs_listing(scenario: ClusterScenario, horizon: float) -> bool:
     """A small error is better allowed for in the interval, if a list would be slow or would hardly meet some crowd."""
     errors = counting_errors(scenario, horizon)
-    is_slow = scenario.shards > _QUICK or most_lost_at_once(scenario) > 10 * _QUICK_IN_UNIT
-    is_hard = is_slow or any(share > _SLIGHT for share, _ in unforced_routes(scenario))
+    is_hard = not _is_quick_to_list(scenario) or any(route.share > _SLIGHT for route in unforced_routes(scenario))
     matters = not are_small(errors) if is_hard else bool(errors)
     # A list that outgrew the memory would end a run that counting could finish.
     return matters and can_be_listed(scenario, False, disks_astray(scenario, horizon))

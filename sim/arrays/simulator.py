@@ -12,6 +12,7 @@ from ..rules.memory import risky_tail
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut, tabulation, that_matter
 from ..rules.unevenness import Unevenness, cover_variance
+from ..rules.unforced import CROWDING, Route, chance_of_one_more, early_rebuilds
 from ..sampler.engine import Sampler
 from ..scenario.arrays.model import ArrayScenario, Layout, Rebuild
 from ..scenario.distributions import ENDLESS, Exponential, Fixed
@@ -63,12 +64,29 @@ class ArraySimulator:
                 crowding = (FORGOTTEN / scenario.stripes) ** (1 / (scenario.layout.parity + 1))
                 healers.append(crowding * scenario.disk.units / (scenario.bad_unit_rate or 1e-100))
             if scrub:
-                healers.append(longest(scrub.interval) * 4 + longest(scrub.duration) + longest(scrub.delay))
+                usual = longest(scrub.interval) * 4 + longest(scrub.duration) + longest(scrub.delay)
+                healers.append(max(usual, risky_tail(scrub.interval, 2, life) + risky_tail(scrub.delay, 1, life)))
             if workload and workload.rate * workload.write_fraction:
                 touches = workload.rate * min(workload.write_fraction, 1 / scenario.layout.data) / scenario.stripes
                 healers.append(FORGOTTEN / touches)
             hours += min(healers)
         return max(2 * hours, sum(risky_tail(duration, scenario.layout.parity, life) for duration in durations))
+
+    def healing_variance(self) -> float:
+        scenario, start = self.scenario, self.scenario.start
+        rebuild, spares, controller = scenario.rebuild.time, scenario.spares, scenario.controller
+        if rebuild is None:
+            return 0.0
+        variance = start.failed * rebuild.variance * (1 - (start.rebuilt or 0.0)) ** 2
+        if spares:
+            still_to_fail = spares.hot + 1 - start.failed if start.rebuilt is None else 1  # before a slot must wait
+            variance += spares.delivery.variance * min(scenario.failure_rate * rebuild.mean, 1.0) ** max(
+                still_to_fail, 0
+            )
+        if controller:
+            stalls = min(max(rebuild.mean, controller.restart.mean) / controller.crash_every, 1.0) ** controller.count
+            variance += controller.restart.variance * stalls
+        return variance
 
     def unevenness(self) -> Unevenness:
         """Stripes that lie on the same fatal set of disks count once. An unreadable unit makes such a set smaller."""
@@ -93,7 +111,23 @@ class ArraySimulator:
         disks = ((kind.lifetime, kind.age) for kind in scenario.first_kinds if kind.count)
         return that_matter([*found, tabulation(scenario, disks, horizon)])
 
-    def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
+    def unforced_routes(self, horizon: float) -> tuple[Route, ...]:
+        return *self._shared_stripes(), *self._early_rebuilds(horizon)
+
+    def _early_rebuilds(self, horizon: float) -> tuple[Route, ...]:
+        scenario = self.scenario
+        layout, spares, rebuild = scenario.layout, scenario.spares, scenario.rebuild.time
+        if not (spares and rebuild):
+            return ()
+        timed = layout.width * rebuild.mean / scenario.errors.rebuild_read_every
+        misread = min(layout.data * scenario.disk.units * scenario.per_unit_read + timed, 1.0)
+        one_more = rival = chance_of_one_more(scenario, layout.data, horizon)
+        if spares.hot or scenario.start.rebuilt is not None:  # a rebuild that need not wait reads as much
+            overlap = min(rebuild.mean / horizon, 1.0) ** max(layout.parity - 1, 0)
+            rival += misread * overlap / max(one_more ** max(spares.hot - scenario.start.failed, 0), 1e-300)
+        return early_rebuilds(scenario, [spares.delivery], horizon, misread, rival)
+
+    def _shared_stripes(self) -> tuple[Route, ...]:
         """Where stripes are few, only plain draws put one on several of the disks that start failed or unlike."""
         scenario, layout = self.scenario, self.scenario.layout
         marked = min(scenario.start.failed + sum(kind.count for kind in scenario.unlike), layout.disks)
@@ -101,7 +135,7 @@ class ArraySimulator:
         if not layout.declustered or scenario.stripes > FEW_STRIPES or shared < 2:
             return ()
         sets = scenario.stripes * math.comb(layout.width, shared) * math.comb(marked, shared)
-        return ((1.0, min(sets / math.comb(layout.disks, shared), 1.0)),)
+        return (Route(1.0, min(sets / math.comb(layout.disks, shared), 1.0), CROWDING),)
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> ArrayModel:
         return ArrayModel(self.scenario, horizon, counted_from)

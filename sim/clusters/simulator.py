@@ -13,11 +13,12 @@ from ..rules.memory import queue_memory, risky_tail
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut, tabulation, that_matter
 from ..rules.unevenness import Unevenness
+from ..rules.unforced import Route, chance_of_one_more, early_rebuilds
 from ..sampler.engine import Sampler
 from ..scenario.clusters.code import Code
 from ..scenario.clusters.model import ClusterScenario, Repair
 from ..scenario.clusters.topology import Placement, Topology
-from ..scenario.distributions import Exponential, Fixed
+from ..scenario.distributions import Distribution, Exponential, Fixed
 from ..scenario.model import LEVELS, Disk
 from .kernel.approximations import counting_errors
 from .kernel.choice import choose_keeping
@@ -84,9 +85,21 @@ class ClusterSimulator:
         counting = counting_errors(scenario, horizon) if self.keeping(engine, horizon) == "counted" else ()
         return that_matter([*counting, tabulation(scenario, [(disk.lifetime, disk.age)], horizon)])
 
-    def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
-        is_listed = self.keeping("numba", horizon) == "listed"
-        return tuple(unforced_routes(self.scenario, self.watches)) if is_listed else ()
+    def unforced_routes(self, horizon: float) -> tuple[Route, ...]:
+        scenario, is_listed = self.scenario, self.keeping("numba", horizon) == "listed"
+        misread = min(scenario.read_hazard * scenario.code.data * scenario.shards_per_disk, 1.0) * (not self.watches)
+        rival = chance_of_one_more(scenario, scenario.code.data, horizon)
+        crowds = unforced_routes(scenario, self.watches) if is_listed else ()
+        return *crowds, *early_rebuilds(scenario, self._waits(), horizon, misread, rival)
+
+    def healing_variance(self) -> float:
+        rebuild = self.scenario.rebuild
+        return rebuild.time.variance * rebuild.share**2 + sum(wait.variance for wait in self._waits())
+
+    def _waits(self) -> list[Distribution]:
+        """A failed disk's shards are rebuilt once all of these are over."""
+        scenario = self.scenario
+        return [scenario.rebuild.delay, *[scenario.disk_replacement] * (not scenario.heals_without("disk"))]
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> ClusterModel:
         return ClusterModel(self.scenario, horizon, self.keeping("numba", horizon), self.watches, counted_from)

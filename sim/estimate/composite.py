@@ -87,6 +87,14 @@ def first_loss(
     return replace(metric, estimator="area under the product of the parts' survival curves")
 
 
+def lasting_share(curves: Sequence[SurvivalCurve], tallies: Sequence[Tally]) -> float:
+    """By which the upper end of that area is higher however long the run, if the parts' rates are about steady."""
+    readings = [
+        curve.reading(tally) for curve, tally in zip(curves, tallies, strict=True) if not curve.is_unseen(tally)
+    ]
+    return float(np.average([each.lasting for each in readings], weights=[1 / each.value for each in readings]))
+
+
 def _as_metric(found: Estimate, error: float | None, metrics: Sequence[Metric], precision: float) -> Metric:
     trusted, losses = all(metric.trusted for metric in metrics), sum(metric.losses for metric in metrics)
     is_seen = all(metric.converged for metric in metrics) or (losses >= FEWEST_LOSSES and error is not None)

@@ -11,7 +11,7 @@ from ..rules.sample import CAUSES, NEW_UNBE, NO_ROUTE, OLD_UNBE, PATH, Sample
 from ..sampler.sums import LANES, Indices, Tally, by_lane, deal
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
-from .intervals import around, jackknife, unseen_count, wilson
+from .intervals import around, jackknife, least_error, unseen_count, wilson
 
 _STEPS = 20  # of the loss curve
 
@@ -91,10 +91,12 @@ def summarise(
 ) -> Details:
     unseen = unseen_count(confidence)
 
-    def estimates(statistic: "partial[Floats]", samples: float, most: float, if_unseen: float | None) -> list[Estimate]:
+    def estimates(
+        statistic: "partial[Floats]", samples: float, most: float, if_unseen: float | None, least: float | Floats = 0.0
+    ) -> list[Estimate]:
         values, errors, freedom = jackknife(statistic, tally.lanes)
         found = []
-        for value, error in zip(np.minimum(values, most).tolist(), errors.tolist(), strict=True):
+        for value, error in zip(np.minimum(values, most).tolist(), np.maximum(errors, least).tolist(), strict=True):
             if value > 0:
                 low, high = around(value, error, samples, freedom, confidence)
                 found.append(Estimate(value, low, min(high, most)))
@@ -114,10 +116,11 @@ def summarise(
     losses = tally.effective_samples
     hours = ((length.estimate or 0.0) if scenario.until_healthy else scenario.mission) * copies
     *shares, stripes = estimates(partial(_given_loss, copies), losses, math.inf, None)
-    expected_stripes = estimates(partial(_first_loss, copies), losses, math.inf, None)[-1]
+    floors = least_error(_curve(1, tally.lanes.sum(axis=0, keepdims=True))[0], tally.paths)
+    expected_stripes = estimates(partial(_first_loss, copies), losses, math.inf, None, floors[-1])[-1]
     # Where nothing was seen, no more can have been missed than a few losses of the mean weight.
     weight = float(tally.lanes[:, _LOSSES:_SIZES].sum() / tally.losses) if tally.losses else 1.0
-    curve = estimates(partial(_curve, copies), losses, 1.0, unseen * weight * copies / tally.paths)
+    curve = estimates(partial(_curve, copies), losses, 1.0, unseen * weight * copies / tally.paths, floors)
     unbes = estimates(
         partial(_unbes), losses, 1.0, unseen * weight / max(float(tally.lanes[:, _FAILURES].sum()), 1e-300)
     )

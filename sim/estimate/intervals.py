@@ -58,6 +58,14 @@ def unseen_count(confidence: float) -> float:
     return -math.log1p(-confidence)
 
 
+def least_error(chance: Floats | float, paths: int) -> Floats:
+    """The least relative error of a weighted chance of loss, or of a figure in proportion to it.
+
+    A main path that loses data has fewer branches. Until some have, the scores can be nearly alike, and all too high.
+    """
+    return np.asarray(np.sqrt(chance / 3 / paths) * (1 - chance))
+
+
 def around(value: float, relative_error: float, samples: float, freedom: int, confidence: float) -> tuple[float, float]:
     """An interval that is even on a log scale, as suits a positive, skewed estimate from so many effective samples."""
     if samples < _FEW or not math.isfinite(relative_error):

@@ -15,6 +15,7 @@ from ..sampler.sums import FEWEST_LOSSES, Tally, by_lane, deal, power_sums
 from ..scenario.distributions import Floats
 from .intervals import around, is_precise, jackknife, unseen_count
 from .steadiness import Halves
+from .survivors import Survivors
 from .weighting import Weighting
 
 # Why an MTTDL cannot be trusted, whatever its weights. runs/caveats.py has the words.
@@ -51,14 +52,14 @@ class Reading(NamedTuple):
         return Estimate(self.value, low / (1 + either_way), high * (1 + either_way + self.lengthening))
 
 
-def _with_allowances(reading: Reading, uneven: Unevenness, afterlife: float, paths: int, rate: float) -> Reading:
+def _with_allowances(reading: Reading, uneven: Unevenness, survivors: Survivors, paths: int, rate: float) -> Reading:
     """Missions that keep their placement show its effect for as long as they are played, unless it is a rare one."""
     if not (reading.value > 0 and rate > 0):
         return reading
     unplayed = reading.tail if uneven.is_kept else 1.0
     lasting, unseen = unplayed * uneven.lengthening(rate), uneven.unseen_lengthening(rate, _OFTEN / paths)
-    survivors = unseen_count(0.95) / paths * afterlife / reading.value
-    allowances: dict[Doubt, float] = {"placements": lasting + (1 - unplayed) * unseen, "survivors": survivors}
+    placements, outliers = lasting + (1 - unplayed) * unseen, survivors.hours(paths) / reading.value
+    allowances: dict[Doubt, float] = {"placements": placements, "survivors": outliers}
     return reading._replace(allowances=allowances, lasting=lasting)
 
 
@@ -68,7 +69,7 @@ class TimeToLoss:
 
     scale: float  # a typical time, in hours
     unevenness: Unevenness = field(default=Unevenness())
-    afterlife: float = 0.0  # how long a mission may last that survives a bad start, which few or none may have done
+    survivors: Survivors = field(default=Survivors())
 
     def tally(self, sample: Sample, first_path: int) -> Tally:
         hours = sample.paths["hours"]
@@ -77,7 +78,7 @@ class TimeToLoss:
     def reading(self, tally: Tally) -> Reading:
         value = tally.mean * self.scale
         sampled = Reading(value, tally.relative_error, tally.paths - 1, tally.paths, {})
-        return _with_allowances(sampled, self.unevenness, self.afterlife, tally.paths, value and 1 / value)
+        return _with_allowances(sampled, self.unevenness, self.survivors, tally.paths, value and 1 / value)
 
     def doubts(self, tally: Tally) -> Iterator[Doubt]:
         if tally.losses < tally.paths:
@@ -112,7 +113,7 @@ class SurvivalCurve:
     unevenness: Unevenness = field(default=Unevenness())  # of one part
     branch_from: float = 0.0  # before it, losses are sampled plainly
     early_chance: float = 0.0  # of those, to judge from the pilot
-    afterlife: float = 0.0  # as for TimeToLoss
+    survivors: Survivors = field(default=Survivors())
 
     @cached_property
     def edges(self) -> Floats:
@@ -172,7 +173,7 @@ class SurvivalCurve:
     def _areas(self, sums: Floats) -> Floats:
         return areas(self.rates(sums), np.diff(self.edges))
 
-    def _is_unseen(self, tally: Tally) -> bool:
+    def is_unseen(self, tally: Tally) -> bool:
         """Whether no loss says anything of the long run."""
         weights, lived = np.split(self.by_span(tally).sum(axis=0), 2)
         return tally.losses == 0 or (lived[-1] > 0 and not weights[self.span_of(np.array(self.branch_from)) :].any())
@@ -189,7 +190,7 @@ class SurvivalCurve:
         if tail > _NEGLIGIBLE_TAIL:
             samples = min(samples, self._halves.effective_samples(self._by_half(tally)) / tail**2)
         sampled = Reading(value, float(error), freedom, samples, {}, tail)
-        return _with_allowances(sampled, uneven, self.afterlife, tally.paths, rate)
+        return _with_allowances(sampled, uneven, self.survivors, tally.paths, rate)
 
     def hazards(self, tally: Tally) -> Floats:
         """The system's cumulative hazard of loss at each edge."""
@@ -221,11 +222,11 @@ class SurvivalCurve:
 
     def drifts(self, tally: Tally, confidence: float = _SURE) -> bool:
         """Whether the long-run rate matters, and the missions show that the system is still changing."""
-        matters = self._is_unseen(tally) or self.reading(tally).tail > _NEGLIGIBLE_TAIL
+        matters = self.is_unseen(tally) or self.reading(tally).tail > _NEGLIGIBLE_TAIL
         return matters and self._halves.differ(self._by_half(tally), confidence)
 
     def doubts(self, tally: Tally) -> Iterator[Doubt]:
-        return self._doubts(tally, None if self._is_unseen(tally) else self.reading(tally))
+        return self._doubts(tally, None if self.is_unseen(tally) else self.reading(tally))
 
     def _doubts(self, tally: Tally, reading: Reading | None) -> Iterator[Doubt]:
         if reading is None or reading.tail > _NEGLIGIBLE_TAIL:
@@ -242,7 +243,7 @@ class SurvivalCurve:
 
     def has_lasting_doubt(self, tally: Tally) -> bool:
         """One that no number of missions would lift."""
-        if self._is_unseen(tally):
+        if self.is_unseen(tally):
             return False
         reading = self.reading(tally)
         is_changing = not self.settled or self._halves.differ(self._by_half(tally), _BEYOND_CHANCE)
@@ -250,7 +251,7 @@ class SurvivalCurve:
 
     def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
         counts, method = (tally.paths, tally.losses, tally.effective_samples), self.weighting.method
-        if self._is_unseen(tally):
+        if self.is_unseen(tally):
             weights, lived = np.split(self.by_span(tally).sum(axis=0), 2)
             survivors = max(1 - float(weights.sum()) / tally.paths, 0.0) ** self.copies
             bound = survivors * float(lived.sum()) / self.copies / unseen_count(confidence)

@@ -10,7 +10,7 @@ from ..rules.sample import Sample
 from ..sampler.sums import FEWEST_LOSSES, Tally, power_sums
 from ..scenario.model import Scenario
 from .details import any_copy, mission_columns, route_sums, summarise
-from .intervals import around, is_precise, normal_quantile, unseen_count, wilson
+from .intervals import around, is_precise, least_error, normal_quantile, unseen_count, wilson
 from .size import with_checked_sizes
 from .weighting import Weighting
 
@@ -41,7 +41,8 @@ class Probability:
         if plain:
             bounds = wilson(chance, tally.paths, confidence)
         else:
-            bounds = around(chance, tally.relative_error, tally.effective_samples, tally.paths - 1, confidence)
+            spread = max(tally.relative_error, float(least_error(chance, tally.paths)))
+            bounds = around(chance, spread, tally.effective_samples, tally.paths - 1, confidence)
         value, low, high = map(float, any_copy(np.array([chance, *bounds]), self.copies))
         trusted = self.weighting.is_trusted(tally)
         converged = trusted and tally.losses >= FEWEST_LOSSES and is_precise(Estimate(value, low, high), precision)

@@ -82,7 +82,9 @@ class ValidationView:
         if not self.validation["finished"]:
             yield Caution("Unfinished: the validation was interrupted, and these are the verdicts so far.")
         elif short := sum(not about["converged"] for about in self.validation["scenarios"]):
-            yield Caution(f"{numbers.counted(short, 'scenario')} fell short of the precision: raise --max-time.")
+            yield Caution(
+                f"{numbers.counted(short, 'scenario')} fell short of the precision{_advice(self.validation)}."
+            )
 
     def _answer(self) -> list[str]:
         gating = [row for row in self.rows() if row["kind"] in ("exact", "user")]
@@ -107,6 +109,13 @@ class ValidationView:
         flags = [f"--expect={text}" for text in validation["expect"]]
         flags += [f"--{key}={validation[key]}" for key in settings]
         return [Heading("To repeat this"), *recipe("validate", files, flags, validation["version"])]
+
+
+def _advice(validation: Mapping[str, Any]) -> str:
+    ran_out = (
+        about.get("stopped", "max_time") == "max_time" for about in validation["scenarios"] if not about["converged"]
+    )
+    return ": raise --max-time" if any(ran_out) else ", and more time would not help"
 
 
 def _cells(row: Row) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from ..sampler.sums import FEWEST_LOSSES, Tally
 from ..scenario.model import Scenario
 from .caveats import caveats
 from .composite import AnyPlan, CompositePlan
-from .healing import bias_of, nomdl_widened, slack_notes, widened
+from .healing import bias_of, is_out_of_reach, nomdl_widened, slack_notes, widened
 from .one_failure import hidden_by_shocks
 from .options import Options
 from .plan import Plan
@@ -49,6 +49,8 @@ def allowance_of(plan: AnyPlan, sums: Tally, goal: Goal) -> float:
             factor = math.exp(min(own.allowance(sums), 30.0))
         elif isinstance(own, SurvivalCurve):
             factor = 1 + own.reading(sums).lasting / 2  # it moves one end only
+        elif isinstance(plan, CompositePlan):
+            factor = 1 + composite.lasting_share(_curves(plan), sums.parts) / 2
         return factor * (1 + (error_of(_worst(plan)) if are_small(_worst(plan)) else 0.0)) - 1
     parts = list(zip(plan.plans, sums.parts, strict=True))
     metrics = [metric_of(*part, goal) for part in parts]
@@ -65,14 +67,20 @@ def is_at_its_limit(plan: AnyPlan, sums: Tally, goal: Goal, metric: Metric) -> b
     sampled = _as_sampled(plan, sums, goal) if is_altered else metric
     if sampled.relative_error is None or sampled.relative_error * normal_quantile(goal.confidence) > goal.precision:
         return False
-    if metric.trusted:  # an allowance may include one unseen mission, which more missions do make up for
-        return allowance_of(plan, sums, goal) >= goal.precision + 1 / metric.paths
-    return sampled.trusted or _has_lasting_doubt(plan, sums)
+    if not metric.trusted:
+        return sampled.trusted or has_lasting_doubt(plan, sums)
+    if isinstance(plan, CompositePlan) and plan.slacks:
+        metrics = (metric_of(*part, goal) for part in zip(plan.plans, sums.parts, strict=True))
+        if is_out_of_reach(metric, plan.with_slacks(metrics), goal):
+            return True
+    # An allowance may include one unseen mission, which more missions do make up for.
+    return allowance_of(plan, sums, goal) >= goal.precision + 1 / metric.paths
 
 
-def _has_lasting_doubt(plan: AnyPlan, sums: Tally) -> bool:
+def has_lasting_doubt(plan: AnyPlan, sums: Tally) -> bool:
+    """One that no longer run would lift."""
     if isinstance(plan, CompositePlan):
-        return any(map(_has_lasting_doubt, plan.plans, sums.parts))
+        return any(map(has_lasting_doubt, plan.plans, sums.parts))
     estimator, weighting = plan.estimator, plan.sampler.weighting
     is_doubted = isinstance(estimator, SurvivalCurve | Unavailability) and estimator.has_lasting_doubt(sums)
     return (is_doubted and weighting.is_trusted(sums)) or not weighting.can_be_trusted
@@ -132,7 +140,9 @@ def _joined(scenario: Scenario, options: Options, title: str, plan: CompositePla
     metric, slacks = metric_of(plan, sums, goal), plan.with_slacks(answer.metric for answer in named.values())
     for (name, (own, details)), pair in zip(found.items(), slacks, strict=False):
         found[name] = widened(own, [pair], goal), details
-    notes = [f"In the part {name}: {note}" for name, answer in named.items() for note in answer.notes]
+    # Beside a part whose doubt lasts, advice on how to improve the others would mislead.
+    telling = [name for name in named if has_lasting_doubt(*runs[name])] or named
+    notes = [f"In the part {name}: {note}" for name in telling for note in named[name].notes]
     chances = [
         (_failure_rate(part, *runs[part.name], goal), named[part.name].loss_per_failure)
         for part in scenario.parts

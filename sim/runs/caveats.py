@@ -39,8 +39,9 @@ _DOUBTS: dict[mttdl.Doubt | unavailability.Doubt, str] = {
         f"may be far longer than this, which follows their mean loss rate. {_INSTEAD}"
     ),
     "survivors": (
-        "The MTTDL cannot be trusted: nearly all missions lose data to their first disks, but a rare one that survives "
-        "those would last so long that the true MTTDL may be far longer. Raise --max-time."
+        "The MTTDL cannot be trusted: nearly all missions lose data soon, but a rare one that survives its first "
+        "disks, or has very long-lived ones, would last so long that the true MTTDL may be far longer. "
+        "Raise --max-time."
     ),
     "none forced": (
         "The unavailability cannot be trusted: no mission met a state in which outages could block a group, though "
@@ -57,7 +58,7 @@ _DOUBTS: dict[mttdl.Doubt | unavailability.Doubt, str] = {
 }
 _ALLOWANCES: dict[mttdl.Doubt, str] = {
     "placements": "as placements differ in risk and a system keeps its own. More time will hardly narrow that.",
-    "survivors": "for a rare mission that survives its first disks and then lasts long. Raise --max-time.",
+    "survivors": "for a rare mission that lasts far longer than those that were seen. Raise --max-time.",
 }
 
 
@@ -92,8 +93,8 @@ def _of_weights(scenario: Scenario, name: str, metric: Metric, tally: Tally, wat
             "so its interval cannot be trusted. Raise --max-time."
         )
     doubt = "the pilot found a route that this run has hardly taken"
-    if simulator_of(scenario, watches).unforced_routes(scenario.horizon):
-        doubt = "this run has hardly met some route, such as a rare placement that crowds a group into few racks"
+    if routes := simulator_of(scenario, watches).unforced_routes(scenario.horizon):
+        doubt = f"this run has hardly met some route, such as {routes[-1].cause}"
     return (
         f"The {name} cannot be trusted: {doubt}, so the true risk may be far higher. Raise --max-time, or try "
         "another seed."

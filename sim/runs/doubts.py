@@ -120,9 +120,10 @@ class Doubts:
             each.key: [(value_text(value), value) for value in each.probes] for each in self.own.scenario.uncertain
         }
         effects = self._effects(name, _EFFECTS, probes)
+        is_hopeless = not own.trusted and self.own.stopped == "precision"  # so a rough mean will do
         try:
             mean = self._surveyed(name, space) if space else None
-            found = self._draw(name, mean) if mean else None
+            found = self._draw(name, mean, is_hopeless) if mean else None
         except _RefusedError:
             note = (
                 f"The mean {title} has no estimate: the scenario cannot take all of its inputs together. Narrow them."
@@ -131,7 +132,8 @@ class Doubts:
         if mean is None or found is None:
             note = f"The mean {title} has no estimate: each draw of the inputs needs a run. Raise --max-time."
             return NOTHING, Spread(own, {}, effects), [note]
-        faults = mean.faults or ([] if own.trusted else ["the run at the keys' own values cannot. Raise --max-time"])
+        faults = [] if is_hopeless else mean.faults
+        faults = faults or ([] if own.trusted else ["the run at the keys' own values cannot"])
         if faults:
             found = replace(found, trusted=False, converged=False)
         percentiles = Guide.of(mean.space, mean.runs).percentiles() if found.estimate else {}
@@ -147,7 +149,7 @@ class Doubts:
         is_plain = self.options.method == "plain" or self.options.engine != "numba"
         return Mean(space, survey, is_plain) if len(survey) == len(points) else None
 
-    def _draw(self, name: str, mean: Mean) -> Metric | None:
+    def _draw(self, name: str, mean: Mean, is_hopeless: bool) -> Metric | None:
         """Rounds of draws, each guided by all the runs before it, until the mean is precise or the time is up."""
         found = None
         while True:
@@ -159,7 +161,7 @@ class Doubts:
                     assert trial.draw
                     mean.add(trial.draw, _metric_of(trial), trial.allowance)
                     found = mean.metric(self.options.precision, self.options.confidence)
-                    if found and (found.converged or mean.is_at_its_limit):
+                    if found and (found.converged or mean.is_at_its_limit or (is_hopeless and mean.has_enough_draws)):
                         return found
             if mean.draws < end:
                 return found

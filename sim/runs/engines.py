@@ -85,7 +85,7 @@ def prepare(
         if pilot is None:
             raise StoppedError
         scale = float(pilot.importance.inverse_weight[-1]) if pilot.importance else 1.0
-        routes = simulator.unforced_routes(horizon)
+        routes = [(route.share, route.chance) for route in simulator.unforced_routes(horizon)]
         audit, size_audit = (each and each.with_routes(routes) for each in (pilot.audit, pilot.size_audit))
         weighting = Weighting(scale, audit, model.route_in_words, keeping, shortcuts, size_audit)
         return _Compiled(compiled, pilot.importance, pilot.work, weighting), pilot.sample

@@ -23,6 +23,7 @@ from ..scenario.arrays.model import ArrayScenario
 from ..scenario.distributions import Exponential, Floats
 from ..scenario.model import Scenario, Start
 from .engines import StoppedError, prepare
+from .models import simulator_of
 from .record import Goal
 
 # To time a part's healing: the fewest and the most paths, the most events, and the relative error aimed at.
@@ -51,6 +52,11 @@ class _Spells(NamedTuple):
     first: Floats  # a sample of those from the start
     later: Floats  # and of those from one failure
     rate: float  # at which the later ones begin
+    unseen: tuple[float, float] = (0.0, 0.0)  # standard errors in the means of the two, from tails that they lack
+
+    def unseen_share(self, whole: float) -> float:
+        """Of a mission's mean length."""
+        return math.hypot(self.unseen[0] / whole, self.unseen[1] * self.rate)
 
     def batch(self, number: int) -> "_Spells":
         later = self.later[number::_BATCHES]
@@ -76,6 +82,8 @@ def kept_going(parts: Sequence[Scenario], engine: str, seed: int, stop: StopFlag
         hours, slack = (low + high) / 2, Slack(0.0, 0.0, 0.0, 0.0)
         if whole:
             noise = float((batches - in_batches([own], hours)).std(ddof=1)) / math.sqrt(_BATCHES) / whole
+            unseen = (other.unseen_share(whole) for other in spells if other is not own)
+            noise = math.hypot(noise, *unseen, (high - low) / whole / 2)
             drift = _drift(part, lengths, _missions([own], hours, seed, stop))
             exposed = max(1 - float(_missions([own], 0.0, seed, stop).mean()) / whole, 0.0)
             slack = Slack(noise, drift, exposed, float(lengths.var()) / whole**2)
@@ -114,15 +122,23 @@ def nomdl_widened(
     return replace(nomdl, low=low if low > 0 else None, high=nomdl.high + off)
 
 
+def is_out_of_reach(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> bool:
+    """Whether the slack keeps the metric from its goal, however long the run."""
+    return bool(parts and metric.estimate and metric.high) and not _at_best(metric, parts, goal).converged
+
+
+def _at_best(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> Metric:
+    exact = replace(metric, low=metric.estimate, high=metric.estimate, trusted=True, converged=True)
+    return widened(exact, parts, goal)
+
+
 def slack_notes(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> Iterator[str]:
-    """Where the slack keeps the metric from its goal, however long the run."""
-    if not (parts and metric.estimate and metric.high):
+    if not is_out_of_reach(metric, parts, goal):
         return
-    best = widened(replace(metric, low=metric.estimate, high=metric.estimate, trusted=True), parts, goal)
     how = "each part is simulated on its own, in missions that match the whole system's only in their mean length"
-    if not best.trusted:
+    if not _at_best(metric, parts, goal).trusted:
         yield f"The loss probability cannot be trusted: {how}, and here more matters. Give the mission a set time."
-    elif not is_precise(best, goal.precision):
+    else:
         yield f"More time will not make the loss probability as precise as was asked: {how}."
 
 
@@ -170,20 +186,22 @@ def _possible_rates(part: Scenario, edges: Floats) -> Iterator[Floats]:
 
 
 def _spells(part: Scenario, engine: str, rng: np.random.Generator, stop: StopFlag) -> _Spells:
-    def healing_times(start: Start, error: float) -> Floats:
-        sampler, sample = prepare(engine, part.changed(start=start), part.horizon, "plain", rng, stop)
-        hours = sample.paths["hours"]
-        needed = (max(hours.std() / hours.mean(), 0.1) / error) ** 2 if hours.any() else 0
+    def healing_times(start: Start, error: float) -> tuple[Floats, float]:
+        started = part.changed(start=start)
+        sampler, sample = prepare(engine, started, part.horizon, "plain", rng, stop)
+        hours, variance = sample.paths["hours"], simulator_of(started).healing_variance()
+        needed = max(max(hours.var(), variance) / hours.mean() ** 2, 0.01) / error**2 if hours.any() else 0
         longer = sampler.simulate(int(np.clip(min(needed, _WORK / sampler.work), *_PATHS)), rng, stop)
         if longer is None:
             raise StoppedError
         # A mission that has lost data is lost whatever the other parts do.
-        return np.delete(longer.paths["hours"], longer.losses["path"])
+        hours = np.delete(longer.paths["hours"], longer.losses["path"])
+        return hours, math.sqrt(max(variance - hours.var(), 0.0) / len(hours)) if len(hours) else 0.0
 
     overlapping = min(part.failure_rate * part.healing_hours, 1.0)
-    first = healing_times(part.start, _ERROR) if part.start.failed else np.zeros(0)
-    later = healing_times(Start(1), _ERROR / overlapping) if overlapping else np.zeros(0)
-    return _Spells(first, later, part.failure_rate if len(later) else 0.0)
+    first, of_first = healing_times(part.start, _ERROR) if part.start.failed else (np.zeros(0), 0.0)
+    later, of_later = healing_times(Start(1), _ERROR / overlapping) if overlapping else (np.zeros(0), 0.0)
+    return _Spells(first, later, part.failure_rate if len(later) else 0.0, (of_first, of_later))
 
 
 def _missions(parts: Sequence[_Spells], at_least: float, seed: int, stop: StopFlag, batches: int = 1) -> Floats:

@@ -9,6 +9,7 @@ from ..rules.laws import age_at, hazard_by, pack
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut
 from ..rules.unevenness import Unevenness
+from ..rules.unforced import Route
 from ..sampler.model import Model
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
@@ -43,8 +44,11 @@ class Simulator(Protocol):
     def shortcuts(self, engine: str, horizon: float) -> tuple[Shortcut, ...]:
         """What the engine leaves out that may matter before the horizon."""
 
-    def unforced_routes(self, horizon: float) -> tuple[tuple[float, float], ...]:
-        """Rare placements that the kernel cannot force: the share of the risk that each may carry, and its chance."""
+    def unforced_routes(self, horizon: float) -> tuple[Route, ...]:
+        """Those that begin with a rare draw which the kernel cannot force."""
+
+    def healing_variance(self) -> float:
+        """About that of the hours until the start's failed disks are healed, to judge from the durations' laws."""
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> Model:
         """The numba engine, which counts lone failures only from some time on."""

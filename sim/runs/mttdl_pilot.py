@@ -6,6 +6,7 @@ import numpy as np
 
 from ..estimate.mttdl import SurvivalCurve, TimeToLoss
 from ..estimate.settling import Settling, settling
+from ..estimate.survivors import Survivors, long_lives
 from ..rules.sample import Sample, StopFlag
 from ..rules.unevenness import Unevenness
 from ..scenario.arrays.model import ArrayScenario
@@ -66,7 +67,7 @@ class MttdlPilot:
             return None
         sampler, sample = prepare(self.engine, part, 1e6 * times.horizon, "plain", self.rng, self.stop)
         typical = float(sample.paths["hours"].mean()) or 1.0
-        return sampler, TimeToLoss(typical, self._unevenness(sampler), self._afterlife(times))
+        return sampler, TimeToLoss(typical, self._unevenness(sampler), self._survivors(times, sample))
 
     def _curve(self, times: Settling) -> tuple[Engine, SurvivalCurve]:
         ages_mixed, onset, horizon, near_horizon, settled = times
@@ -100,7 +101,7 @@ class MttdlPilot:
             else (sampler, curve_of(sampler, horizon))
         )
         if self.copies == 1 and np.mean(sample.paths["hours"] < horizon) > 0.5:
-            curve = replace(curve, afterlife=self._afterlife(times))
+            curve = replace(curve, survivors=self._survivors(times, sample))
         return sampler, curve
 
     def _early_chance(self, sampler: Engine, sample: Sample, times: Settling) -> float:
@@ -122,6 +123,9 @@ class MttdlPilot:
         if (sample := sampler.simulate(paths, self.rng, self.stop)) is None:
             raise StoppedError
         return sample
+
+    def _survivors(self, times: Settling, sample: Sample) -> Survivors:
+        return Survivors(self._afterlife(times), long_lives(self.part, float(sample.paths["failures"].mean())))
 
     def _afterlife(self, times: Settling) -> float:
         """Roughly, how long a mission would last that had survived its start, and had new and ordinary disks."""

@@ -16,7 +16,7 @@ from ..rules.sample import StopFlag
 from ..sampler.sums import Tally
 from ..scenario.loader import variant
 from ..scenario.model import Scenario
-from .answers import allowance_of, metric_of
+from .answers import allowance_of, has_lasting_doubt, metric_of
 from .composite import plan_for
 from .engines import StoppedError
 from .plan import CHANCE_ALONE
@@ -86,7 +86,7 @@ class Trials:
             found = metric_of(plan, first, goal)
             if found.high == 0:
                 return Trial(found)
-            if found.trusted if found.losses else done >= _CHUNKS_WITHOUT_LOSS:
+            if found.trusted or has_lasting_doubt(plan, first) if found.losses else done >= _CHUNKS_WITHOUT_LOSS:
                 break
         first_paths = plan.paths_before(done)
         needed = first_paths * ((found.relative_error or 0.0) / _ERROR) ** 2

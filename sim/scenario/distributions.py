@@ -46,6 +46,12 @@ class Distribution(ABC):
         hazards = np.nan_to_num(self.cumulative_hazard((edges[:-1] + edges[1:]) / 2), nan=np.inf)
         return edges, np.diff(edges) * np.exp(-hazards)
 
+    @property
+    def variance(self) -> float:
+        """By quadrature, so it is finite under any tail."""
+        edges, hours = self.hours_by_span()
+        return max(float(hours @ (edges[:-1] + edges[1:]) - hours.sum() ** 2), 0.0)
+
 
 def _hazard_from(failed: Floats, log_surviving: Floats | None = None) -> Floats:
     """H from the chance of having failed, or from the log of its complement where that has more digits."""

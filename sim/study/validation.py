@@ -222,6 +222,7 @@ def _about(case: _Case, rows: Sequence[Row]) -> dict[str, Any]:
         "markov_omitted": case.no_chain,
         "seed": case.result.seed if case.result else None,
         "converged": bool(case.result and case.result.converged),
+        "stopped": case.result.stopped if case.result else "interrupted",
         "notes": list(case.result.notes) if case.result else [],
         "warnings": list(case.scenario.warnings),
         "hint": _hint(case, rows),

@@ -10,6 +10,7 @@ from scipy import integrate, stats
 
 import stripesim
 from stripesim.analytic.reference import markov_answer
+from stripesim.cli import main
 from stripesim.estimate.mttdl import SurvivalCurve
 from stripesim.estimate.weighting import Weighting
 from stripesim.rules.memory import risky_tail
@@ -18,6 +19,7 @@ from stripesim.rules.unevenness import Crowd, Unevenness, cover_variance
 from stripesim.runs.answers import answer_of
 from stripesim.runs.composite import plan_for
 from stripesim.runs.options import Options
+from stripesim.scenario.describe import to_toml
 from stripesim.scenario.distributions import Exponential
 
 pytestmark = pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
@@ -198,3 +200,17 @@ def test_a_system_that_never_outlives_its_first_disks_has_no_long_run():
     sample.losses["path"], sample.losses["weight"] = np.arange(200), 1.0
     curve = SurvivalCurve(1, Weighting(), 1000.0, 2000.0, True, branch_from=900.0)
     assert curve.metric(curve.tally(sample, 0), 0.1, 0.95).estimate == pytest.approx(50, rel=0.01)
+
+
+def test_the_parts_of_a_system_pass_on_what_no_longer_run_could_narrow():
+    keys = {**few_stripes()[0].document, "part": [{"name": "a"}, {"name": "b", "disk.mttf": "1e9 h"}]}
+    result = stripesim.run(keys, metric="mttdl", precision=0.02, seed=1, workers=1, max_time="1 day")
+    assert (result.stopped, result.converged, result.mttdl_hours.trusted) == ("precision", False, True)
+
+
+def test_a_validation_does_not_ask_for_time_that_would_not_help(tmp_path, capsys):
+    (file := tmp_path / "few.toml").write_text(to_toml(few_stripes()[0]))
+    main(["validate", str(file), "--expect", "mttdl=1e12 h", "--precision", "0.02", "--seed", "1"])
+    said = " ".join(capsys.readouterr().out.split())
+    assert "more time would not help" in said
+    assert "raise --max-time" not in said

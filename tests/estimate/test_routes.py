@@ -118,7 +118,7 @@ def test_a_mission_shorter_than_a_repair_is_not_held_to_the_formula():
 def test_a_degraded_start_that_seldom_shares_one_of_few_stripes_is_not_trusted():
     keys = {"mission": "until healthy", "start.failed": 4, "layout": {"code": "4+4", "disks": 100}}
     scenario = stripesim.load({}, keys | {"disk": {"afr": "1%", "capacity": "4 KiB"}, "rebuild.time": "10 h"})
-    (share, chance), *_ = simulator_of(scenario).unforced_routes(scenario.horizon)
+    (share, chance, _), *_ = simulator_of(scenario).unforced_routes(scenario.horizon)
     assert (share, chance) == (1, pytest.approx(12 * 70 / math.comb(100, 4)))
     assert not stripesim.run(scenario, seed=1, precision=0.3, max_time=2).loss_probability.trusted
 

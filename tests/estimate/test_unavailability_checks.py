@@ -65,6 +65,14 @@ def test_a_run_ends_where_only_losses_during_interruptions_hold_it_back(mttf, tr
     assert (result.stopped, result.converged, result.unavailability.trusted) == ("precision", False, trusted)
 
 
+def test_a_mean_ends_soon_where_its_runs_can_never_be_trusted():
+    keys = SOUND | controllers(1, "1e9 h", "500 h", False) | {"disk.mttf": "500 h", "rebuild.time": "1 s"}
+    keys["uncertain"] = {"disk.mttf": ["400 h", "500 h"]}
+    result = stripesim.run(keys, metric="availability", seed=1, workers=1, max_time="1 day")
+    assert (result.stopped, result.unavailability.trusted) == ("precision", False)
+    assert not any("--max-time" in note for note in result.notes)
+
+
 def test_a_table_that_cannot_follow_regular_outages_says_so():
     assert table_error(3000, Exponential(2.0), 1e4, 3) < 1e-4
     assert table_error(1, Fixed(100.0), 1e5, 100) > 1e-4

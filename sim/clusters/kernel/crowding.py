@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...rules.unforced import CROWDING, Route
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS
 from .room import loss_rate, share_standing_in
@@ -55,11 +56,8 @@ def rare_crowdings(scenario: ClusterScenario, watches: bool = False) -> list[Cro
     return found
 
 
-def unforced_routes(scenario: ClusterScenario, watches: bool = False) -> Iterator[tuple[float, float]]:
-    """Rare crowds that listed shards meet only by plain draws, as the sampler forces just one crowd among the homes.
-
-    For each kind: the share of the risk that it may carry, and about the chance that a mission has it.
-    """
+def unforced_routes(scenario: ClusterScenario, watches: bool = False) -> Iterator[Route]:
+    """Rare crowds that listed shards meet only by plain draws, as the sampler forces just one crowd among the homes."""
     code, placement = scenario.code, scenario.placement
     spare = min(code.tolerates, code.width - (scenario.min_shards or 0)) if watches else code.tolerates
     fatal = spare // placement.per_domain + 1  # domains
@@ -69,11 +67,11 @@ def unforced_routes(scenario: ClusterScenario, watches: bool = False) -> Iterato
         largest = len(crowding.shares) - 1
         chance = sum(crowding.chances[min(fatal, largest) :])
         if index:  # a second level
-            yield 1.0, chance
+            yield Route(1.0, chance, CROWDING)
         elif moves:  # a stand-in completes the crowd
-            yield share_standing_in(scenario), chance * moves
+            yield Route(share_standing_in(scenario), chance * moves, CROWDING)
         if largest < fatal and (crowd := min(largest, fatal - 2)) > 1:  # one group has crowds in several units
-            yield 1.0, placement.groups * crowding.shares[crowd] ** (fatal / crowd)
+            yield Route(1.0, placement.groups * crowding.shares[crowd] ** (fatal / crowd), CROWDING)
 
 
 @lru_cache(maxsize=64)

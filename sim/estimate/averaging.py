@@ -106,7 +106,7 @@ class Guide:
         point = Point(int(cells[at]), tuple(quantiles[at].tolist()))
         mean, weight = float((chances * risks).sum()), float(chances[at] / odds[at])
         blur = float((chances * abs(blurred - risks)).sum()) / mean if mean else 0.0
-        roughness = min(self.surface.roughness + 2 * blur, _MOST_ROUGHNESS) if self.surface else 0.0
+        roughness = min(self.surface.seen_roughness + 2 * blur, _MOST_ROUGHNESS) if self.surface else 0.0
         credit = max(int(np.count_nonzero(self.risks[:_MOST_FITTED])), 1) if self.space.ranges else 1
         return Draw(point, float(risks[at]), mean, roughness, weight, credit, self.level, self.sliver)
 
@@ -214,7 +214,9 @@ class Mean:
         if self.space.has_slivers:  # the edge of a spike may hold a draw's worth of the mean, and be still unmet
             noise = max(noise, 1 / len(scores))
         error = max(spread, noise)
-        reach = max(student_quantile(confidence, freedom) * spread, normal_quantile(confidence) * noise)
+        # The noise is known. Only what the spread has beyond it is estimated from the draws.
+        beyond = student_quantile(confidence, freedom) * math.sqrt(error**2 - noise**2)
+        reach = math.hypot(normal_quantile(confidence) * noise, beyond)
         low, high = value * math.exp(-reach), value * math.exp(min(reach, -math.log(value)))  # even on a log scale
         high = min(high + self.plain * bound / max(int(np.count_nonzero(unseen)), 1), 1.0)  # their missions are pooled
         feared = _FAR_OFF * max(float((shares * doubted).sum()), self._doubted)

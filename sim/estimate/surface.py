@@ -54,6 +54,11 @@ class Surface:
         best = min(candidates, key=lambda pair: pair[0])[1]
         return best._set_against(risks, relative_errors, used)
 
+    @property
+    def seen_roughness(self) -> float:
+        """The least roughness only keeps the fit stable."""
+        return self.roughness if self.roughness > _ROUGHNESSES[0] else 0.0
+
     def __call__(self, places: Places) -> tuple[Floats, Floats]:
         """The surface, and a blurred one whose steps reach well into the gaps between runs."""
         rows = _rows(places, self.sign_scale)

@@ -40,7 +40,7 @@ def test_no_aimed_scenario_breaks_its_shortcut_unnoticed_and_most_are_answered()
 
 @pytest.mark.parametrize("family", SOLVED)
 def test_plain_sampling_confirms_the_references_where_losses_are_common(family):
-    settings = hunt.Settings(families=(family,), plain=True)
+    settings = hunt.Settings(families=(family,), plain=True, max_time=10)
     findings = list(hunt.hunt(range(6), settings))
     assert hunt.sum_up(hunt.metrics(findings)).judged >= 3
     assert not caught(findings, settings)

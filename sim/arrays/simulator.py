@@ -72,20 +72,20 @@ class ArraySimulator:
             hours += min(healers)
         return max(2 * hours, sum(risky_tail(duration, scenario.layout.parity, life) for duration in durations))
 
-    def healing_variance(self) -> float:
+    def healing_variance(self, draws: int) -> float:
         scenario, start = self.scenario, self.scenario.start
         rebuild, spares, controller = scenario.rebuild.time, scenario.spares, scenario.controller
         if rebuild is None:
             return 0.0
-        variance = start.failed * rebuild.variance * (1 - (start.rebuilt or 0.0)) ** 2
+        variance = start.failed * rebuild.variance_in(draws) * (1 - (start.rebuilt or 0.0)) ** 2
         if spares:
             still_to_fail = spares.hot + 1 - start.failed if start.rebuilt is None else 1  # before a slot must wait
-            variance += spares.delivery.variance * min(scenario.failure_rate * rebuild.mean, 1.0) ** max(
+            variance += spares.delivery.variance_in(draws) * min(scenario.failure_rate * rebuild.mean, 1.0) ** max(
                 still_to_fail, 0
             )
         if controller:
             stalls = min(max(rebuild.mean, controller.restart.mean) / controller.crash_every, 1.0) ** controller.count
-            variance += controller.restart.variance * stalls
+            variance += controller.restart.variance_in(draws) * stalls
         return variance
 
     def unevenness(self) -> Unevenness:
@@ -117,11 +117,15 @@ class ArraySimulator:
     def _early_rebuilds(self, horizon: float) -> tuple[Route, ...]:
         scenario = self.scenario
         layout, spares, rebuild = scenario.layout, scenario.spares, scenario.rebuild.time
-        if not (spares and rebuild):
+        if not (spares and rebuild and layout.parity):
             return ()
         timed = layout.width * rebuild.mean / scenario.errors.rebuild_read_every
         misread = min(layout.data * scenario.disk.units * scenario.per_unit_read + timed, 1.0)
         one_more = rival = chance_of_one_more(scenario, layout.data, horizon)
+        if not scenario.workload:  # whose requests would mend latent errors too
+            scrubs = (scenario.scrub.interval, scenario.scrub.delay) if scenario.scrub else ()
+            age = min([scenario.start.since_scrub + horizon / 2, *(law.mean / 2 for law in scrubs if law)])
+            rival += min(layout.data * age / scenario.errors.latent_every, 1.0)
         if spares.hot or scenario.start.rebuilt is not None:  # a rebuild that need not wait reads as much
             overlap = min(rebuild.mean / horizon, 1.0) ** max(layout.parity - 1, 0)
             rival += misread * overlap / max(one_more ** max(spares.hot - scenario.start.failed, 0), 1e-300)

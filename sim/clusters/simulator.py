@@ -92,9 +92,11 @@ class ClusterSimulator:
         crowds = unforced_routes(scenario, self.watches) if is_listed else ()
         return *crowds, *early_rebuilds(scenario, self._waits(), horizon, misread, rival)
 
-    def healing_variance(self) -> float:
+    def healing_variance(self, draws: int) -> float:
         rebuild = self.scenario.rebuild
-        return rebuild.time.variance * rebuild.share**2 + sum(wait.variance for wait in self._waits())
+        return rebuild.time.variance_in(draws) * rebuild.share**2 + sum(
+            wait.variance_in(draws) for wait in self._waits()
+        )
 
     def _waits(self) -> list[Distribution]:
         """A failed disk's shards are rebuilt once all of these are over."""

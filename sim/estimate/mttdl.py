@@ -58,7 +58,7 @@ def _with_allowances(reading: Reading, uneven: Unevenness, survivors: Survivors,
         return reading
     unplayed = reading.tail if uneven.is_kept else 1.0
     lasting, unseen = unplayed * uneven.lengthening(rate), uneven.unseen_lengthening(rate, _OFTEN / paths)
-    placements, outliers = lasting + (1 - unplayed) * unseen, survivors.hours(paths) / reading.value
+    placements, outliers = lasting + (1 - unplayed) * unseen, survivors.share(paths, reading.value)
     allowances: dict[Doubt, float] = {"placements": placements, "survivors": outliers}
     return reading._replace(allowances=allowances, lasting=lasting)
 

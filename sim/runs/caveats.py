@@ -69,7 +69,7 @@ def caveats(scenario: Scenario, options: Options, name: str, metric: Metric, pla
     if not plan.sampler.weighting.can_be_trusted:
         yield (
             f"The {name} cannot be trusted: the pilot could not survey all the states that may lead to it, so the true "
-            "risk may be far higher. More time will not help, but another seed may."
+            "risk may be far higher. More time will not help. Try another seed, or the method plain."
         )
     elif not (metric.trusted or doubts):
         yield _of_weights(scenario, name, metric, tally, watches=isinstance(estimator, Unavailability))

@@ -189,14 +189,16 @@ def _spells(part: Scenario, engine: str, rng: np.random.Generator, stop: StopFla
     def healing_times(start: Start, error: float) -> tuple[Floats, float]:
         started = part.changed(start=start)
         sampler, sample = prepare(engine, started, part.horizon, "plain", rng, stop)
-        hours, variance = sample.paths["hours"], simulator_of(started).healing_variance()
-        needed = max(max(hours.var(), variance) / hours.mean() ** 2, 0.01) / error**2 if hours.any() else 0
+        hours, variance_in = sample.paths["hours"], simulator_of(started).healing_variance
+        needed = (
+            max(max(hours.var(), variance_in(_PATHS[1])) / hours.mean() ** 2, 0.01) / error**2 if hours.any() else 0
+        )
         longer = sampler.simulate(int(np.clip(min(needed, _WORK / sampler.work), *_PATHS)), rng, stop)
         if longer is None:
             raise StoppedError
         # A mission that has lost data is lost whatever the other parts do.
         hours = np.delete(longer.paths["hours"], longer.losses["path"])
-        return hours, math.sqrt(max(variance - hours.var(), 0.0) / len(hours)) if len(hours) else 0.0
+        return hours, math.sqrt(max(variance_in(len(hours)) - hours.var(), 0.0) / len(hours)) if len(hours) else 0.0
 
     overlapping = min(part.failure_rate * part.healing_hours, 1.0)
     first, of_first = healing_times(part.start, _ERROR) if part.start.failed else (np.zeros(0), 0.0)

@@ -47,7 +47,7 @@ class Simulator(Protocol):
     def unforced_routes(self, horizon: float) -> tuple[Route, ...]:
         """Those that begin with a rare draw which the kernel cannot force."""
 
-    def healing_variance(self) -> float:
+    def healing_variance(self, draws: int) -> float:
         """About that of the hours until the start's failed disks are healed, to judge from the durations' laws."""
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> Model:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..estimate.mttdl import SurvivalCurve, TimeToLoss
 from ..estimate.settling import Settling, settling
-from ..estimate.survivors import Survivors, long_lives
+from ..estimate.survivors import Survivors
 from ..rules.sample import Sample, StopFlag
 from ..rules.unevenness import Unevenness
 from ..scenario.arrays.model import ArrayScenario
@@ -100,7 +100,7 @@ class MttdlPilot:
             if 0 < ages_mixed < onset and start.failed
             else (sampler, curve_of(sampler, horizon))
         )
-        if self.copies == 1 and np.mean(sample.paths["hours"] < horizon) > 0.5:
+        if np.mean(sample.paths["hours"] < horizon) > 0.5:
             curve = replace(curve, survivors=self._survivors(times, sample))
         return sampler, curve
 
@@ -125,7 +125,8 @@ class MttdlPilot:
         return sample
 
     def _survivors(self, times: Settling, sample: Sample) -> Survivors:
-        return Survivors(self._afterlife(times), long_lives(self.part, float(sample.paths["failures"].mean())))
+        found = Survivors.of(self.part, self.copies, float(sample.paths["failures"].mean()))
+        return found._replace(afterlife=self._afterlife(times)) if self.copies == 1 else found
 
     def _afterlife(self, times: Settling) -> float:
         """Roughly, how long a mission would last that had survived its start, and had new and ordinary disks."""

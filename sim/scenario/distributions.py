@@ -46,11 +46,11 @@ class Distribution(ABC):
         hazards = np.nan_to_num(self.cumulative_hazard((edges[:-1] + edges[1:]) / 2), nan=np.inf)
         return edges, np.diff(edges) * np.exp(-hazards)
 
-    @property
-    def variance(self) -> float:
-        """By quadrature, so it is finite under any tail."""
+    def variance_in(self, draws: int) -> float:
+        """As it bears on the mean of so many draws. A tail that they hardly reach counts as a bias, if that is less."""
         edges, hours = self.hours_by_span()
-        return max(float(hours @ (edges[:-1] + edges[1:]) - hours.sum() ** 2), 0.0)
+        means, squares = hours.cumsum(), (hours * (edges[:-1] + edges[1:])).cumsum()  # if cut off at each edge
+        return float((np.sqrt((squares - means**2).clip(0)) + (means[-1] - means) * math.sqrt(draws)).min() ** 2)
 
 
 def _hazard_from(failed: Floats, log_surviving: Floats | None = None) -> Floats:

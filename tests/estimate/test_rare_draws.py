@@ -7,7 +7,10 @@ import pytest
 from scipy import integrate, stats
 
 import stripesim
+from stripesim.runs.answers import answer_of
+from stripesim.runs.composite import plan_for
 from stripesim.runs.models import simulator_of
+from stripesim.runs.options import Options
 
 pytestmark = pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
 
@@ -19,6 +22,17 @@ def seldom(usual, chance, otherwise):
 def run(keys, **settings):
     settings = {"seed": 1, "precision": 0.05, "workers": 1, "metric": "probability", "max_time": 600} | settings
     return stripesim.run(keys, **settings)
+
+
+def doubts_after(chunks, scenario, metric):
+    """The notes of a run that has done so many chunks, and has an estimate that it does not trust."""
+    stop = np.zeros(1, np.uint8)
+    plan = plan_for(scenario, metric, "numba", "auto", 1, stop)
+    first, *others = (plan.run_chunk(chunk, stop) for chunk in range(chunks))
+    answer = answer_of(scenario, Options(), metric, plan, sum(others, first))
+    assert answer.metric.estimate
+    assert not answer.metric.trusted
+    return " ".join(answer.notes)
 
 
 def assert_finds(found, exact):
@@ -82,8 +96,8 @@ SETS = ARRAY | {"cluster": {"hosts": 4, "disks_per_host": 1}, "placement.groups"
 @pytest.mark.parametrize("keys", [ARRAY, SETS])
 @pytest.mark.parametrize("wait", [seldom("1 week", 1e-5, "1 h"), "23.999 h"])
 def test_a_run_that_has_met_no_rebuild_within_the_mission_is_not_trusted(keys, wait):
-    result = run(stripesim.load(keys, {"disk.replacement": wait}), max_time=0.5)
-    assert not result.loss_probability.trusted
+    scenario = stripesim.load(keys, {"disk.replacement": wait})
+    assert "a rebuild that begins within the mission" in doubts_after(2, scenario, "probability")
 
 
 def test_a_run_goes_on_until_it_has_met_the_early_rebuilds():
@@ -98,6 +112,8 @@ def test_a_run_goes_on_until_it_has_met_the_early_rebuilds():
     [
         ARRAY | {"spares": {"hot": 1, "delivery": seldom("1 week", 1e-5, "1 h")}},
         ARRAY | {"disk.replacement": "1 week"},
+        ARRAY | {"disk.replacement": seldom("1 week", 1e-5, "1 h"), "layout.code": "4+0"},
+        ARRAY | {"disk.replacement": seldom("1 week", 1e-5, "1 h"), "errors.latent_every": "1 month"},
         ARRAY | {"disk.replacement": seldom("1 week", 1e-5, "1 h"), "mission": "1 y"},
         ARRAY | {"disk.replacement": seldom("1 week", 1e-5, "1 h"), "errors.per_bit_read": 0},
         SETS | {"disk.replacement": seldom("1 week", 1e-5, "1 h"), "cluster.hosts": 8, "placement.groups": 64},
@@ -134,11 +150,37 @@ def test_intervals_allow_for_the_main_paths_that_might_have_lost_data():
     )
 
 
-@pytest.mark.parametrize("policy", ["none", "parallel"])
-def test_a_rare_disk_that_outlasts_all_the_missions(policy):
-    life = seldom({"dist": "exponential", "mean": "1000 h"}, 1e-8, "1e12 h")
-    keys = {"layout.code": "1+1", "disk.lifetime": life, "rebuild": {"time": "500 h", "policy": policy}}
-    assert not run(keys | {"mission": "1 y"}, metric="mttdl", max_time=0.5).mttdl_hours.trusted
+LASTING = seldom({"dist": "exponential", "mean": "1000 h"}, 1e-8, "1e12 h")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"disk.lifetime": LASTING},
+        {"disk.lifetime": LASTING, "rebuild.time": "500 h", "rebuild.policy": "parallel"},
+        {"disk.lifetime": seldom(LASTING["of"][0], 1e-5, "1e14 h"), "layout.groups": 2},
+        {"disk.mttf": "1000 h", "disk.unlike": [{"lifetime": LASTING}]},
+        {"disk.afr": 0, "channel.lifetime": LASTING},
+    ],
+)
+def test_a_rare_disk_that_outlasts_all_the_missions(keys):
+    mirror = {"mission": "1 y", "layout.code": "1+1", "rebuild.policy": "none"}
+    assert "long-lived" in doubts_after(2, stripesim.load(mirror | keys), "mttdl")
+
+
+def test_long_lives_add_nothing_where_bad_units_lose_the_data():
+    keys = {"mission": "1 y", "layout.code": "4+0", "disk.mttf": "1e9 h", "rebuild.time": "1 h"}
+    found = run(keys | {"errors.latent_every": "1000 h", "disk.capacity": "1 TB"}, metric="mttdl").mttdl_hours
+    assert found.converged
+    assert_finds(found, 250)
+
+
+def test_a_repair_of_infinite_variance_still_gives_the_other_parts_a_useful_interval():
+    slow = {"name": "a", "layout.code": "4+3", "disk.mttf": "1e12 h", "start.failed": 1}
+    slow["rebuild.time"] = stats.lomax(1.5, scale=5)
+    bare = {"name": "b", "layout.code": "2+0", "disk.mttf": "1e9 h", "rebuild.time": "1 h"}
+    found = run({"mission": "until healthy", "part": [slow, bare]}, confidence=0.9999).loss_probability
+    assert 1e-8 < found.low < 2e-8 < found.high < 4e-8
 
 
 def test_an_ordinary_long_tail_of_lives_is_no_cause_for_doubt():
@@ -147,3 +189,10 @@ def test_an_ordinary_long_tail_of_lives_is_no_cause_for_doubt():
     keys["disk.lifetime"] = {"dist": "lognormal", "median": "1000 h", "sigma": 1.5}
     exact, _ = integrate.quad(lambda log: (1 - law.cdf(np.exp(log)) ** 2) * np.exp(log), -10, 25)
     assert_finds(run(keys, metric="mttdl").mttdl_hours, exact)
+
+
+@pytest.mark.parametrize("mission", ["1 y", "until healthy"])
+def test_a_repair_with_no_mean_beside_disks_that_never_fail(mission):
+    keys = {"mission": mission, "layout.code": "4+3", "disk.afr": 0, "start.failed": 1}
+    keys |= {"shock": {"every": "1e6 h", "kill_probability": 0.1}, "rebuild.time": stats.halfcauchy(scale=5)}
+    assert 0 < run(keys, precision=0.3).loss_probability.estimate < 1e-4

@@ -39,7 +39,7 @@ def failure_rate(scenario: ArrayScenario, horizon: float) -> float:
 
 def frailties(scenario: ArrayScenario, horizon: float) -> list[int]:
     """For each kind of first disk, the octaves by which it is likelier to fail than the soundest kind."""
-    span = scenario.healing_hours if scenario.until_healthy else horizon
+    span = min(scenario.healing_hours, horizon) if scenario.until_healthy else horizon
     disks = (replace(scenario.disk, lifetime=kind.lifetime, age=kind.age) for kind in scenario.first_kinds)
     rates = [failure_rate(replace(scenario, disk=disk), span) for disk in disks]
     least = max(min(rates), max(rates) / 2**_MOST_FRAILTY)  # or a disk that cannot fail would make all others alike

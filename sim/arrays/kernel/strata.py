@@ -68,8 +68,8 @@ def next_open(world: World) -> int:
 
 @inner
 def open_code(world: World) -> int:
-    """For a class."""
-    return 8 * world.system.open_draws + next_open(world) if world.system.open_draws else 0
+    """For a class. Telling apart all their numbers would make too many classes to learn."""
+    return 8 * min(world.system.open_draws, 2) + next_open(world) if world.system.open_draws else 0
 
 
 @inner

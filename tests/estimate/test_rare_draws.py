@@ -94,10 +94,14 @@ SETS = ARRAY | {"cluster": {"hosts": 4, "disks_per_host": 1}, "placement.groups"
 
 
 @pytest.mark.parametrize("keys", [ARRAY, SETS])
-@pytest.mark.parametrize("wait", [seldom("1 week", 1e-5, "1 h"), "23.999 h"])
-def test_a_run_that_has_met_no_rebuild_within_the_mission_is_not_trusted(keys, wait):
+@pytest.mark.parametrize(
+    ("wait", "chance"), [(seldom("1 week", 1e-5, "1 h"), 1e-5 * 23 / 24), ("23.999 h", 0.001 / 24)]
+)
+def test_a_run_that_has_hardly_met_a_rebuild_within_the_mission_is_not_trusted(keys, wait, chance):
     scenario = stripesim.load(keys, {"disk.replacement": wait})
-    assert "a rebuild that begins within the mission" in doubts_after(2, scenario, "probability")
+    [route] = simulator_of(scenario).unforced_routes(scenario.horizon)
+    assert route.chance == pytest.approx(chance, rel=0.1)
+    assert "Raise --max-time" in doubts_after(2, scenario, "probability")
 
 
 def test_a_run_goes_on_until_it_has_met_the_early_rebuilds():

@@ -80,9 +80,8 @@ class ArraySimulator:
         variance = start.failed * rebuild.variance_in(draws) * (1 - (start.rebuilt or 0.0)) ** 2
         if spares:
             still_to_fail = spares.hot + 1 - start.failed if start.rebuilt is None else 1  # before a slot must wait
-            variance += spares.delivery.variance_in(draws) * min(scenario.failure_rate * rebuild.mean, 1.0) ** max(
-                still_to_fail, 0
-            )
+            waits = min(scenario.failure_rate * rebuild.mean, 1.0) ** max(still_to_fail, 0)
+            variance += spares.delivery.variance_in(draws) * waits
         if controller:
             stalls = min(max(rebuild.mean, controller.restart.mean) / controller.crash_every, 1.0) ** controller.count
             variance += controller.restart.variance_in(draws) * stalls

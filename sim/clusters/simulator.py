@@ -93,10 +93,8 @@ class ClusterSimulator:
         return *crowds, *early_rebuilds(scenario, self._waits(), horizon, misread, rival)
 
     def healing_variance(self, draws: int) -> float:
-        rebuild = self.scenario.rebuild
-        return rebuild.time.variance_in(draws) * rebuild.share**2 + sum(
-            wait.variance_in(draws) for wait in self._waits()
-        )
+        rebuild, of_waits = self.scenario.rebuild, sum(wait.variance_in(draws) for wait in self._waits())
+        return rebuild.time.variance_in(draws) * rebuild.share**2 + of_waits
 
     def _waits(self) -> list[Distribution]:
         """A failed disk's shards are rebuilt once all of these are over."""

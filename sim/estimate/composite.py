@@ -89,9 +89,8 @@ def first_loss(
 
 def lasting_share(curves: Sequence[SurvivalCurve], tallies: Sequence[Tally]) -> float:
     """By which the upper end of that area is higher however long the run, if the parts' rates are about steady."""
-    readings = [
-        curve.reading(tally) for curve, tally in zip(curves, tallies, strict=True) if not curve.is_unseen(tally)
-    ]
+    parts = zip(curves, tallies, strict=True)
+    readings = [curve.reading(tally) for curve, tally in parts if not curve.is_unseen(tally)]
     return float(np.average([each.lasting for each in readings], weights=[1 / each.value for each in readings]))
 
 

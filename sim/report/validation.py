@@ -81,10 +81,10 @@ class ValidationView:
             yield Caution(f"Figures marked {numbers.DOUBT_MARK} {numbers.DOUBT}.")
         if not self.validation["finished"]:
             yield Caution("Unfinished: the validation was interrupted, and these are the verdicts so far.")
-        elif short := sum(not about["converged"] for about in self.validation["scenarios"]):
-            yield Caution(
-                f"{numbers.counted(short, 'scenario')} fell short of the precision{_advice(self.validation)}."
-            )
+        elif short := [about for about in self.validation["scenarios"] if not about["converged"]]:
+            ran_out = any(about.get("stopped", "max_time") == "max_time" for about in short)
+            advice = ": raise --max-time" if ran_out else ", and more time would not help"
+            yield Caution(f"{numbers.counted(len(short), 'scenario')} fell short of the precision{advice}.")
 
     def _answer(self) -> list[str]:
         gating = [row for row in self.rows() if row["kind"] in ("exact", "user")]
@@ -109,13 +109,6 @@ class ValidationView:
         flags = [f"--expect={text}" for text in validation["expect"]]
         flags += [f"--{key}={validation[key]}" for key in settings]
         return [Heading("To repeat this"), *recipe("validate", files, flags, validation["version"])]
-
-
-def _advice(validation: Mapping[str, Any]) -> str:
-    ran_out = (
-        about.get("stopped", "max_time") == "max_time" for about in validation["scenarios"] if not about["converged"]
-    )
-    return ": raise --max-time" if any(ran_out) else ", and more time would not help"
 
 
 def _cells(row: Row) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ def touch(world: World, g: int, extent: int) -> None:
 
 @inner
 def mark_stale(world: World, g: int, row: int) -> None:
-    """Note that one of its stripes has."""
+    """Note that one of a group's stripes has changed."""
     world.stripes[row].next_event = STALE
     touch(world, g, CHANGED)
 

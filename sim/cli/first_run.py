@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from numba.core.event import Listener
 
+from .. import wording
 from ..analytic.reference import reference_of
 from ..report.streams import tell
-from ..results import numbers
 from ..results.run import Markov
 from ..scenario.describe import describe
 from ..scenario.model import Scenario
@@ -34,7 +34,7 @@ def _known(scenario: Scenario | None) -> Iterator[str]:
     if answer := reference_of(scenario)[0]:  # the run would solve the chain anyway, and now finds it solved
         kind = "exact" if isinstance(answer, Markov) and answer.exact else "approximate"
         model = "Markov chain" if isinstance(answer, Markov) else "first-order formula"
-        mttdl = "infinite" if answer.mttdl_hours is None else f"{numbers.number(answer.mttdl_hours)} h"
+        mttdl = "infinite" if answer.mttdl_hours is None else f"{wording.number(answer.mttdl_hours)} h"
         yield f"Analytic answer, not the simulation's ({model}, {kind}):"
-        risk = f"{numbers.number(answer.loss_probability)} {numbers.mission(scenario.mission)}"
+        risk = f"{wording.number(answer.loss_probability)} {wording.mission(scenario.mission)}"
         yield f"  loss probability {risk}" + ("" if scenario.no_mttdl else f", MTTDL {mttdl}")

@@ -9,7 +9,8 @@ import typer
 
 from ..errors import ScenarioError
 from ..report.streams import emit, tell
-from ..scenario.faults import listed, printable
+from ..scenario.faults import printable
+from ..wording import listed
 from .options import option
 
 Files = Annotated[

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..notes import Note
 from ..results.run import Checked, Details, Estimate, Metric, PartRisk
-from ..sampler.sums import FEWEST_LOSSES, Tally
+from ..sampler.sums import FEWEST_LOSSES, Sums
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
 from .intervals import around, is_precise, jackknife, normal_quantile
@@ -57,9 +58,7 @@ def any_metric(metrics: Sequence[Metric], precision: float, confidence: float) -
     return _as_metric(found, error, metrics, precision)
 
 
-def first_loss(
-    curves: Sequence[SurvivalCurve], tallies: Sequence[Tally], precision: float, confidence: float
-) -> Metric:
+def first_loss(curves: Sequence[SurvivalCurve], tallies: Sequence[Sums], precision: float, confidence: float) -> Metric:
     """The area under the product of the parts' survival curves."""
     metrics = [curve.metric(tally, precision, confidence) for curve, tally in zip(curves, tallies, strict=True)]
     unseen_rate = sum(1 / metric.low for metric in metrics if metric.estimate is None and metric.low)
@@ -87,7 +86,7 @@ def first_loss(
     return replace(metric, estimator="area under the product of the parts' survival curves")
 
 
-def lasting_share(curves: Sequence[SurvivalCurve], tallies: Sequence[Tally]) -> float:
+def lasting_share(curves: Sequence[SurvivalCurve], tallies: Sequence[Sums]) -> float:
     """By which the upper end of that area is higher however long the run, if the parts' rates are about steady."""
     parts = zip(curves, tallies, strict=True)
     readings = [curve.reading(tally) for curve, tally in parts if not curve.is_unseen(tally)]
@@ -152,7 +151,11 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
         cause: weighted_sum(((1, of_the_risk(p.name, d.causes[cause])) for p, d in parts if cause in d.causes), most=1)
         for cause in dict.fromkeys(cause for details in each for cause in details.causes)
     }
-    routes = {f"{p.name}: {route}": of_the_risk(p.name, share) for p, d in parts for route, share in d.routes.items()}
+    routes: dict[str, Estimate] = {
+        Note("route in a part", part=part.name, route=route): of_the_risk(part.name, share)
+        for part, details in parts
+        for route, share in details.routes.items()
+    }
     bytes_lost, nomdl = _sizes(scenario, found, shares)
     blocked = [details.unavailability for details in each]
     return Details(

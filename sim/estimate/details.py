@@ -8,7 +8,7 @@ import numpy as np
 
 from ..results.run import Checked, Details, Estimate
 from ..rules.sample import CAUSES, NEW_UNBE, NO_ROUTE, OLD_UNBE, PATH, Sample
-from ..sampler.sums import LANES, Indices, Tally, by_lane, deal
+from ..sampler.sums import LANES, Indices, Sums, by_lane, deal
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
 from .intervals import around, jackknife, least_error, unseen_count, wilson
@@ -87,7 +87,7 @@ def _unbes(sums: Floats) -> Floats:
 
 
 def summarise(
-    scenario: Scenario, copies: int, tally: Tally, confidence: float, route_in_words: Callable[[int], str]
+    scenario: Scenario, copies: int, tally: Sums, confidence: float, described_route: Callable[[int], str]
 ) -> Details:
     unseen = unseen_count(confidence)
 
@@ -143,12 +143,12 @@ def summarise(
         disks_replaced=per_hour(_REPLACEMENTS, hours, math.inf, scenario.replaces_disks),
         spare_waits=per_hour(_WAITS, hours, math.inf, scenario.has_spare_pool),
         rebuild_unbe=dict(zip(("total", "old", "new"), unbes, strict=True)) if scenario.errors.per_unit_write else None,
-        routes={route_in_words(route): share for route, share in _route_shares(copies, tally, confidence)},
+        routes={described_route(route): share for route, share in _route_shares(copies, tally, confidence)},
         mission_hours=length if scenario.until_healthy else None,
     )
 
 
-def _route_shares(copies: int, tally: Tally, confidence: float) -> list[tuple[int, Estimate]]:
+def _route_shares(copies: int, tally: Sums, confidence: float) -> list[tuple[int, Estimate]]:
     """The largest first."""
     if not tally.routes:
         return []

@@ -11,7 +11,7 @@ import numpy as np
 from ..results.run import Estimate, Metric
 from ..rules.sample import Sample
 from ..rules.unevenness import Unevenness
-from ..sampler.sums import FEWEST_LOSSES, Tally, by_lane, deal, power_sums
+from ..sampler.sums import FEWEST_LOSSES, Sums, by_lane, deal, power_sums
 from ..scenario.distributions import Floats
 from .intervals import around, is_precise, jackknife, unseen_count
 from .steadiness import Halves
@@ -71,21 +71,21 @@ class TimeToLoss:
     unevenness: Unevenness = field(default=Unevenness())
     survivors: Survivors = field(default=Survivors())
 
-    def tally(self, sample: Sample, first_path: int) -> Tally:
+    def tally(self, sample: Sample, first_path: int) -> Sums:
         hours = sample.paths["hours"]
-        return Tally(len(hours), len(sample.losses), power_sums(hours / self.scale), np.zeros((0, 0)))
+        return Sums(len(hours), len(sample.losses), power_sums(hours / self.scale), np.zeros((0, 0)))
 
-    def reading(self, tally: Tally) -> Reading:
+    def reading(self, tally: Sums) -> Reading:
         value = tally.mean * self.scale
         sampled = Reading(value, tally.relative_error, tally.paths - 1, tally.paths, {})
         return _with_allowances(sampled, self.unevenness, self.survivors, tally.paths, value and 1 / value)
 
-    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+    def doubts(self, tally: Sums) -> Iterator[Doubt]:
         if tally.losses < tally.paths:
             yield "cut off"
         yield from self.reading(tally).doubts()
 
-    def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
+    def metric(self, tally: Sums, precision: float, confidence: float) -> Metric:
         found = self.reading(tally).interval(confidence)
         trusted = tally.is_sound and not any(self.doubts(tally))
         converged = trusted and is_precise(found, precision)
@@ -132,7 +132,7 @@ class SurvivalCurve:
     def _halves(self) -> Halves:
         return Halves(self.onset, self.horizon, self.branch_from, self.weighting.scale)
 
-    def tally(self, sample: Sample, first_path: int) -> Tally:
+    def tally(self, sample: Sample, first_path: int) -> Sums:
         """Columns: for each span, the weight of its losses; the hours that main paths lived in each; the `Halves`."""
         paths, losses = sample
         numbers, hours, spans = np.arange(len(paths)) + first_path, paths["hours"], self.spans
@@ -143,12 +143,12 @@ class SurvivalCurve:
         branched = losses[losses["time"] >= self.branch_from]
         scores = np.bincount(branched["path"], branched["weight"] * self.weighting.scale).astype(float)
         lanes = np.hstack((weights, lived, deal(self._halves.columns(sample), first_path)))
-        return Tally(len(paths), len(losses), power_sums(scores), lanes)
+        return Sums(len(paths), len(losses), power_sums(scores), lanes)
 
-    def by_span(self, tally: Tally) -> Floats:
+    def by_span(self, tally: Sums) -> Floats:
         return tally.lanes[:, : 2 * self.spans]
 
-    def _by_half(self, tally: Tally) -> Floats:
+    def _by_half(self, tally: Sums) -> Floats:
         return tally.lanes[:, 2 * self.spans :]
 
     def span_of(self, hours: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
@@ -173,12 +173,12 @@ class SurvivalCurve:
     def _areas(self, sums: Floats) -> Floats:
         return areas(self.rates(sums), np.diff(self.edges))
 
-    def is_unseen(self, tally: Tally) -> bool:
+    def is_unseen(self, tally: Sums) -> bool:
         """Whether no loss says anything of the long run."""
         weights, lived = np.split(self.by_span(tally).sum(axis=0), 2)
         return tally.losses == 0 or (lived[-1] > 0 and not weights[self.span_of(np.array(self.branch_from)) :].any())
 
-    def reading(self, tally: Tally) -> Reading:
+    def reading(self, tally: Sums) -> Reading:
         lanes = self.by_span(tally)
         (value, beyond), (error, _), freedom = jackknife(self._areas, lanes)
         value, rate = float(value), float(self.rates(lanes.sum(axis=0, keepdims=True))[0, -1])
@@ -192,13 +192,13 @@ class SurvivalCurve:
         sampled = Reading(value, float(error), freedom, samples, {}, tail)
         return _with_allowances(sampled, uneven, self.survivors, tally.paths, rate)
 
-    def hazards(self, tally: Tally) -> Floats:
+    def hazards(self, tally: Sums) -> Floats:
         """The system's cumulative hazard of loss at each edge."""
         rates = self.rates(self.by_span(tally).sum(axis=0, keepdims=True))[0]
         steps = np.nan_to_num(rates * np.diff(self.edges), posinf=1e100)  # of spans that no mission lived to see
         return np.concatenate(([0.0], np.cumsum(steps)))
 
-    def _deciding_samples(self, tally: Tally) -> float:
+    def _deciding_samples(self, tally: Sums) -> float:
         """The effective number of losses that come before the system has most likely had one.
 
         Among very many copies, those are rare in the one that is played, and may get little of the work.
@@ -212,7 +212,7 @@ class SurvivalCurve:
         shares = weights / max(float(weights.sum()), 1e-300)
         return 1 / max(float(shares @ shares) - 1 / len(shares), 1e-9)
 
-    def early_unseen(self, tally: Tally) -> float:
+    def early_unseen(self, tally: Sums) -> float:
         """The chance of a loss before branching begins that plain paths may all have missed."""
         if not self.branch_from:
             return 0.0
@@ -220,15 +220,15 @@ class SurvivalCurve:
         at_late_rate = self.copies * weights[-1] / lived[-1] * self.branch_from if lived[-1] > 0 else 0.0
         return min(self.copies / tally.paths, max(self.early_chance, float(at_late_rate)))
 
-    def drifts(self, tally: Tally, confidence: float = _SURE) -> bool:
+    def drifts(self, tally: Sums, confidence: float = _SURE) -> bool:
         """Whether the long-run rate matters, and the missions show that the system is still changing."""
         matters = self.is_unseen(tally) or self.reading(tally).tail > _NEGLIGIBLE_TAIL
         return matters and self._halves.differ(self._by_half(tally), confidence)
 
-    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+    def doubts(self, tally: Sums) -> Iterator[Doubt]:
         return self._doubts(tally, None if self.is_unseen(tally) else self.reading(tally))
 
-    def _doubts(self, tally: Tally, reading: Reading | None) -> Iterator[Doubt]:
+    def _doubts(self, tally: Sums, reading: Reading | None) -> Iterator[Doubt]:
         if reading is None or reading.tail > _NEGLIGIBLE_TAIL:
             if not self.settled:
                 yield "unsettled"
@@ -241,7 +241,7 @@ class SurvivalCurve:
                 yield "few early losses" if reading.samples == self._deciding_samples(tally) else "few late losses"
             yield from reading.doubts()
 
-    def has_lasting_doubt(self, tally: Tally) -> bool:
+    def has_lasting_doubt(self, tally: Sums) -> bool:
         """One that no number of missions would lift."""
         if self.is_unseen(tally):
             return False
@@ -249,7 +249,7 @@ class SurvivalCurve:
         is_changing = not self.settled or self._halves.differ(self._by_half(tally), _BEYOND_CHANCE)
         return (is_changing and reading.tail > _NEGLIGIBLE_TAIL) or reading.lasting > _MOST_ALLOWED
 
-    def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
+    def metric(self, tally: Sums, precision: float, confidence: float) -> Metric:
         counts, method = (tally.paths, tally.losses, tally.effective_samples), self.weighting.method
         if self.is_unseen(tally):
             weights, lived = np.split(self.by_span(tally).sum(axis=0), 2)

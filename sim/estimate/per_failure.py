@@ -11,7 +11,7 @@ import numpy as np
 
 from ..results.run import Checked, Estimate
 from ..rules.sample import Sample
-from ..sampler.sums import Tally, deal
+from ..sampler.sums import Sums, deal
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
 from .intervals import around, jackknife, unseen_count, wilson
@@ -52,7 +52,7 @@ def _overrun(times: Floats, scenario: Scenario) -> Floats:
     return np.where(times > counted + half_margin, min(counted / half_margin, _MOST_OVERRUN), 0.0)
 
 
-def loss_per_failure(tally: Tally, weighting: Weighting, confidence: float, hidden: float) -> Checked | None:
+def loss_per_failure(tally: Sums, weighting: Weighting, confidence: float, hidden: float) -> Checked | None:
     """None if no disk failed. So much of it may be `hidden`, as a loss in another group ends the mission first."""
     sums = tally.aside.sum(axis=0)
     failures, lost = float(sums[_FAILURES]), float(sums[_LOST]) / weighting.scale
@@ -66,7 +66,7 @@ def loss_per_failure(tally: Tally, weighting: Weighting, confidence: float, hidd
         low, high = wilson(value, failures, confidence)
     else:
         _, error, freedom = jackknife(lambda lanes: lanes[:, _LOST] / lanes[:, _FAILURES], tally.aside)
-        own = Tally(tally.paths, 0, sums[_LOST:], tally.aside)
+        own = Sums(tally.paths, 0, sums[_LOST:], tally.aside)
         vouched = _vouched_error(float(error), own, float(sums[_LOST] / sums[_ALL_LOST]), tally, weighting)
         low, high = around(value, vouched or float(error), own.effective_samples, freedom, confidence)
         trusted = vouched is not None
@@ -75,7 +75,7 @@ def loss_per_failure(tally: Tally, weighting: Weighting, confidence: float, hidd
     return Checked(value, low, min(high + cut_off, 1.0), trusted and is_whole)
 
 
-def _vouched_error(error: float, own: Tally, share: float, whole: Tally, weighting: Weighting) -> float | None:
+def _vouched_error(error: float, own: Sums, share: float, whole: Sums, weighting: Weighting) -> float | None:
     """The least relative error that the run's checks vouch for, in a figure that holds some share of the risk."""
     assert weighting.audit
     if not own.is_sound:
@@ -90,7 +90,7 @@ def _vouched_error(error: float, own: Tally, share: float, whole: Tally, weighti
     return None
 
 
-def lone_failure_rate(tally: Tally, scenario: Scenario, copies: int, confidence: float) -> Estimate:
+def lone_failure_rate(tally: Sums, scenario: Scenario, copies: int, confidence: float) -> Estimate:
     """How often a disk of the healthy system fails, in missions of a set time of one of its independent copies."""
 
     def rate(sums: Floats) -> Floats:

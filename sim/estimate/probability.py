@@ -7,7 +7,7 @@ import numpy as np
 
 from ..results.run import Details, Estimate, Metric
 from ..rules.sample import Sample
-from ..sampler.sums import FEWEST_LOSSES, Tally, power_sums
+from ..sampler.sums import FEWEST_LOSSES, Sums, power_sums
 from ..scenario.model import Scenario
 from .details import any_copy, mission_columns, route_sums, summarise
 from .intervals import around, is_precise, least_error, normal_quantile, unseen_count, wilson
@@ -23,14 +23,14 @@ class Probability:
     copies: int
     weighting: Weighting
 
-    def tally(self, sample: Sample, first_path: int) -> Tally:
+    def tally(self, sample: Sample, first_path: int) -> Sums:
         paths, losses = sample
         mission, weights = self.scenario.mission, losses["weight"] * self.weighting.scale
         scores, sizes = (np.bincount(losses["path"], weights * each).astype(float) for each in (1, losses["stripes"]))
         columns, routes = mission_columns(sample, first_path, mission), route_sums(sample, first_path, mission)
-        return Tally(len(paths), len(losses), power_sums(scores), columns, routes, size_powers=power_sums(sizes))
+        return Sums(len(paths), len(losses), power_sums(scores), columns, routes, size_powers=power_sums(sizes))
 
-    def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
+    def metric(self, tally: Sums, precision: float, confidence: float) -> Metric:
         plain = self.weighting.method == "plain"
         how = "share of missions that lose data" if plain else "weighted losses of branching missions"
         counts = tally.paths, tally.losses, tally.effective_samples
@@ -49,6 +49,6 @@ class Probability:
         error = (high - low) / 2 / normal_quantile(confidence) / value
         return Metric(value, low, high, self.weighting.method, how, converged, error, *counts, trusted)
 
-    def details(self, tally: Tally, confidence: float) -> Details:
-        found = summarise(self.scenario, self.copies, tally, confidence, self.weighting.route_in_words)
+    def details(self, tally: Sums, confidence: float) -> Details:
+        found = summarise(self.scenario, self.copies, tally, confidence, self.weighting.described_route)
         return with_checked_sizes(found, self.scenario, self.copies, tally, self.weighting, confidence)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..errors import ScenarioError
 from ..results.run import Estimate, Metric, Result, Verdict, resting_on
 from ..scenario.model import Scenario
-from ..scenario.quantities import HOURS_PER_YEAR
+from ..wording import HOURS_PER_YEAR
 
 UNKNOWN = Estimate(None, None, None)
 

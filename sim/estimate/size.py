@@ -6,7 +6,7 @@ A RAID-6 with read errors mostly loses one stripe. Its rare third failure loses 
 from dataclasses import replace
 
 from ..results.run import Checked, Details
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 from ..scenario.model import Scenario
 from .intervals import unseen_count
 from .weighting import Weighting
@@ -25,7 +25,7 @@ def most_stripes(scenario: Scenario) -> float:
 
 
 def with_checked_sizes(
-    details: Details, scenario: Scenario, copies: int, tally: Tally, weighting: Weighting, confidence: float
+    details: Details, scenario: Scenario, copies: int, tally: Sums, weighting: Weighting, confidence: float
 ) -> Details:
     """The scores, each times its stripes, must pass the same checks as those of the probability.
 

@@ -11,11 +11,11 @@ import numpy as np
 from ..results.run import Estimate, Interruptions, Method, Metric
 from ..rules.outages import chance_out, hours_within, table_error
 from ..rules.sample import BLOCKAGES, Sample
-from ..sampler.sums import FEWEST_LOSSES, Tally, deal, power_sums
+from ..sampler.sums import FEWEST_LOSSES, Sums, deal, power_sums
 from ..scenario.arrays.model import ArrayScenario, Controller
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Floats
-from ..scenario.quantities import HOURS_PER_YEAR
+from ..wording import HOURS_PER_YEAR
 from .intervals import around, is_precise, jackknife, unseen_count
 from .weighting import Weighting
 
@@ -62,31 +62,31 @@ class Unavailability:
             briefest=min((part.outage.mean for part in parts), default=math.inf),
         )
 
-    def allowance(self, tally: Tally, of_interruptions: bool = False) -> float:
+    def allowance(self, tally: Sums, of_interruptions: bool = False) -> float:
         """The logarithm of a factor by which the estimate may be off, beyond its sampling error."""
         return self.table_error
 
-    def is_sound(self, tally: Tally) -> bool:
+    def is_sound(self, tally: Sums) -> bool:
         return tally.is_sound
 
     def columns(self, sample: Sample) -> Floats:
         return np.column_stack([sample.paths[name] for name in (*_FIELDS, *_FIELDS_OF_WEAR)])
 
-    def tally(self, sample: Sample, first_path: int) -> Tally:
+    def tally(self, sample: Sample, first_path: int) -> Sums:
         """Its `losses` count the missions that add any unavailable time."""
         columns = self.columns(sample)
         scores = columns[:, _UNAVAILABLE] * self.scale
-        return Tally(len(scores), int(np.count_nonzero(scores)), power_sums(scores), deal(columns, first_path))
+        return Sums(len(scores), int(np.count_nonzero(scores)), power_sums(scores), deal(columns, first_path))
 
-    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+    def doubts(self, tally: Sums) -> Iterator[Doubt]:
         if self.method == "rare" and not tally.losses:
             yield "none forced"
 
-    def has_lasting_doubt(self, tally: Tally) -> bool:
+    def has_lasting_doubt(self, tally: Sums) -> bool:
         """One that no number of missions would lift."""
         return "losses while down" in self.doubts(tally)
 
-    def metric(self, tally: Tally, precision: float, confidence: float) -> Metric:
+    def metric(self, tally: Sums, precision: float, confidence: float) -> Metric:
         counts, is_clear = (tally.paths, tally.losses, tally.effective_samples), not any(self.doubts(tally))
         if not self.is_possible:
             return Metric(0.0, 0.0, 0.0, self.method, self.how, True, 0.0, *counts)
@@ -105,7 +105,7 @@ class Unavailability:
             share.estimate, share.low, share.high, self.method, self.how, converged, relative, *counts, trusted
         )
 
-    def interruptions(self, tally: Tally, confidence: float) -> Interruptions | None:
+    def interruptions(self, tally: Sums, confidence: float) -> Interruptions | None:
         hours, unavailable, count, by_outages, by_shortage = tally.lanes.T[: len(_FIELDS)]
         if not (unavailable.any() and count.any()):
             return None
@@ -179,7 +179,7 @@ class OfControllers(Unavailability):
         """How many a mission has of those that make up the unavailable time. Under a heavy tail, very few do."""
         return float(self._tables[1][-1]) / max(self._elapsed, 1e-300)
 
-    def _dependence(self, tally: Tally) -> float:
+    def _dependence(self, tally: Sums) -> float:
         """At most, the hazard of a loss that an interruption brings on before it is over, and that is not taken off."""
         scenario, sums = self.scenario, tally.lanes.sum(axis=0)
         degraded, failing = sums[[_DEGRADED, _FAILURES]] / max(sums[_HOURS], 1e-300)
@@ -187,7 +187,7 @@ class OfControllers(Unavailability):
         at_the_crash = degraded * (1 if scenario.shock else degraded) * scenario.has_write_hole
         return float(at_the_crash + degraded * going_bad + failing * self._elapsed)
 
-    def allowance(self, tally: Tally, of_interruptions: bool = False) -> float:
+    def allowance(self, tally: Sums, of_interruptions: bool = False) -> float:
         if not (self.integrates or of_interruptions):
             return 0.0
         # Losses that the tables miss matter as far as the chance of being down changes with time.
@@ -196,11 +196,11 @@ class OfControllers(Unavailability):
         lost = 0.0 if self.integrates else 1 - tally.lanes[:, _HOURS].sum() / tally.paths / self.mission
         return self.table_error + self._dependence(tally) + float(unsteady * (lost + 1 / tally.paths))
 
-    def is_sound(self, tally: Tally) -> bool:
+    def is_sound(self, tally: Sums) -> bool:
         """Integrated scores have a ceiling, near which most of them lie."""
         return self.integrates or tally.is_sound
 
-    def doubts(self, tally: Tally) -> Iterator[Doubt]:
+    def doubts(self, tally: Sums) -> Iterator[Doubt]:
         if self.integrates and self.scenario.has_write_hole and self._dependence(tally) > _MOST_ALLOWED:
             yield "losses while down"
         if not self.integrates and tally.losses and self._telling_interruptions * tally.paths < _ENOUGH_LONG:
@@ -220,7 +220,7 @@ class OfControllers(Unavailability):
 
 
 def _ratio(
-    tally: Tally, top: Floats, bottom: Floats, confidence: float, allowance: float = 0.0
+    tally: Sums, top: Floats, bottom: Floats, confidence: float, allowance: float = 0.0
 ) -> tuple[Estimate, float]:
     """Of two sums over the lanes, and its relative standard error."""
     lanes = np.column_stack((top, bottom, tally.lanes[:, _HOURS]))

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from ..results.run import Method
 from ..rules.shortcuts import Shortcut
 from ..sampler.audit import Audit
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 
 
 @dataclass(frozen=True)
 class Weighting:
     scale: float = 1.0  # brings the scores near 1, where their powers cannot underflow
     audit: Audit | None = None  # None under plain sampling
-    route_in_words: Callable[[int], str] = str
+    described_route: Callable[[int], str] = str
     keeping: str | None = None  # of a cluster's groups
     shortcuts: tuple[Shortcut, ...] = ()
     size_audit: Audit | None = None  # None unless scouts have looked for large losses
@@ -26,8 +26,8 @@ class Weighting:
     def can_be_trusted(self) -> bool:
         return self.audit is None or self.audit.can_pass
 
-    def is_trusted(self, tally: Tally) -> bool:
+    def is_trusted(self, tally: Sums) -> bool:
         return self.audit is None or (tally.is_sound and self.passes_audit(tally))
 
-    def passes_audit(self, tally: Tally) -> bool:
+    def passes_audit(self, tally: Sums) -> bool:
         return self.audit is None or self.audit.passes(tally.paths, tally.mean / self.scale, tally.relative_error)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..results.numbers import counted, percent, period
 from ..results.run import Estimate
+from ..wording import counted, percent, period
 from .doubts import UNUSUAL_AFR
 from .lifetimes import Lifetime
 from .observed import OLDEST_PLAUSIBLE, YEAR, AgeTable, ModelTotals

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..results.numbers import counted, percent, period
+from ..wording import counted, percent, period
 from .observed import OLDEST_PLAUSIBLE, Doubt, Observed, Reading, Spells
 from .rates import afr
 

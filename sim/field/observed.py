@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..scenario.distributions import Floats
-from ..scenario.quantities import HOURS_PER_YEAR
+from ..wording import HOURS_PER_YEAR
 
 DISTRIBUTIONS = ("exponential", "weibull", "lognormal", "gamma", "piecewise")
 KINDS = {

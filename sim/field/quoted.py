@@ -3,7 +3,7 @@
 from numbers import Real
 
 from ..errors import ScenarioError
-from ..results.numbers import counted, percent, period
+from ..wording import counted, percent, period
 from .observed import YEAR, Observed, Reading
 from .records.options import Options
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..scenario import quantities, typical
 from ..scenario.faults import shown
-from ..scenario.wording import count_text, size_text
+from ..wording import counted, size_text
 from . import draft
 from .array import DOWN, Array, Group, Scan, State
 from .draft import Draft, Keys, Value, guess, read
@@ -21,7 +21,7 @@ def draft_of(array: Array) -> Draft:
     for group in array.groups:
         if len(down := group.in_state(*DOWN)) > group.parity:
             raise down[0].line.fault(
-                f"{shown(group.name)} has {count_text(len(down), 'disk')} down and can spare {group.parity}, so its "
+                f"{shown(group.name)} has {counted(len(down), 'disk')} down and can spare {group.parity}, so its "
                 "data is lost or out of reach already. There is no risk left to estimate."
             )
     down = [slot for group in array.groups for slot in group.in_state(*DOWN)]

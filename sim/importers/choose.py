@@ -4,9 +4,10 @@ import warnings
 from collections.abc import Mapping
 
 from ..errors import ScenarioError
-from ..scenario.faults import listed, printable, shown
+from ..scenario.faults import printable, shown
 from ..scenario.loader import load
 from ..scenario.text import parse
+from ..wording import listed
 from .ceph import pools as ceph
 from .draft import Draft, Drafts
 from .md import arrays as md

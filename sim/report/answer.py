@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from .. import wording
 from ..estimate.risk import annual_risk, is_available, meets, unavailability
-from ..results import numbers
 from ..results.run import Estimate, Result, Verdict
-from ..scenario.faults import listed
-from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import is_trusted
-from . import doubts, run_facts, system
+from ..wording import HOURS_PER_YEAR, listed
+from . import doubts, numbers, run_facts, system
 
 _VERDICTS: dict[Verdict, str] = {"yes": "is met", "no": "is missed", "unsure": "is too close to tell"}
 
@@ -22,7 +21,7 @@ def answer(result: Result) -> list[str]:
 
 
 def goal(risk: float | None, unavailability: float | None) -> str:
-    goals = [f"{-math.log10(risk):.3g} nines a year (a chance of {numbers.brief(risk)})"] if risk else []
+    goals = [f"{-math.log10(risk):.3g} nines a year (a chance of {wording.brief(risk)})"] if risk else []
     goals += [f"{-math.log10(unavailability):.3g} nines of availability"] if unavailability else []
     return " and ".join(goals)
 
@@ -50,27 +49,27 @@ def _verdict(verdict: Verdict, words: str, name: str, figure: Estimate | None, t
     if verdict == "unsure":
         return f"{sentence}. A finer --precision or a longer --max-time may settle it."
     times = figure.estimate / target if figure.estimate else 1.0
-    return sentence + (f", {numbers.brief(times, 2)} times the target." if times >= 2 else ".")
+    return sentence + (f", {wording.brief(times, 2)} times the target." if times >= 2 else ".")
 
 
 def _risk(result: Result) -> Iterator[str]:
     if (risk := result.loss_probability) is None:
         return
     hours = result.scenario.mission
-    mission = "before the system is healthy" if hours == math.inf else f"within {numbers.period(hours)}"
+    mission = "before the system is healthy" if hours == math.inf else f"within {wording.period(hours)}"
     if doubt := numbers.doubt(risk):
         yield f"The chance of losing data {mission} is not known. The run's figure is {numbers.value(risk)}{doubt}."
         return
     if risk.estimate:
-        odds = f", or about 1 in {numbers.brief(1 / risk.estimate)}" if risk.estimate <= 0.5 else ""
+        odds = f", or about 1 in {wording.brief(1 / risk.estimate)}" if risk.estimate <= 0.5 else ""
         yield f"The chance of losing data {mission} is {_chance(risk.estimate)}{odds}."
     elif risk.high == 0:
         yield f"In this model the system cannot lose data {mission}."
     elif risk.high is not None:
-        level = numbers.percent(result.confidence)
-        yield f"No loss was seen. With {level} confidence, its chance {mission} is below {numbers.number(risk.high)}."
+        level = wording.percent(result.confidence)
+        yield f"No loss was seen. With {level} confidence, its chance {mission} is below {wording.number(risk.high)}."
     if (spread := result.uncertain.get("loss_probability")) and spread.percentiles:
-        low, _, high = (numbers.brief(value, 2) for value in spread.percentiles.values())
+        low, _, high = (wording.brief(value, 2) for value in spread.percentiles.values())
         is_known = all(spread.percentiles_trusted.get(level, True) for level in ("5", "95"))
         keys = listed([each.key for each in result.scenario.uncertain], "and")
         yield (
@@ -81,15 +80,15 @@ def _risk(result: Result) -> Iterator[str]:
 
 def _others(result: Result) -> Iterator[str]:
     if result.unavailability and (share := result.unavailability.estimate):
-        time, doubt = numbers.period(share * HOURS_PER_YEAR), numbers.doubt(result.unavailability)
+        time, doubt = wording.period(share * HOURS_PER_YEAR), numbers.doubt(result.unavailability)
         yield f"On average, data is safe but out of reach for {time} a year{doubt}."
     the = "At the keys' own values, the" if result.uncertain else "The"
     if (cause := run_facts.main_cause(result)) and not run_facts.share_mark(result):
-        yield f"{the} main cause is {cause[0]}, with {numbers.percent(cause[1])} of the risk."
+        yield f"{the} main cause is {cause[0]}, with {wording.percent(cause[1])} of the risk."
     if (mttdl := result.mttdl_hours) and (hours := mttdl.estimate or mttdl.low):
-        time = ("" if mttdl.estimate else "more than ") + numbers.period(hours) + numbers.doubt(mttdl)
+        time = ("" if mttdl.estimate else "more than ") + wording.period(hours) + numbers.doubt(mttdl)
         yield f"{the} mean time to the first loss (MTTDL) is {time}. It is an average, not a promised lifetime."
 
 
 def _chance(chance: float) -> str:
-    return numbers.percent(chance) if chance >= 1e-4 else numbers.number(chance)
+    return wording.percent(chance) if chance >= 1e-4 else wording.number(chance)

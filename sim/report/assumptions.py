@@ -2,7 +2,7 @@
 
 import math
 
-from ..results import numbers
+from .. import wording
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Exponential
@@ -72,10 +72,10 @@ def _healing(scenario: ClusterScenario) -> str:
     rebuild = scenario.rebuild
     place = "onto any disk that keeps the placement rule, and goes home to the new disk at no risk"
     place = "in place, once its slot has a new disk" if scenario.placement.in_sets else place
-    start = f"after {numbers.period(rebuild.delay.mean)}" if rebuild.delay.mean else "at once"
+    start = f"after {wording.period(rebuild.delay.mean)}" if rebuild.delay.mean else "at once"
     return (
         f"A loss is noticed {start}. A shard is rebuilt {place}. The cluster rebuilds {rebuild.lanes:,} at a time, "
-        f"{rebuild.order}, in {numbers.period(rebuild.shard_hours)} each, whatever the load."
+        f"{rebuild.order}, in {wording.period(rebuild.shard_hours)} each, whatever the load."
     )
 
 
@@ -89,7 +89,7 @@ def _loss(scenario: ArrayScenario) -> str:
 
 def _disks(scenario: Scenario, links: list[str]) -> str:
     disk = scenario.disk
-    start = f"They start {numbers.period(disk.age)} old" if disk.age else "They start new"
+    start = f"They start {wording.period(disk.age)} old" if disk.age else "They start new"
     if scenario.unlike_lives:
         start = f"Some are unlike the rest, until they are replaced. The rest {start.removeprefix('They ')}"
     ageing = "does not change" if isinstance(disk.lifetime, Exponential) else "follows the lifetime given"
@@ -102,11 +102,11 @@ def _repair(scenario: ArrayScenario) -> str:
         return "Failed disks are never replaced."
     spare = "A new disk is always at hand"
     if scenario.spares:
-        wait = numbers.period(scenario.spares.delivery.mean)
+        wait = wording.period(scenario.spares.delivery.mean)
         pool = "Each group's pool" if scenario.spares.per_group else "The pool"
         kind = "hot spare" if scenario.layout.distributed_spares is None else "distributed spare"
-        spare = f"{pool} holds {numbers.counted(scenario.spares.hot, kind)}, and a delivery takes {wait}"
-    rebuild = numbers.period(scenario.rebuild.time.mean)
+        spare = f"{pool} holds {wording.counted(scenario.spares.hot, kind)}, and a delivery takes {wait}"
+    rebuild = wording.period(scenario.rebuild.time.mean)
     return (
         f"A failure is noticed at once. {spare}. A rebuild takes {rebuild} on average, whatever the load, and the "
         f"policy for several is {scenario.rebuild.policy}."
@@ -115,7 +115,7 @@ def _repair(scenario: ArrayScenario) -> str:
 
 def _errors(scenario: Scenario) -> str:
     errors = scenario.errors
-    read_gap, latent_gap = numbers.period(errors.rebuild_read_every), numbers.period(errors.latent_every)
+    read_gap, latent_gap = wording.period(errors.rebuild_read_every), wording.period(errors.latent_every)
     sources = {
         f"a rebuild fails to read a bit with the chance {errors.per_bit_read:g}": errors.per_bit_read > 0,
         f"each disk fails a rebuild's read every {read_gap}": errors.rebuild_read_every < math.inf,

@@ -3,10 +3,9 @@
 from typing import TYPE_CHECKING
 
 from ..files import PathLike, write_whole
-from ..results import numbers
 from ..results.run import Result
 from ..study.designs import QUANTITIES, Design
-from . import page, plots, terminal
+from . import numbers, page, plots, terminal
 from .blocks import Block, Caution, Figure
 from .run import RunView
 from .streams import json_text

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from .. import wording
 from ..estimate.risk import ratio
-from ..results import numbers
 from ..results.run import Effect, Metric, Result, Setting, resting_on
-from ..scenario.faults import listed
+from ..wording import listed
+from . import numbers
 from .blocks import Axes, Block, Heading, Paragraph, Table
 from .marks import bar_style, intervals, nothing_to_draw
 from .plots import COLOURS, GREY
@@ -48,7 +49,7 @@ def spread_facts(result: Result, field: str) -> Iterator[tuple[str, str]]:
         return
     known = {level: risk for level, risk in spread.percentiles.items() if spread.percentiles_trusted.get(level, True)}
     if known:
-        values = listed([numbers.brief(value, 2) for value in known.values()], "and")
+        values = listed([wording.brief(value, 2) for value in known.values()], "and")
         yield "", f"{_percentiles(list(known))}: about {values}"
     if unknown := [level for level in spread.percentiles if level not in known]:
         yield "", f"{_percentiles(unknown)}: not known, as the runs do not bear out the fitted surface there"
@@ -91,7 +92,7 @@ def advice(result: Result) -> Iterator[str]:
         if first.swing < _SMALL_SWING:
             yield f"No input is worth measuring better: none moves the {quantity} by more than {_SMALL_SWING - 1:.0%}."
             continue
-        swing = f"{numbers.brief(first.swing, 2)}-fold" if first.swing < math.inf else "from nothing that was seen"
+        swing = f"{wording.brief(first.swing, 2)}-fold" if first.swing < math.inf else "from nothing that was seen"
         rivals = [other.key for other in others if _is_close(other, first)]
         also = f" The run cannot tell its effect from that of {listed(rivals)}." if rivals else ""
         yield (

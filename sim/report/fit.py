@@ -10,9 +10,10 @@ from ..field.lifetimes import Lifetime
 from ..field.observed import KINDS, YEAR
 from ..field.records.names import ROLES
 from ..field.result import Fit
-from ..results.numbers import brief, counted, interval, number, percent, size, with_interval
+from ..wording import brief, counted, number, percent, size_text
 from .blocks import Block, Caution, Code, Facts, Heading, Paragraph, Plot, Table
 from .fit_plots import both_plots, failed_plot, hazard_plot, models_plot
+from .numbers import interval, with_interval
 from .page import as_page
 from .streams import WIDTH
 
@@ -170,7 +171,7 @@ class FitView:
         rows = [
             [
                 model.model or "(none)",
-                size(model.capacity_bytes) if model.capacity_bytes else "",
+                size_text(model.capacity_bytes) if model.capacity_bytes else "",
                 number(model.drive_years),
                 f"{model.failures:,}",
                 with_interval(model.afr, lambda share: brief(100 * share)),

@@ -8,8 +8,8 @@ import numpy as np
 from ..field.observed import DISTRIBUTIONS, YEAR
 from ..field.result import Fit
 from ..field.survival import Curve
-from ..results.numbers import percent
 from ..scenario.distributions import Floats
+from ..wording import percent
 from .blocks import Plot
 from .plots import COLOURS, GREY
 from .text import shortened

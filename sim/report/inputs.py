@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..results.numbers import percent
 from ..scenario.checking import schema_of
 from ..scenario.describe import value_text
 from ..scenario.distributions import Fixed
 from ..scenario.doubt import Listed, Uncertain
-from ..scenario.faults import listed
 from ..scenario.model import Scenario
+from ..wording import listed, percent
 from .blocks import Facts
 
 _UNITS = {"unit": " B"}

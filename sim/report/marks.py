@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..results import numbers
+from .. import wording
 from ..results.run import Estimate, is_doubted
+from . import numbers
 from .blocks import Axes
 from .plots import COLOURS, DOUBTED, GREY
 
@@ -68,7 +69,7 @@ def chance_axis(axes: Axes, ends: Sequence[float]) -> None:
         axes.set_yscale("log", nonpositive="mask")
     else:
         axes.set_ylim(bottom=0)
-        axes.yaxis.set_major_formatter(lambda chance, _: numbers.brief(chance))
+        axes.yaxis.set_major_formatter(lambda chance, _: wording.brief(chance))
 
 
 def nothing_to_draw(axes: Axes, reason: str) -> None:

@@ -79,7 +79,7 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
 
 def _explain_doubts(figure: Figure) -> None:
     """On the plot itself, since it may be passed on without its page."""
-    from ..results.numbers import DOUBT, DOUBT_MARK  # which would make `--help` wait for NumPy
+    from .numbers import DOUBT, DOUBT_MARK
 
     for axes in figure.axes:
         if drawn := [artist for artist in axes.get_children() if artist.get_gid() == DOUBTED]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..results import numbers
+from .. import wording
 from .blocks import Block, Heading, Paragraph, Table
 
 Row = Mapping[str, Any]
@@ -22,7 +22,7 @@ METRIC_NAMES = {
 
 def span(low: float, high: float, digits: int) -> str:
     """A value, or a range."""
-    return numbers.number(low, digits) + ("" if high == low else f" to {numbers.number(high, digits)}")
+    return wording.number(low, digits) + ("" if high == low else f" to {wording.number(high, digits)}")
 
 
 def summary(name: str, system: str, rows: Sequence[Row], no_chain: str | None) -> list[Block]:

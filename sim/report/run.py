@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from ..results import numbers
+from .. import wording
 from ..results.frames import Row, with_trust_last
 from ..results.run import is_doubted
 from ..scenario.describe import describe
-from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import QUANTITIES, Design, estimate_of
 from ..study.exponential import NoTwin, mean_life
-from . import answer, doubts, repeat, run_facts, run_plots, system, verdicts
+from ..wording import HOURS_PER_YEAR
+from . import answer, doubts, numbers, repeat, run_facts, run_plots, system, verdicts
 from .assumptions import assumptions
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot
 from .inputs import inputs
@@ -112,7 +112,7 @@ class RunView:
             if isinstance(twin, NoTwin):
                 yield label, f"with the {TWINS[match]}: not simulated, as {twin.reason}"
                 continue
-            afr = numbers.percent(HOURS_PER_YEAR / mean_life(twin.scenario))
+            afr = wording.percent(HOURS_PER_YEAR / mean_life(twin.scenario))
             yield label, f"with the {TWINS[match]} (AFR {afr}):"
             for quantity, name, unit in zip(
                 QUANTITIES, ("loss probability", "MTTDL", "unavailability"), ("", " h", ""), strict=True

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator
 
+from .. import wording
 from ..estimate.risk import annual_risk
-from ..results import numbers
-from ..results.numbers import number, percent, with_interval
 from ..results.run import Estimate, Metric, Result, is_doubted, resting_on
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
-from ..scenario.quantities import HOURS_PER_YEAR
-from . import doubts, verdicts
+from ..wording import HOURS_PER_YEAR, number, percent
+from . import doubts, numbers, verdicts
+from .numbers import with_interval
 
 Rows = Iterator[tuple[str, str]]
 
@@ -39,7 +39,7 @@ _METHODS = {"plain": "plain sampling", "rare": "rare-event sampling"}
 def estimates(result: Result) -> Rows:
     level = percent(result.confidence)
     if risk := result.loss_probability:
-        yield "Loss probability", f"{_stated(risk, level)} {numbers.mission(result.scenario.mission)}"
+        yield "Loss probability", f"{_stated(risk, level)} {wording.mission(result.scenario.mission)}"
         if words := durability(risk):
             annual = "" if result.scenario.mission == HOURS_PER_YEAR else nines(annual_risk(result))
             yield "", words + (f" over the mission, {annual} a year" if annual else "")
@@ -91,7 +91,7 @@ def availability(result: Result) -> Rows:
         return
     yield "Unavailability", _stated(share, percent(result.confidence))
     if share.estimate and share.trusted:
-        yield "", "; ".join(filter(None, (nines(share), f"{numbers.period(share.estimate * HOURS_PER_YEAR)} a year")))
+        yield "", "; ".join(filter(None, (nines(share), f"{wording.period(share.estimate * HOURS_PER_YEAR)} a year")))
     yield from doubts.spread_facts(result, "unavailability")
 
 
@@ -99,7 +99,7 @@ def interruptions(result: Result) -> Rows:
     if (spells := result.interruptions) and spells.per_year.estimate and spells.mean_hours.estimate:
         gap, length = HOURS_PER_YEAR / spells.per_year.estimate, spells.mean_hours.estimate
         doubt = numbers.doubt(result.at_own_values.unavailability)
-        yield "Interruptions", f"one every {numbers.period(gap)}, of {numbers.period(length)} on average{doubt}"
+        yield "Interruptions", f"one every {wording.period(gap)}, of {wording.period(length)} on average{doubt}"
         for cause, part in sorted(spells.causes.items(), key=lambda pair: -(pair[1].estimate or 0)):
             if result.scenario.kind == "cluster" and (part.estimate or 0) >= _LEAST_SHOWN:
                 yield "", f"{_INTERRUPTED_BY[cause]}: {percent(part.estimate or 0, 2)} of that time{doubt}"
@@ -157,14 +157,14 @@ def durability(risk: Estimate) -> str:
     """As in "1 in 2,500; 3.4 nines". Empty where the risk is in doubt, or so high that neither helps."""
     if not nines(risk):
         return ""
-    return f"1 in {numbers.brief(1 / risk.estimate)}; {nines(risk)}" if risk.estimate else nines(risk)
+    return f"1 in {wording.brief(1 / risk.estimate)}; {nines(risk)}" if risk.estimate else nines(risk)
 
 
 def nines(risk: Estimate) -> str:
     chance = risk.high if numbers.is_bound(risk) else risk.estimate
     if not chance or chance > 0.5 or is_doubted(risk):
         return ""
-    return f"{'at least ' if numbers.is_bound(risk) else ''}{numbers.nines(chance)} nines"
+    return f"{'at least ' if numbers.is_bound(risk) else ''}{wording.nines(chance)} nines"
 
 
 def details(result: Result) -> Rows:
@@ -172,11 +172,11 @@ def details(result: Result) -> Rows:
         return
     scenario = result.scenario
     if found.mission_hours and found.mission_hours.estimate:
-        yield "Mission lasts", f"{numbers.period(found.mission_hours.estimate)} on average, until healthy or lost"
+        yield "Mission lasts", f"{wording.period(found.mission_hours.estimate)} on average, until healthy or lost"
     if found.bytes_lost and found.bytes_lost.estimate:
-        yield "Size of a loss", with_interval(found.bytes_lost, numbers.size) + " on average"
+        yield "Size of a loss", with_interval(found.bytes_lost, wording.size_text) + " on average"
     if found.nomdl and found.nomdl.estimate:
-        yield "NOMDL", with_interval(found.nomdl, numbers.size) + " lost per usable TB in a mission"
+        yield "NOMDL", with_interval(found.nomdl, wording.size_text) + " lost per usable TB in a mission"
     if (unbe := found.rebuild_unbe) and "total" in unbe:
         unbe = {part: resting_on(chance, result.at_own_values.loss_probability) for part, chance in unbe.items()}
         yield "Fatal UNBE", with_interval(unbe["total"]) + " a rebuild (PR_db)"
@@ -209,7 +209,7 @@ def reference(result: Result) -> Rows:
             if chain.exact
             else "not exact: every duration is taken as an exponential of its mean"
         )
-        yield "Markov chain", f"{numbers.counted(chain.states, 'state')}; {kind}"
+        yield "Markov chain", f"{wording.counted(chain.states, 'state')}; {kind}"
     elif result.markov_omitted:
         yield "Markov chain", f"none: {result.markov_omitted}"
     if answer is None:
@@ -240,7 +240,7 @@ def methods(result: Result) -> Rows:
 def _method(metric: Metric) -> str:
     if not metric.paths:
         return "no path was finished"
-    work = f"{numbers.counted(metric.paths, 'path')}, effective sample size {metric.effective_samples:,.0f}"
+    work = f"{wording.counted(metric.paths, 'path')}, effective sample size {metric.effective_samples:,.0f}"
     parts = metric.keeping if isinstance(metric.keeping, dict) else {}
     keeping = ", ".join(f"{how} in {part}" for part, how in parts.items()) or metric.keeping
     return f"{_METHODS[metric.method]}, {metric.estimator}; {f'groups {keeping}; ' if keeping else ''}{work}"

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from ..results import numbers
+from .. import wording
 from ..results.run import Estimate, Result
 from ..scenario.distributions import Exponential, Floats
 from ..scenario.model import Disk
-from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import QUANTITIES, Design, Quantity, estimate_of
 from ..study.exponential import Match
-from . import doubts
+from ..wording import HOURS_PER_YEAR
+from . import doubts, numbers
 from .blocks import Axes, Figure, Plot
 from .marks import bar_style, chance_axis, intervals_as_rows, nothing_to_draw, questions
 from .plots import COLOURS, GREY
@@ -59,7 +59,7 @@ Panel = Callable[[Axes, Design], None]
 
 
 def _panels(result: Result) -> list[tuple[Panel, str]]:
-    level = numbers.percent(result.confidence)
+    level = wording.percent(result.confidence)
     interval = f", which {numbers.DOUBT}" if share_mark(result) else f", with its {level} interval"
     panels: list[tuple[Panel, str]] = []
     has_curve = bool(result.details and result.details.loss_curve)
@@ -156,7 +156,7 @@ def _causes(axes: Axes, design: Design) -> None:
         axes.barh(row, 100 * middle, height=0.36, **bar_style(COLOURS[0], not mark))
         if not mark and share.low is not None and share.high is not None and share.high > share.low:
             axes.plot([100 * share.low, 100 * share.high], [row, row], color="black", marker="|")
-        axes.text(1, row - 0.25, f"{cause}: {numbers.percent(middle)}{mark}")
+        axes.text(1, row - 0.25, f"{cause}: {wording.percent(middle)}{mark}")
     unseen = [cause for cause in modelled_causes(design.result.scenario) if cause not in dict(causes)]
     for row, cause in enumerate(unseen, len(causes)):
         axes.text(1, row, f"{cause}: none seen", color=GREY)

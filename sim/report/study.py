@@ -6,18 +6,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .. import wording
 from ..estimate.size import SIZE_DOUBT
-from ..results import numbers
 from ..results.frames import Row
 from ..results.run import PREDATES_CHECKS
 from ..runs.one_failure import UNTOLD_PER_FAILURE
 from ..scenario.describe import describe
-from ..scenario.faults import listed
-from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import Design, Study, estimate_of, is_trusted
 from ..study.exponential import NoTwin
 from ..study.roles import assumptions_among
-from . import answer, repeat, study_plots, study_tables
+from ..wording import HOURS_PER_YEAR, listed
+from . import answer, numbers, repeat, study_plots, study_tables
 from .assumptions import assumptions
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot
 from .inputs import inputs
@@ -47,7 +46,7 @@ class StudyView:
             *map(Paragraph, self._target()),
             *self._cautions(),
             *self._notes(_MOST_NOTES),
-            Paragraph(f"Seed {self.study.first.seed} ({numbers.number(seconds, 2)} s)"),
+            Paragraph(f"Seed {self.study.first.seed} ({wording.number(seconds, 2)} s)"),
         ]
 
     def page(self) -> str:
@@ -87,12 +86,12 @@ class StudyView:
         if self.study.kind == "compare":
             return f"Comparison of {self.study.planned} designs"
         name = self.study.first.scenario.name
-        count = numbers.counted(self.study.planned, "case" if self.study.assumptions else "design")
+        count = wording.counted(self.study.planned, "case" if self.study.assumptions else "design")
         return f"Sweep of {count}" + (f" from: {name}" if name else "")
 
     def _tables(self) -> list[Block]:
         study = self.study
-        key = f"± is the {numbers.percent(study.first.confidence)} interval. Overhead counts parity and hot spares"
+        key = f"± is the {wording.percent(study.first.confidence)} interval. Overhead counts parity and hot spares"
         has_surplus = any(study.overhead(design) != design.result.scenario.overhead for design in study.designs)
         key += ", and the space beyond layout.usable or cluster.fill." if has_surplus else "."
         if study.kind == "compare" and "loss_probability" in study.quantities:
@@ -129,8 +128,8 @@ class StudyView:
             to_beat, verb = study.overhead(study.best), "meets" if passed == 1 else "meet"
             name = self._name(study.best) + self._caveat(study.best)
             sentences = [
-                f"Least overhead that meets the target: {name}, at {numbers.percent(to_beat)}.",
-                f"{passed:,} of {numbers.counted(len(verdicts), 'design')} {verb} {goal}.",
+                f"Least overhead that meets the target: {name}, at {wording.percent(to_beat)}.",
+                f"{passed:,} of {wording.counted(len(verdicts), 'design')} {verb} {goal}.",
             ]
         open_cases = [d for verdict, d in verdicts if verdict == "unsure" and study.overhead(d) < to_beat]
         if open_cases:
@@ -168,7 +167,7 @@ class StudyView:
         ]
         sentences = [f"The {what} " + (f"ranges from {ends[0]} to {ends[1]}." if len(ranked) > 1 else f"is {ends[0]}.")]
         if bounded := len(study.designs) - len(known):
-            sentences.append(f"For {numbers.counted(bounded, 'other design')} there is at most a bound.")
+            sentences.append(f"For {wording.counted(bounded, 'other design')} there is at most a bound.")
         return sentences
 
     def _cautions(self) -> list[Caution]:
@@ -178,7 +177,7 @@ class StudyView:
         runs = [run for design in study.designs for run in design.runs]
         metrics = [metric for run in runs for metric in run.metrics.values() if metric.paths]
         if any(metric.trusted and not metric.converged for metric in metrics):
-            found.append(f"Figures marked * fall short of the ±{numbers.percent(study.first.precision)} asked for.")
+            found.append(f"Figures marked * fall short of the ±{wording.percent(study.first.precision)} asked for.")
         if any(not metric.trusted for metric in metrics) or any(map(share_mark, runs)):
             found.append(f"Figures marked {numbers.DOUBT_MARK} {numbers.DOUBT}.")
         if any(run.stopped == "max_time" and not run.converged for run in runs):
@@ -189,7 +188,7 @@ class StudyView:
     def _notes(self, most: int | None = None) -> list[Paragraph]:
         notes = self._gathered("Note", self._notes_on)
         if most is not None and len(notes) > most:
-            notes[most:] = [f"The report and the JSON result have {numbers.counted(len(notes) - most, 'more note')}."]
+            notes[most:] = [f"The report and the JSON result have {wording.counted(len(notes) - most, 'more note')}."]
         return list(map(Paragraph, notes))
 
     def _gathered(self, kind: str, remarks_on: Callable[[Design], Iterable[str]]) -> list[str]:
@@ -209,7 +208,7 @@ class StudyView:
         if not (skipped := self.study.skipped):
             return []
         lines = (Paragraph(f"{in_words(each.labels)}: {each.reason}") for each in skipped)
-        return [Heading(f"Skipped: {numbers.counted(len(skipped), 'combination')} that cannot exist"), *lines]
+        return [Heading(f"Skipped: {wording.counted(len(skipped), 'combination')} that cannot exist"), *lines]
 
     def _notes_on(self, design: Design) -> list[str]:
         # The chain's values, the risk per failure and sizes are not shown here, and the figures' age has a caution.

@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..results import numbers
+from .. import wording
 from ..results.run import Estimate, is_doubted
 from ..scenario.distributions import Floats
-from ..scenario.faults import listed
-from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import Design, Quantity, Study
 from ..study.exponential import Match
 from ..study.grid import magnitude
+from ..wording import HOURS_PER_YEAR, listed
 from .blocks import Axes, Figure, Plot
 from .marks import intervals, intervals_as_rows, is_drawn, nothing_to_draw, questions
 from .plots import COLOURS, GREY
@@ -31,7 +30,7 @@ _TRADED: tuple[Quantity, ...] = ("loss_probability", "unavailability")
 
 def design_plots(study: Study) -> list[Plot]:
     """Every row of the study, unless there are so many that only the plot against overhead can be read."""
-    caption = f"Each design with its {numbers.percent(study.first.confidence)} interval.{_on_bounds(study)}"
+    caption = f"Each design with its {wording.percent(study.first.confidence)} interval.{_on_bounds(study)}"
     if _is_lines(study):
         return [Plot(partial(_draw, study, _as_lines), caption, _INCHES)]
     if len(study.designs) <= _MOST_ROWS:

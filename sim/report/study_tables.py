@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from .. import wording
 from ..estimate.risk import annual_risk
-from ..results import numbers
 from ..results.run import Result, is_doubted
-from ..scenario.quantities import HOURS_PER_YEAR
 from ..study.designs import Design, Quantity, Study, estimate_of
 from ..study.exponential import Match
-from . import run_facts, system
+from ..wording import HOURS_PER_YEAR
+from . import numbers, run_facts, system
 from .blocks import Table
 from .run_plots import TWINS
 
@@ -30,7 +30,7 @@ def horizon(study: Study) -> str:
     """The period that the study's comparable risks are for."""
     if study.same_mission and study.first.scenario.until_healthy:
         return "the repair"
-    return numbers.period(study.first.scenario.mission) if study.same_mission else "a year"
+    return wording.period(study.first.scenario.mission) if study.same_mission else "a year"
 
 
 def results(study: Study) -> Table:
@@ -43,7 +43,7 @@ def results(study: Study) -> Table:
     if "loss_probability" in study.quantities:
         figures[f"loss in {horizon(study) if study.same_mission else 'mission'}"] = _column("loss_probability")
         if not study.same_mission and "mission" not in study.axes:
-            figures["mission"] = lambda design: numbers.mission(design.result.scenario.mission).removeprefix("in ")
+            figures["mission"] = lambda design: wording.mission(design.result.scenario.mission).removeprefix("in ")
         if not all(design.result.scenario.until_healthy for design in study.designs):
             figures["nines/y"] = _nines
     if "mttdl_hours" in study.quantities:
@@ -60,7 +60,7 @@ def results(study: Study) -> Table:
     figures["disks"] = lambda design: f"{design.result.scenario.disks_owned:,}"
     if any(design.result.scenario.usable_bytes for design in study.designs):
         figures["usable"] = _usable
-    figures["overhead"] = lambda design: numbers.percent(study.overhead(design))
+    figures["overhead"] = lambda design: wording.percent(study.overhead(design))
     return _table(study, figures)
 
 
@@ -83,7 +83,7 @@ def worst_cases(study: Study) -> Table:
         figures["nines/y"] = worst("loss_probability", lambda row: _nines(row) + _flag("loss_probability", row.result))
     if "unavailability" in study.quantities:
         figures["unavailable"] = worst("unavailability", _column("unavailability"))
-    figures["overhead"] = lambda design: numbers.percent(study.overhead(design))
+    figures["overhead"] = lambda design: wording.percent(study.overhead(design))
     return _table(study, figures, [key for key in study.axes if key not in study.assumptions], study.worst_cases)
 
 
@@ -94,7 +94,7 @@ def causes(study: Study) -> Table | None:
     def column(cause: str) -> Column:
         def cell(design: Design) -> str:
             share = shares[id(design)].get(cause)
-            return numbers.percent(share, 2) + run_facts.share_mark(design.result) if share else "-"
+            return wording.percent(share, 2) + run_facts.share_mark(design.result) if share else "-"
 
         return cell
 
@@ -136,7 +136,7 @@ def _table(study: Study, figures: dict[str, Column], keys: Sequence[str] = (), d
 
 def _usable(design: Design) -> str:
     usable = design.result.scenario.usable_bytes
-    return "-" if usable is None else numbers.size(usable)
+    return "-" if usable is None else wording.size_text(usable)
 
 
 def _column(quantity: Quantity, unit: float = 1.0) -> Column:
@@ -148,10 +148,10 @@ def _nines(design: Design) -> str:
     if mark := numbers.mark(risk):
         return mark
     if risk.estimate:
-        return numbers.nines(risk.estimate)
+        return wording.nines(risk.estimate)
     if risk.high:
-        return f"> {numbers.nines(risk.high)}"
-    return f"< {float(numbers.nines(risk.low)) + 0.1:.1f}" if risk.low else "-"
+        return f"> {wording.nines(risk.high)}"
+    return f"< {float(wording.nines(risk.low)) + 0.1:.1f}" if risk.low else "-"
 
 
 def _flag(quantity: Quantity, *runs: object) -> str:

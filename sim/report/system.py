@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..results import numbers
-from ..scenario.faults import listed
+from .. import wording
 from ..scenario.model import Scenario
+from ..wording import listed
 
 
 def facts(scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -14,7 +14,7 @@ def facts(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield "At the start", degraded
     times = [(level, hours) for level in scenario.levels if (hours := scenario.heal_hours(level))]
     if times:
-        yield "Heals", listed((f"a lost {level} in {numbers.period(hours)}" for level, hours in times), "and")
+        yield "Heals", listed((f"a lost {level} in {wording.period(hours)}" for level, hours in times), "and")
 
 
 def headline(scenario: Scenario) -> str:
@@ -32,13 +32,13 @@ def at_the_start(scenario: Scenario) -> str | None:
     outlook = f"it is sure to survive {margin} more" if margin > 0 else "that may lose data"
     if margin == 0:
         outlook = "with no parity left to count on, one more may lose data"
-    return f"{numbers.counted(failed, 'disk')} down; {outlook}"
+    return f"{wording.counted(failed, 'disk')} down; {outlook}"
 
 
 def survives(scenario: Scenario) -> str:
     """As in "the loss of any 2 disks, but not of a host"."""
     counts = {level: scenario.tolerated(level) or 0 for level in scenario.levels}
-    borne = [f"any {numbers.counted(count, level).removeprefix('1 ')}" for level, count in counts.items() if count]
+    borne = [f"any {wording.counted(count, level).removeprefix('1 ')}" for level, count in counts.items() if count]
     fatal = [f"a {level}" for level, count in counts.items() if not count]
     if not borne:
         return "not even the loss of one disk"
@@ -47,5 +47,5 @@ def survives(scenario: Scenario) -> str:
 
 def briefly(scenario: Scenario) -> str:
     """As in "2 disks, 0 hosts", for a table."""
-    counts = ", ".join(numbers.counted(scenario.tolerated(level) or 0, level) for level in scenario.levels)
+    counts = ", ".join(wording.counted(scenario.tolerated(level) or 0, level) for level in scenario.levels)
     return counts + (" when healthy" if at_the_start(scenario) else "")

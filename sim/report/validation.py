@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..results import numbers
+from .. import wording
 from ..results.run import PREDATES_CHECKS, Checked
 from ..scenario.loader import load
+from . import numbers
 from .blocks import Block, Caution, Heading, Paragraph, Plot, Table
 from .predictions import METRIC_NAMES, Row, span
 from .repeat import recipe
@@ -68,10 +69,10 @@ class ValidationView:
     def _method(self) -> str:
         tolerance, confidence = self.validation["tolerance"], self.validation["confidence"]
         return (
-            f"A model agrees if it is shown to be within {numbers.percent(tolerance)} of the truth, and disagrees if "
-            f"it is shown not to be (p). Both tests are at the {numbers.percent(1 - confidence)} "
-            f"level, after Holm's correction for {numbers.counted(len(self.rows()), 'test')}. Ratios are the model "
-            f"over the simulation, and intervals are {numbers.percent(confidence)}. Seed {self.validation['seed']}."
+            f"A model agrees if it is shown to be within {wording.percent(tolerance)} of the truth, and disagrees if "
+            f"it is shown not to be (p). Both tests are at the {wording.percent(1 - confidence)} "
+            f"level, after Holm's correction for {wording.counted(len(self.rows()), 'test')}. Ratios are the model "
+            f"over the simulation, and intervals are {wording.percent(confidence)}. Seed {self.validation['seed']}."
         )
 
     def _cautions(self) -> Iterator[Caution]:
@@ -84,7 +85,7 @@ class ValidationView:
         elif short := [about for about in self.validation["scenarios"] if not about["converged"]]:
             ran_out = any(about.get("stopped", "max_time") == "max_time" for about in short)
             advice = ": raise --max-time" if ran_out else ", and more time would not help"
-            yield Caution(f"{numbers.counted(len(short), 'scenario')} fell short of the precision{advice}.")
+            yield Caution(f"{wording.counted(len(short), 'scenario')} fell short of the precision{advice}.")
 
     def _answer(self) -> list[str]:
         gating = [row for row in self.rows() if row["kind"] in ("exact", "user")]
@@ -120,7 +121,7 @@ def _cells(row: Row) -> tuple[str, ...]:
         span(row["ratio"], row["ratio_high"], 4) if has_ratio else "",
         span(row["value"], row["value_high"], 5),
         _simulated(row),
-        numbers.brief(row["p_value"], 2) if row["p_value"] >= 1e-9 else "<1e-9",
+        wording.brief(row["p_value"], 2) if row["p_value"] >= 1e-9 else "<1e-9",
         row["kind"].replace("approximation", "approx."),
     )
 
@@ -135,8 +136,8 @@ def _simulated(row: Row) -> str:
     if not (measured.trusted and measured.estimate) or measured.low is None or measured.high is None:
         return numbers.value(measured) + numbers.mark(measured)
     if row["metric"] == "distribution":
-        return f"{measured.estimate:.4f} ±{numbers.brief(measured.high - measured.estimate, 2)}"
-    return f"{numbers.value(measured)} ±{numbers.percent((measured.high - measured.low) / 2 / measured.estimate, 2)}"
+        return f"{measured.estimate:.4f} ±{wording.brief(measured.high - measured.estimate, 2)}"
+    return f"{numbers.value(measured)} ±{wording.percent((measured.high - measured.low) / 2 / measured.estimate, 2)}"
 
 
 def _tally(rows: Sequence[Row]) -> str:

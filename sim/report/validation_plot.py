@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from ..results.numbers import brief
+from ..wording import brief
 from .blocks import Axes, Figure, Plot
 from .marks import nothing_to_draw
 from .plots import COLOURS, GREY

@@ -3,9 +3,10 @@
 import math
 from statistics import NormalDist
 
+from .. import wording
 from ..estimate.risk import ratio
-from ..results import numbers
 from ..results.run import Estimate, Metric, Result, is_doubted
+from . import numbers
 
 # A miss that chance gives less often than this is a disagreement; a likelier one is reported as a near miss.
 FALSE_ALARM = 0.001
@@ -50,7 +51,7 @@ def factor_in_words(factor: Estimate) -> str:
     too_high = factor.low is not None and factor.low > 1
     value = factor.estimate or (factor.low if too_high else factor.high) or 1.0
     times = value if too_high else 1 / value
-    amount = numbers.percent(abs(value - 1), 2) if times < 2 else f"{numbers.brief(times, 2)} times"
+    amount = wording.percent(abs(value - 1), 2) if times < 2 else f"{wording.brief(times, 2)} times"
     return f"{'' if factor.estimate else 'at least '}{amount} too {'high' if too_high else 'low'}"
 
 
@@ -81,7 +82,7 @@ def _shortfall(metric: Metric, precision: float, event: str) -> str:
     if reached <= precision:
         return "has not converged"
     return (
-        f"falls short: it is known to ±{numbers.percent(reached, 2)}, not the ±{numbers.percent(precision)} asked for"
+        f"falls short: it is known to ±{wording.percent(reached, 2)}, not the ±{wording.percent(precision)} asked for"
     )
 
 

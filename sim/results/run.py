@@ -107,6 +107,7 @@ class Details:
     routes: dict[str, Estimate] = field(default_factory=dict)  # shares of the loss probability, the largest first
     mission_hours: Estimate | None = None  # the mean length of a mission that lasts until the system is healthy
     parts: dict[str, PartRisk] = field(default_factory=dict)
+    tallies: dict[str, Estimate] = field(default_factory=dict)  # any others that the model declares, by name
 
 
 @dataclass(frozen=True)

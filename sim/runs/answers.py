@@ -13,7 +13,7 @@ from ..estimate.size import SIZE_DOUBT
 from ..estimate.unavailability import Unavailability
 from ..results.run import Checked, Estimate, Metric
 from ..rules.shortcuts import Shortcut, are_small, error_of
-from ..sampler.sums import FEWEST_LOSSES, Tally
+from ..sampler.sums import FEWEST_LOSSES, Sums
 from ..scenario.model import Scenario
 from .caveats import caveats
 from .composite import AnyPlan, CompositePlan
@@ -24,7 +24,7 @@ from .plan import Plan
 from .record import Answer, Goal
 
 
-def metric_of(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
+def metric_of(plan: AnyPlan, sums: Sums, goal: Goal) -> Metric:
     if not isinstance(plan, CompositePlan):
         return _with_shortcuts(plan, _as_sampled(plan, sums, goal), goal)
     weightings = {part.name: its.sampler.weighting for part, its in zip(plan.parts, plan.plans, strict=True)}
@@ -41,7 +41,7 @@ def _with_shortcuts(plan: Plan, sampled: Metric, goal: Goal) -> Metric:
     return replace(allowed_for(sampled, weighting.shortcuts, goal.precision, is_chance), keeping=weighting.keeping)
 
 
-def allowance_of(plan: AnyPlan, sums: Tally, goal: Goal) -> float:
+def allowance_of(plan: AnyPlan, sums: Sums, goal: Goal) -> float:
     """The share by which the metric's interval allows for errors that are alike in every run, and never average out."""
     if not isinstance(plan, CompositePlan) or _curves(plan):
         own, factor = plan.estimator if isinstance(plan, Plan) else None, 1.0
@@ -59,7 +59,7 @@ def allowance_of(plan: AnyPlan, sums: Tally, goal: Goal) -> float:
     return (allowed + (bias_of(plan.with_slacks(metrics)) if plan.slacks else 0.0)) / sum(risks) if any(risks) else 0.0
 
 
-def is_at_its_limit(plan: AnyPlan, sums: Tally, goal: Goal, metric: Metric) -> bool:
+def is_at_its_limit(plan: AnyPlan, sums: Sums, goal: Goal, metric: Metric) -> bool:
     """Whether the sampling alone meets the goal, but shortcuts keep the metric from it however long the run."""
     if metric.converged or metric.losses < FEWEST_LOSSES:
         return False
@@ -77,7 +77,7 @@ def is_at_its_limit(plan: AnyPlan, sums: Tally, goal: Goal, metric: Metric) -> b
     return allowance_of(plan, sums, goal) >= goal.precision + 1 / metric.paths
 
 
-def has_lasting_doubt(plan: AnyPlan, sums: Tally) -> bool:
+def has_lasting_doubt(plan: AnyPlan, sums: Sums) -> bool:
     """One that no longer run would lift."""
     if isinstance(plan, CompositePlan):
         return any(map(has_lasting_doubt, plan.plans, sums.parts))
@@ -86,7 +86,7 @@ def has_lasting_doubt(plan: AnyPlan, sums: Tally) -> bool:
     return (is_doubted and weighting.is_trusted(sums)) or not weighting.can_be_trusted
 
 
-def _as_sampled(plan: AnyPlan, sums: Tally, goal: Goal) -> Metric:
+def _as_sampled(plan: AnyPlan, sums: Sums, goal: Goal) -> Metric:
     if not isinstance(plan, CompositePlan):
         return plan.estimator.metric(sums, *goal)
     if curves := _curves(plan):
@@ -104,7 +104,7 @@ def _worst(plan: AnyPlan) -> tuple[Shortcut, ...]:
     return max((each.sampler.weighting.shortcuts for each in plans), key=error_of)
 
 
-def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, sums: Tally) -> Answer:
+def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, sums: Sums) -> Answer:
     if isinstance(plan, CompositePlan):
         return _joined(scenario, options, title, plan, sums)
     goal = Goal(options.precision, options.confidence)
@@ -124,7 +124,7 @@ def answer_of(scenario: Scenario, options: Options, title: str, plan: AnyPlan, s
     return Answer(metric, details, notes, None, _per_failure(scenario, plan, sums, goal), doubts)
 
 
-def _per_failure(scenario: Scenario, plan: Plan, sums: Tally, goal: Goal) -> Checked | None:
+def _per_failure(scenario: Scenario, plan: Plan, sums: Sums, goal: Goal) -> Checked | None:
     if not scenario.replaces_disks:
         return None
     simulated = plan.estimator.scenario if isinstance(plan.estimator, Probability) else scenario
@@ -132,7 +132,7 @@ def _per_failure(scenario: Scenario, plan: Plan, sums: Tally, goal: Goal) -> Che
     return chance and chance_allowed_for(chance, plan.sampler.weighting.shortcuts)
 
 
-def _joined(scenario: Scenario, options: Options, title: str, plan: CompositePlan, sums: Tally) -> Answer:
+def _joined(scenario: Scenario, options: Options, title: str, plan: CompositePlan, sums: Sums) -> Answer:
     goal = Goal(options.precision, options.confidence)
     runs = {part.name: (its, own) for part, its, own in zip(plan.parts, plan.plans, sums.parts, strict=True)}
     named = {part.name: answer_of(part, options, title, *runs[part.name]) for part in plan.parts}
@@ -163,7 +163,7 @@ def _joined(scenario: Scenario, options: Options, title: str, plan: CompositePla
     )
 
 
-def _failure_rate(part: Scenario, plan: Plan, sums: Tally, goal: Goal) -> Estimate:
+def _failure_rate(part: Scenario, plan: Plan, sums: Sums, goal: Goal) -> Estimate:
     estimator = plan.estimator
     if not isinstance(estimator, Probability):  # the missions of the MTTDL show the long run
         rate = sum(part.disks / life.mean for life in part.lifetimes.values())

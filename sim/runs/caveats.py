@@ -7,7 +7,7 @@ from ..estimate.mttdl import SurvivalCurve, TimeToLoss
 from ..estimate.probability import Probability
 from ..estimate.unavailability import Unavailability
 from ..results.run import Metric
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.model import Scenario
 from .models import simulator_of
@@ -62,7 +62,7 @@ _ALLOWANCES: dict[mttdl.Doubt, str] = {
 }
 
 
-def caveats(scenario: Scenario, options: Options, name: str, metric: Metric, plan: Plan, tally: Tally) -> Iterator[str]:
+def caveats(scenario: Scenario, options: Options, name: str, metric: Metric, plan: Plan, tally: Sums) -> Iterator[str]:
     estimator = plan.estimator
     doubts = [] if isinstance(estimator, Probability) else list(estimator.doubts(tally))
     yield from (_DOUBTS[doubt] for doubt in doubts)
@@ -86,7 +86,7 @@ def caveats(scenario: Scenario, options: Options, name: str, metric: Metric, pla
         )
 
 
-def _of_weights(scenario: Scenario, name: str, metric: Metric, tally: Tally, watches: bool) -> str:
+def _of_weights(scenario: Scenario, name: str, metric: Metric, tally: Sums, watches: bool) -> str:
     if not tally.is_sound:
         return (
             f"A few paths carry most of the {name} (effective sample size {metric.effective_samples:.0f}), "

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..results.run import Metric
 from ..rules.sample import StopFlag
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 from ..scenario.model import Scenario
 from .healing import Slack, kept_going
 from .one_failure import stand_in
@@ -28,13 +28,13 @@ class CompositePlan:
         each = zip(self.parts, metrics, strict=True)
         return [(metric, self.slacks[part.name]) for part, metric in each if self.slacks]
 
-    def run_chunk(self, chunk: int, stop: StopFlag) -> Tally | None:
+    def run_chunk(self, chunk: int, stop: StopFlag) -> Sums | None:
         tallies = []
         for plan in self.plans:
             if (tally := plan.run_chunk(chunk, stop)) is None:
                 return None
             tallies.append(tally)
-        return Tally(0, 0, np.zeros(0), np.zeros((0, 0)), parts=tuple(tallies))
+        return Sums(0, 0, np.zeros(0), np.zeros((0, 0)), parts=tuple(tallies))
 
 
 AnyPlan = Plan | CompositePlan

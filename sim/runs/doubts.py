@@ -18,8 +18,8 @@ from ..results.run import Effect, Metric, Result, Sensitivity, Setting, Spread
 from ..rules.jit import CLOCK
 from ..rules.sample import StopFlag
 from ..scenario.describe import value_text
-from ..scenario.faults import listed
 from ..scenario.scaling import scaled_keys
+from ..wording import listed
 from .checkpoint import Checkpoint
 from .engines import StoppedError
 from .identity import CODE, digest

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..errors import ScenarioWarning
 from ..results.run import PREDATES_CHECKS, Metric
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 from ..scenario.model import Scenario
 from .answers import answer_of, is_at_its_limit, metric_of
 from .composite import AnyPlan
@@ -33,8 +33,8 @@ class Job:
         self.plan: AnyPlan | None = None
         self.chunks, self.seconds, self.metric = 0, 0.0, NOTHING
         self._is_at_its_limit = False
-        self._first: Tally | None = None
-        self._sums: Tally | None = None
+        self._first: Sums | None = None
+        self._sums: Sums | None = None
         self._foreign: Record | None = None
         # The answer to give for as long as this job has no sums of its own.
         usable = (record for record in saved if record.goal.confidence == options.confidence)
@@ -61,7 +61,7 @@ class Job:
             return 0.0
         return min(2 * self.goal.precision * metric.estimate / max(metric.high - metric.low, 1e-300), 0.99) ** 2
 
-    def add(self, tally: Tally) -> None:
+    def add(self, tally: Sums) -> None:
         """Add the next chunk. The first may show that saved sums follow the same plan, and then `chunks` jumps."""
         assert self.plan
         self.chunks, self.tightest = self.chunks + 1, self.tightest.tightened(self.goal)
@@ -100,7 +100,7 @@ class Job:
             return self._is_long_enough(record.chunks, record.answer.metric)
         return record.answer.metric.converged and record.goal.precision <= self.goal.precision
 
-    def _take_over(self, first: Tally) -> None:
+    def _take_over(self, first: Sums) -> None:
         fingerprint = _fingerprint(first)
         record = next((record for record in self.saved if record.fingerprint == fingerprint), None)
         if record is None:
@@ -152,6 +152,6 @@ class Job:
         )
 
 
-def _fingerprint(first: Tally) -> str:
+def _fingerprint(first: Sums) -> str:
     """The first chunk shows a change in the pilot's choice or in a library, even where the sources are the same."""
     return digest(CODE + json.dumps(to_sums(first)))[:16]

@@ -14,9 +14,9 @@ import numpy as np
 from ..errors import ScenarioError, ScenarioWarning
 from ..rules.mission import Actor, Event, Outcome, Tally
 from ..rules.sample import CAUSES, StopFlag
-from ..scenario.faults import listed
 from ..scenario.loader import certain
 from ..scenario.model import Scenario
+from ..wording import listed
 from .models import simulator_of
 from .options import check_max_time, check_seed
 from .workers import compiling

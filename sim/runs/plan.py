@@ -13,7 +13,7 @@ from ..estimate.probability import Probability
 from ..estimate.size import most_stripes
 from ..estimate.unavailability import OfControllers, Unavailability
 from ..rules.sample import StopFlag
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.loader import variant
@@ -49,7 +49,7 @@ class Plan:
             first * (_CHUNKS_OF_A_SIZE * (2**doublings - 1) + (chunk - doublings * _CHUNKS_OF_A_SIZE) * 2**doublings)
         )
 
-    def run_chunk(self, chunk: int, stop: StopFlag) -> Tally | None:
+    def run_chunk(self, chunk: int, stop: StopFlag) -> Sums | None:
         """None if it was stopped."""
         first = self.paths_before(chunk)
         with _lent(_rng(self.seed, self.stream, chunk + 1)) as rng:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..results.run import Checked, Details, Interruptions, Metric
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 
 
 class Goal(NamedTuple):
@@ -63,16 +63,16 @@ def with_trust_inherited(saved: Mapping[str, Any], metric: Mapping[str, Any] | N
     return found
 
 
-def to_sums(tally: Tally) -> dict[str, Any]:
+def to_sums(tally: Sums) -> dict[str, Any]:
     """Plain data, which JSON keeps to the last bit."""
     routes = {str(route): sums.tolist() for route, sums in tally.routes.items()}
     nested = {"routes": routes, "parts": list(map(to_sums, tally.parts))}
     return {name: np.asarray(value).tolist() for name, value in vars(tally).items() if name not in nested} | nested
 
 
-def from_sums(sums: dict[str, Any], like: Tally) -> Tally:
+def from_sums(sums: dict[str, Any], like: Sums) -> Sums:
     routes = {int(route): np.array(values) for route, values in sums["routes"].items()}
     lanes = np.array(sums["lanes"]).reshape(like.lanes.shape)
     parts = tuple(map(from_sums, sums["parts"], like.parts))
     powers, aside, size_powers = (np.array(sums[name]) for name in ("powers", "aside", "size_powers"))
-    return Tally(sums["paths"], sums["losses"], powers, lanes, routes, aside, parts, size_powers)
+    return Sums(sums["paths"], sums["losses"], powers, lanes, routes, aside, parts, size_powers)

@@ -20,7 +20,7 @@ from .identity import CODE
 from .remote import Batch, gate, run_chunks
 from .roster import Roster, Survey
 from .waiting import GRACE, KeepWaiting, start, wait_for
-from .workers import Sums, Tallies, Threads, Work, compiling
+from .workers import Chunk, Tallies, Threads, Work, compiling
 
 CONNECT_SECONDS = 8.0
 LOCAL_SECONDS = 0.2  # a metric that needs no longer is done before the cluster could answer
@@ -92,7 +92,7 @@ class Cluster:
             time.sleep(0.01)
         self._warn_of_changes()
 
-    def tallies(self, plan: Work[Sums], first: int, keep_waiting: KeepWaiting) -> Tallies[Sums]:
+    def tallies(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Tallies[Chunk]:
         position, owed = _Position(plan, first), first + 1
         while True:
             yield from self._here(position, owed, keep_waiting)

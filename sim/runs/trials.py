@@ -13,7 +13,7 @@ from ..errors import ScenarioError
 from ..estimate.averaging import Draw, Guide
 from ..results.run import Metric
 from ..rules.sample import StopFlag
-from ..sampler.sums import Tally
+from ..sampler.sums import Sums
 from ..scenario.loader import variant
 from ..scenario.model import Scenario
 from .answers import allowance_of, has_lasting_doubt, metric_of
@@ -76,7 +76,7 @@ class Trials:
         metric = CHANCE_ALONE if self.metric == "probability" else self.metric
         plan, numbers = plan_for(scenario, metric, self.engine, self.method, seed, stop), count()
 
-        def chunks() -> Iterator[Tally]:
+        def chunks() -> Iterator[Sums]:
             while tally := plan.run_chunk(next(numbers), stop):
                 yield tally
             raise StoppedError

@@ -15,19 +15,19 @@ from ..rules.sample import StopFlag
 from . import models
 from .waiting import GRACE, KeepWaiting, fulfil, start, wait_for
 
-Sums = TypeVar("Sums", covariant=True)
-Tallies = Generator[Sums, None, None]
+Chunk = TypeVar("Chunk", covariant=True)
+Tallies = Generator[Chunk, None, None]
 
 _compilations: dict[str, Future[None]] = {}
 
 
-class Work(Protocol[Sums]):
+class Work(Protocol[Chunk]):
     """Numbered chunks, each of which gives the same sums wherever it runs."""
 
     def paths_before(self, chunk: int) -> int:
         """A measure of the work in all earlier chunks."""
 
-    def run_chunk(self, chunk: int, stop: StopFlag) -> Sums | None:
+    def run_chunk(self, chunk: int, stop: StopFlag) -> Chunk | None:
         """None if it was stopped."""
 
 
@@ -35,7 +35,7 @@ class Workers(Protocol):
     def get_ready(self, keep_waiting: KeepWaiting) -> None:
         """Wait for whatever must be compiled."""
 
-    def tallies(self, plan: Work[Sums], first: int, keep_waiting: KeepWaiting) -> Tallies[Sums]:
+    def tallies(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Tallies[Chunk]:
         """The tallies of chunks from `first` on, in order. Closing the generator drops the work under way."""
 
 
@@ -59,10 +59,10 @@ class Threads:
         for program in self.programs:
             wait_for(compiling(program), keep_waiting)
 
-    def tallies(self, plan: Work[Sums], first: int, keep_waiting: KeepWaiting) -> Tallies[Sums]:
+    def tallies(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Tallies[Chunk]:
         stop, chunks = np.zeros(1, np.uint8), count(first)
-        orders: SimpleQueue[tuple[Future[Sums | None], int] | None] = SimpleQueue()
-        ordered: deque[Future[Sums | None]] = deque()
+        orders: SimpleQueue[tuple[Future[Chunk | None], int] | None] = SimpleQueue()
+        ordered: deque[Future[Chunk | None]] = deque()
 
         def work() -> None:
             while (order := orders.get()) and not stop[0]:

@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from ..notes import Note
 from ..rules.records import Floats
 from ..rules.sample import Loss, Path
 
@@ -123,7 +124,7 @@ class Model(Protocol):
     def most_depth(self) -> int:
         """How many copies of the world scouts may keep."""
 
-    def route_in_words(self, route: int) -> str:
+    def described_route(self, route: int) -> Note:
         """What `Loss.route` stands for, as in "three disks down while the spare pool was empty"."""
 
     def allocate(self, depth: int, rng: np.random.Generator, stop: Any) -> World:

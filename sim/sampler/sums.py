@@ -19,22 +19,22 @@ _MOST_VARIANCE_OF_VARIANCE = 0.1
 
 
 @dataclass(frozen=True)
-class Tally:
+class Sums:
     paths: int
     losses: int
     powers: Floats  # the sums of each path's score to the powers 1 to 4
     lanes: Floats  # a row of sums for each lane; the metric gives the columns their meaning
     routes: dict[int, Floats] = field(default_factory=dict)  # and these, for each route to loss that was seen
     aside: Floats = field(default_factory=lambda: np.zeros((LANES, 0)))  # sums for a figure beside the metric
-    parts: "tuple[Tally, ...]" = ()  # of a composite system, which has no sums of its own
+    parts: "tuple[Sums, ...]" = ()  # of a composite system, which has no sums of its own
     size_powers: Floats = field(default_factory=lambda: np.zeros(4))  # as `powers`, with each loss times its stripes
 
-    def __add__(self, other: "Tally") -> "Tally":
+    def __add__(self, other: "Sums") -> "Sums":
         routes = self.routes | {route: self.routes.get(route, 0.0) + sums for route, sums in other.routes.items()}
         counts, aside = (self.paths + other.paths, self.losses + other.losses), self.aside + other.aside
         parts = tuple(mine + theirs for mine, theirs in zip(self.parts, other.parts, strict=True))
         sums = self.powers + other.powers, self.lanes + other.lanes
-        return Tally(*counts, *sums, routes, aside, parts, self.size_powers + other.size_powers)
+        return Sums(*counts, *sums, routes, aside, parts, self.size_powers + other.size_powers)
 
     @property
     def mean(self) -> float:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 
+from ..wording import HOURS_PER_YEAR, period, size_text
 from .distributions import Distribution, Fixed
 from .faults import Place, shown
 from .model import Scenario
 from .observations import ENOUGH_FOR_A_HAZARD
-from .quantities import HOURS_PER_YEAR, without_bound
-from .wording import size_text, time_text
+from .quantities import without_bound
 
 _SHORT_LIFE = 1_000.0  # hours; "200.000 h", with a point for the thousands, falls below it
 _LOW_AFR = 0.0005
@@ -30,7 +30,7 @@ def about_lives(scenario: Scenario) -> Iterator[str]:
     key = next(f"disk.{key}" for key in ("afr", "mttf", "lifetime") if key in given)
     life = disk.lifetime.mean
     if life < _SHORT_LIFE:
-        yield f"{key}: a disk lives only {time_text(life)} on average. Check the number and its unit."
+        yield f"{key}: a disk lives only {period(life)} on average. Check the number and its unit."
     if key == "disk.afr" and 0 < HOURS_PER_YEAR / life < _LOW_AFR:
         percent = 100 * HOURS_PER_YEAR / life
         yield f"{key}: {percent:.3g}% a year is far below any real disk's rate. Check for a surplus % sign."
@@ -64,7 +64,7 @@ def about_waits(scenario: Scenario, waits: Mapping[str, tuple[str, Distribution 
     for key, (what, wait) in waits.items():
         if wait is not None and wait.mean > life:
             yield (
-                f"{key}: {what} takes {time_text(wait.mean)}, longer than a disk's life of {time_text(life)}. "
+                f"{key}: {what} takes {period(wait.mean)}, longer than a disk's life of {period(life)}. "
                 "Check the units of both."
             )
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..wording import HOURS_PER_YEAR
 from . import limits
 from .distributions import ENDLESS, Distribution, Exponential
 from .faults import Fault
 from .model import Scenario
-from .quantities import HOURS_PER_YEAR
 from .schema import CommonDiskKeys, LifeKeys, ShockKeys
 
 _LEAST_SURVIVAL = 1e-15

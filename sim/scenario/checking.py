@@ -5,11 +5,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ..wording import listed
 from .arrays.schema import ArrayKeys, UnlikeKeys
 from .clusters.schema import ClusterKeys
 from .document import Document
 from .durations import FORMS
-from .faults import Fault, Place, listed, nearest, shown
+from .faults import Fault, Place, nearest, shown
 from .fields import Table, UnknownKey
 from .other_kind import belongs_elsewhere
 from .schema import FORMAT, ScenarioKeys

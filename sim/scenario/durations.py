@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ..errors import ScenarioError
+from ..wording import HOURS_PER_YEAR, listed
 from . import limits, quantities
 from .distributions import (
     Distribution,
@@ -21,11 +22,10 @@ from .distributions import (
     Uniform,
     Weibull,
 )
-from .faults import Fault, at, listed, shown
+from .faults import Fault, at, shown
 from .fields import NUMBER, Afr, AfrOrZero, Probability, Span, Table, Text, Time, between, choice, is_word, json_kind
 from .from_scipy import remake
 from .observations import lifetime_from
-from .quantities import HOURS_PER_YEAR
 
 # Stands for "a time or any of the tables below" in the JSON Schema, until all of those exist.
 DURATION_MARK = {"$comment": "duration"}

@@ -62,11 +62,6 @@ def shown(value: object) -> str:
     return json.dumps(value) if value is None or isinstance(value, bool) else printable(str(value))
 
 
-def listed(words: Iterable[str], last: str = "or") -> str:
-    *others, final = words
-    return f"{', '.join(others)} {last} {final}" if others else final
-
-
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that a misspelt one most likely stands for."""
     return next(iter(get_close_matches(word[:60], list(known), n=1, cutoff=0.66)), None)

@@ -7,8 +7,9 @@ from typing import Annotated, Any, ClassVar, get_args
 from pydantic import BaseModel, ConfigDict, PlainValidator, WithJsonSchema, model_validator
 
 from ..errors import ScenarioError
+from ..wording import listed
 from . import quantities
-from .faults import Fault, listed, nearest, shown
+from .faults import Fault, nearest, shown
 
 Reader = Callable[[object], float]
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import ScenarioError
+from ..wording import listed
 from . import limits
 from .distributions import Distribution, Exponential, Frozen, Weibull
-from .faults import Fault, listed, shown
+from .faults import Fault, shown
 
 # scipy integrates or sums for every single value of these, so that a table of one would take minutes.
 _TOO_SLOW = ("gausshyper", "geninvgauss", "irwinhall", "ksone", "kstwo", "levy_stable", "studentized_range")

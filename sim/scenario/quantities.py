@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from ..errors import ScenarioError
+from ..wording import HOURS_PER_YEAR
 from . import limits
 from .faults import shown
 from .numerals import split_number, tidy
@@ -28,7 +29,6 @@ _SECONDS = {
     }.items()
     for name in names.split()
 }
-HOURS_PER_YEAR = float(_SECONDS["year"] / 3600)
 TIME_UNITS = frozenset(_SECONDS)
 _PERIODS = {
     "hourly": "1 h",

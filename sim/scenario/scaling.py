@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import ScenarioError
+from ..wording import HOURS_PER_YEAR
 from . import quantities
 from .document import key_steps
 from .model import Scenario
@@ -59,8 +60,8 @@ def _value(key: str, value: Any, factor: float) -> Any:
 
 def _time(value: Any, factor: float) -> Any:
     with suppress(ScenarioError):
-        if quantities.hours(value) >= quantities.HOURS_PER_YEAR:
-            return _times(value, quantities.hours, factor / quantities.HOURS_PER_YEAR, " y")
+        if quantities.hours(value) >= HOURS_PER_YEAR:
+            return _times(value, quantities.hours, factor / HOURS_PER_YEAR, " y")
         return _times(value, quantities.hours, factor, " h")
     return value
 

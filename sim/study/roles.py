@@ -6,7 +6,7 @@ from itertools import dropwhile
 from ..errors import ScenarioError
 from ..scenario.checking import TABLE_NAMES
 from ..scenario.document import key_steps
-from ..scenario.faults import listed
+from ..wording import listed
 
 _TABLES = {"channel", "errors", "workload", "shock", "uncertain"}
 _OF_DISKS = {"afr", "mttf", "lifetime", "age", "degraded_stress", "rebuild_stress"}

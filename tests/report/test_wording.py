@@ -1,12 +1,12 @@
 import pytest
 from report.made_up import metric, near, no_loss, result
 
-from stripesim import Estimate
+from stripesim import Estimate, wording
+from stripesim.report import numbers
 from stripesim.report.answer import answer
 from stripesim.report.run import RunView
 from stripesim.report.terminal import as_text
 from stripesim.report.verdicts import factor_in_words
-from stripesim.results import numbers
 from stripesim.results.run import Approximation, Effect, Markov, Sensitivity, Setting
 from stripesim.study.designs import Design
 
@@ -23,18 +23,18 @@ def chain(chance, exact=True):
 @pytest.mark.parametrize(
     ("show", "value", "text"),
     [
-        (numbers.number, 2.9e-11, "2.90e-11"),
-        (numbers.number, 0.012345, "0.0123"),
-        (numbers.number, 999.9, "1,000"),
-        (numbers.number, 69723.17, "69,700"),
-        (numbers.brief, 2.0e14, "2e14"),
-        (numbers.percent, 0.99996, "99.996%"),
-        (numbers.size, 999_999.0, "1 MB"),
-        (numbers.size, 0.25, "0.25 B"),
-        (numbers.period, 8760.0, "1 year"),
-        (numbers.period, 0.5, "30 minutes"),
-        (numbers.nines, 1e-11, "11.0"),
-        (numbers.nines, 1.01e-11, "10.9"),
+        (wording.number, 2.9e-11, "2.90e-11"),
+        (wording.number, 0.012345, "0.0123"),
+        (wording.number, 999.9, "1,000"),
+        (wording.number, 69723.17, "69,700"),
+        (wording.brief, 2.0e14, "2e14"),
+        (wording.percent, 0.99996, "99.996%"),
+        (wording.size_text, 999_999.0, "1 MB"),
+        (wording.size_text, 0.25, "0.25 B"),
+        (wording.period, 8760.0, "1 year"),
+        (wording.period, 0.5, "30 min"),
+        (wording.nines, 1e-11, "11.0"),
+        (wording.nines, 1.01e-11, "10.9"),
         (numbers.with_interval, Estimate(69723.0, 69650.0, 69796.0), "69,720 (69,650 to 69,800)"),
     ],
 )

@@ -152,7 +152,7 @@ class BirthAndDeath:
         copies = zeros(State, depth + 1)
         return World(copies[LIVE], copies, np.array(list(self.counters), dtype_of(Counter)), self.horizon, rng)
 
-    def route_in_words(self, route):
+    def described_route(self, route):
         return f"counter {route}"
 
     def play(self, world, stack, tallies):

@@ -12,7 +12,7 @@ from stripesim.rules.records import NONE
 from stripesim.sampler import census, learning, pilot, rounds
 from stripesim.sampler.classes import TRIAL_BITS, fold
 from stripesim.sampler.engine import Sampler
-from stripesim.sampler.sums import Tally, power_sums
+from stripesim.sampler.sums import Sums, power_sums
 
 NEVER = np.zeros(1, np.uint8)
 PATHS = 3000
@@ -50,7 +50,7 @@ def estimate(seed, ignored=0):
     weighting = Weighting(found.importance.inverse_weight[-1], found.audit)
     losses = sampler.simulate(PATHS, rng, NEVER, found.importance).losses
     scores = np.bincount(losses["path"], losses["weight"] * weighting.scale)
-    tally = Tally(PATHS, len(losses), power_sums(scores), np.zeros(0))
+    tally = Sums(PATHS, len(losses), power_sums(scores), np.zeros(0))
     return tally, weighting, np.log(tally.mean / weighting.scale / TWO_ROUTES.exact()) / tally.relative_error
 
 

@@ -15,7 +15,7 @@ from stripesim.scenario.describe import describe, to_toml
 from stripesim.scenario.loader import input_files
 from stripesim.scenario.quantities import hours
 from stripesim.scenario.shipped import shipped_names
-from stripesim.scenario.wording import time_text
+from stripesim.wording import period
 
 CASES = sorted(
     case
@@ -127,9 +127,11 @@ def test_describe(plain):
     )
 
 
-@pytest.mark.parametrize("text", ["0 s", "30 s", "1.5 min", "48 h", "100 h", "4 days", "6.5 days", "1 month", "2.5 y"])
+@pytest.mark.parametrize(
+    "text", ["0 s", "30 s", "1.5 min", "48 h", "100 h", "4 days", "6.5 days", "1 month", "2.5 years"]
+)
 def test_a_time_is_shown_as_people_write_it(text):
-    assert time_text(hours(text)) == text
+    assert period(hours(text)) == text
 
 
 def test_loading_imports_nothing_heavy():

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import ScenarioError
+from ...notes import Note
 from ...rules.jit import entry, undispatched
 from ...rules.numba_internals import by_reference
 from ...sampler import splitting
@@ -13,7 +14,7 @@ from ...scenario.arrays.model import ArrayScenario
 from . import dynamics
 from .census import views_of
 from .model import pack_scenario
-from .routes import route_in_words
+from .routes import described_route
 from .state import Room, World, allocate, bytes_needed
 
 MOST_BYTES = 2**31
@@ -50,8 +51,8 @@ class ArrayModel:
             MOST_BYTES // bytes_needed(self.packed, self.room, 0) - 1, 100 + 4 * int(self.packed.model[0].parity)
         )
 
-    def route_in_words(self, route: int) -> str:
-        return route_in_words(route, self.packed.model[0].parity)
+    def described_route(self, route: int) -> Note:
+        return described_route(route, self.packed.model[0].parity)
 
     def allocate(self, depth: int, rng: np.random.Generator, stop: Stop) -> World:
         self._check(self.room, depth, _TOO_DEEP)

@@ -5,6 +5,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...errors import ScenarioError
+from ...notes import Note
 from ...rules.jit import entry, undispatched
 from ...rules.numba_internals import by_reference
 from ...rules.records import columns
@@ -19,7 +20,7 @@ from .listed import store as listed
 from .listed.watch import allocate_watch, pack_watch
 from .model import pack_scenario
 from .room import most_lost_at_once
-from .routes import route_in_words
+from .routes import described_route
 from .state import DELAYS_IN_ROOM, World, allocate_hardware
 from .threats import list_threats
 
@@ -106,5 +107,5 @@ class ClusterModel:
     def play(self, world: World, stack: Any, tallies: Any) -> None:
         (_play_listed if self.is_listed else _play_counted)(world, stack, tallies)
 
-    def route_in_words(self, route: int) -> str:
-        return route_in_words(route)
+    def described_route(self, route: int) -> Note:
+        return described_route(route)

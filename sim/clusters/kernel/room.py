@@ -9,7 +9,7 @@ import numpy as np
 from ...rules.laws import age_at, pack
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS, Level
-from ...scenario.quantities import HOURS_PER_YEAR
+from ...wording import HOURS_PER_YEAR
 
 _MARGIN = 2  # empty slots at once that are unusual, but may still carry risk
 

@@ -1,11 +1,11 @@
 """A route to loss: the kinds of loss that took the group's shards, and what ended it."""
 
+from ...notes import Note
 from ...rules.jit import inner
-from ...rules.sample import BAD_UNIT, DISKS, READ_ERROR
+from ...rules.sample import CAUSES
 from .state import KINDS
 
-_KINDS = ("failed disks", "destroyed hosts", "destroyed racks", "shocks")
-_ENDS = {DISKS: "", BAD_UNIT: ", and then a latent error", READ_ERROR: ", and then a read error"}
+_KINDS = ("disk", "host", "rack", "shock")
 
 
 @inner
@@ -13,9 +13,7 @@ def route_of(cause: int, kinds: int) -> int:
     return 1 + (cause << KINDS | kinds)
 
 
-def route_in_words(route: int) -> str:
+def described_route(route: int) -> Note:
     cause, kinds = divmod(route - 1, 1 << KINDS)
-    names = [name for kind, name in enumerate(_KINDS) if kinds >> kind & 1]
-    if not names:
-        return "a latent error in data without redundancy"
-    return f"shards lost to {' and '.join(reversed(names))}{_ENDS[cause]}"
+    involves = [name for kind, name in enumerate(_KINDS) if kinds >> kind & 1]
+    return Note("route in a cluster", cause=CAUSES[cause], involves=involves)

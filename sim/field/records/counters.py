@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...results.numbers import brief, counted
 from ...scenario.distributions import Floats
+from ...wording import brief, counted
 from ..observed import Doubt, UsedColumn
 from .batch import Mask
 from .names import HOURS_IN, listed, typed

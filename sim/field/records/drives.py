@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import ScenarioError
-from ...results.numbers import counted
 from ...scenario.distributions import Floats
+from ...wording import counted
 from ..observed import ABSURD_AGE, NO_TIME, Observed, Spells
 from . import limits
 from .batch import CUT_SHORT, REPEATED_AGE, Batch, Mask

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import ScenarioError
-from ...results.numbers import period
 from ...scenario.distributions import Floats
+from ...wording import period
 from ..observed import ABSURD_AGE, NO_TIME, AgeTable, Observed
 from . import limits
 from .batch import TOTAL, Batch

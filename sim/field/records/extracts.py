@@ -6,8 +6,8 @@ from itertools import chain, islice
 import numpy as np
 import pandas as pd
 
-from ...results.numbers import counted, period
 from ...scenario.distributions import Floats
+from ...wording import counted, period
 from ..observed import YEAR, Doubt
 from .batch import Mask
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import ScenarioError
-from ...results.numbers import counted
+from ...wording import counted
 from ..observed import OTHER_MODEL, Doubt, ModelTotals
 from .batch import Batch
 from .cells import is_blank, large_number

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ...errors import ScenarioError
-from ...results.numbers import counted
 from ...scenario.distributions import Floats
+from ...wording import counted
 from ..observed import Doubt, UsedColumn
 from .batch import CUT_SHORT, TOTAL, Batch, Tally
 from .cells import UNREADABLE, Numbers, Statuses, yes_or_no

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from statistics import median
 
 from ...errors import ScenarioError
-from ...results.numbers import counted
+from ...wording import counted
 from .names import listed, plain
 from .options import Options
 from .sheet import Rows, Sheet

@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from ...scenario.faults import printable, shown
-from ...scenario.wording import count_text, size_text
+from ...wording import counted, size_text
 from ..draft import Draft, guess, read
 from .placing import Placing
 from .tree import COMMAND, Bucket, Osd
@@ -22,7 +22,7 @@ def fitted(draft: Draft, osds: list[Osd], placing: Placing, width: int) -> Placi
     domains = {_host(osd) if placing.domain == "host" else osd.bucket(placing.domain) for osd in osds} - {None}
     if not domains or len(domains) * placing.per_domain >= width:
         return placing
-    problem = f"The pool has {width} shards and only {count_text(len(domains), printable(placing.domain))}"
+    problem = f"The pool has {width} shards and only {counted(len(domains), printable(placing.domain))}"
     doubt = "If its rule allows only one in each, the pool never has all its shards, and the risk is higher."
     if placing.line is None:
         draft.notes.append(f"{problem}, so its failure domain is taken to be the OSD. {doubt}")
@@ -138,7 +138,7 @@ def add_start(draft: Draft, osds: list[Osd], placing: Placing, parity: int) -> O
     if len(down) > _shards_hit(down, placing):
         draft.notes.append(
             f"{len(down)} OSDs are down, but those in one {printable(placing.domain)} never share a group, and a "
-            f"scenario fails random disks. They are taken as {count_text(failed, 'failed disk')}. More data is "
+            f"scenario fails random disks. They are taken as {counted(failed, 'failed disk')}. More data is "
             "degraded than that, and for longer, so this understates the risk."
         )
     if not failed:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ...scenario.faults import listed, printable, shown
+from ...scenario.faults import printable, shown
+from ...wording import listed
 from ..paste import Line
 from .settings import Profile, Rule
 from .tree import COMMAND, Osd

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...scenario.faults import shown
-from ...scenario.wording import size_text
+from ...wording import size_text
 from ..array import Group, Size
 from .tree import DISTRIBUTED_SPARE, Tree, Vdev, draid_number
 

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from ...wording import HOURS_PER_YEAR, counted, period
 from ..advice import about_bounds, about_errors, about_idle_tables, about_lives, about_start, about_waits
 from ..distributions import Fixed
 from ..faults import Place
 from ..model import LEVELS, Level
-from ..quantities import HOURS_PER_YEAR
-from ..wording import count_text, time_text
 from .model import ClusterScenario
 
 _SHORT_STAY = 2 * HOURS_PER_YEAR  # a host or rack that is destroyed more often probably just goes out
@@ -56,7 +55,7 @@ def _spread(scenario: ClusterScenario, level: Level) -> str:
     spare = scenario.code.tolerates
     needed = math.ceil(scenario.code.width / spare)
     rule = f'placement.domain = "{level}" and per_domain = {spare} or less'
-    return f"Surviving that takes {count_text(needed, level)} or more, with {rule}."
+    return f"Surviving that takes {counted(needed, level)} or more, with {rule}."
 
 
 def _about_outages(scenario: ClusterScenario, overridden: set[Place]) -> Iterator[str]:
@@ -64,7 +63,7 @@ def _about_outages(scenario: ClusterScenario, overridden: set[Place]) -> Iterato
         given = scenario.document.get(level, {})
         if (stay := enclosure.destroyed_every) < _SHORT_STAY:
             yield (
-                f"{level}.destroyed_every: each {level} loses all its data every {time_text(stay)}. "
+                f"{level}.destroyed_every: each {level} loses all its data every {period(stay)}. "
                 f"If it only goes down and comes back, write {level}.outage_every and {level}.outage."
             )
         if enclosure.outage.mean > enclosure.outage_every:

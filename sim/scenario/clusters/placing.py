@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from ..faults import Impossible, listed
+from ...wording import counted, listed
+from ..faults import Impossible
 from ..model import Level
-from ..wording import count_text
 from .code import Code
 from .topology import Placement, Topology, set_patterns
 
@@ -24,12 +24,12 @@ def random_placement(
         listed(filter(None, _remedies(topology, code, domain, per_domain, is_sized))),
     )
     if per_domain > room:
-        problem = f"a {domain} has room for {count_text(room, 'shard')} of a group, not {per_domain}"
+        problem = f"a {domain} has room for {counted(room, 'shard')} of a group, not {per_domain}"
         raise Impossible("placement.per_domain", f"{problem}. Set {remedies}.")
     needed = math.ceil(code.width / per_domain)
     raise Impossible(
         "layout.code",
-        f"{code.name} cannot be placed: with {count_text(per_domain, 'shard')} in each it needs "
+        f"{code.name} cannot be placed: with {counted(per_domain, 'shard')} in each it needs "
         f"{needed} {domain}s, and the cluster has {topology.count(domain)}. Set {remedies}.",
     )
 
@@ -83,7 +83,7 @@ def in_sets(topology: Topology, code: Code, domain: Level, per_domain: int | Non
     if per_domain is not None and most > per_domain:
         raise Impossible(
             "placement.per_domain",
-            f"sets of {width} on {count_text(topology.count(domain), domain)} put {most} shards in one, not "
+            f"sets of {width} on {counted(topology.count(domain), domain)} put {most} shards in one, not "
             f"{per_domain}. Set placement.per_domain = {most}, or leave it out.",
         )
     return Placement(topology.disks // width, domain, most, in_sets=True)

@@ -1,0 +1,5 @@
+"""Notes on a run's figures, and warnings from its work."""
+
+from collections.abc import Callable
+
+WORDS: dict[str, str | Callable[..., str]] = {}

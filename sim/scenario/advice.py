@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from ..wording import HOURS_PER_YEAR, period, size_text
 from .distributions import Distribution, Fixed
 from .faults import Place, shown
+from .keys import TABLES
 from .model import Scenario
 from .observations import ENOUGH_FOR_A_HAZARD
 from .quantities import without_bound
@@ -15,13 +16,12 @@ _LOW_AFR = 0.0005
 _MANY_READ_ERRORS = 1_000
 _SELDOM_HEALTHY = 2.0  # failures within one repair
 
-# The key without which the rest of its table does nothing, and what holds then.
-_SWITCHES = {
-    "spares": (("hot",), "spares are unlimited. For no spares write hot = 0"),
-    "workload": (("rate",), "there are no requests. Add it"),
-    "scrub": (("interval", "delay"), "there is no scrub. Add it, or scrub.delay"),
-    "controller": (("crash_every",), "controllers never crash. Add it"),
-    "shock": (("every",), "there are no shocks. Add it"),
+_WITHOUT = {
+    "spares": "spares are unlimited. For no spares write hot = 0",
+    "workload": "there are no requests. Add it",
+    "scrub": "there is no scrub. Add it, or scrub.delay",
+    "controller": "controllers never crash. Add it",
+    "shock": "there are no shocks. Add it",
 }
 
 
@@ -115,7 +115,7 @@ def about_bounds(scenario: Scenario) -> Iterator[str]:
 
 
 def about_idle_tables(scenario: Scenario, overridden: set[Place]) -> Iterator[str]:
-    for name, (switches, outcome) in _SWITCHES.items():
-        table = scenario.document.get(name, {})
+    for name, outcome in _WITHOUT.items():
+        table, switches = scenario.document.get(name, {}), TABLES[name].switches
         if table and not any(switch in table or (name, switch) in overridden for switch in switches):
             yield f"{name}.{next(iter(table))}: it has no effect, since without {name}.{switches[0]} {outcome}."

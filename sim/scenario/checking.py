@@ -6,43 +6,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..wording import listed
-from .arrays.schema import ArrayKeys, UnlikeKeys
-from .clusters.schema import ClusterKeys
+from .arrays.schema import UnlikeKeys
 from .document import Document
 from .durations import FORMS
-from .faults import Fault, Place, nearest, shown
-from .fields import Table, UnknownKey
-from .other_kind import belongs_elsewhere
+from .faults import Fault, Place, dotted, nearest, shown
+from .fields import Key, Table, UnknownKey
+from .keys import EVERY_KEY, SCHEMAS, TABLES
 from .schema import FORMAT, ScenarioKeys
-
-TABLE_NAMES = {*ArrayKeys.tables(), *ClusterKeys.tables()}
-
-# Other tools' and authors' words, which no likeness of spelling would lead to.
-_OTHER_WORDS = {
-    "mttr": "rebuild.time",
-    "resilver": "rebuild.time",
-    "ure": "errors.per_bit_read",
-    "uber": "errors.per_bit_read",
-    "ber": "errors.per_bit_read",
-    "size": "disk.capacity",
-    "level": "layout.code",
-    "raid": "layout.code",
-    "drives": "layout.disks",
-    "vdevs": "layout.groups",
-    "failure_rate": "disk.afr",
-    "speed": "rebuild.write_speed",
-    "title": "name",
-    "pg_num": "placement.groups",
-    "failure_domain": "placement.domain",
-    "min_size": "layout.min_shards",
-    "nodes": "cluster.hosts",
-    "servers": "cluster.hosts",
-    "block_size": "placement.shard",
-}
 
 
 def schema_of(document: Document) -> type[ScenarioKeys]:
-    return ArrayKeys if document.get("cluster") is None else ClusterKeys
+    return SCHEMAS["array" if document.get("cluster") is None else "cluster"]
 
 
 def check_keys(document: Document) -> ScenarioKeys:
@@ -75,8 +49,7 @@ def _without_removed(document: Document, schema: type[ScenarioKeys]) -> Document
 @cache
 def _foreign_to(schema: type[ScenarioKeys]) -> frozenset[str]:
     """The tables and dotted keys that only the other kind has."""
-    every = {*TABLE_NAMES, *ArrayKeys.dotted_keys(), *ClusterKeys.dotted_keys()}
-    return frozenset(every - {*schema.tables(), *schema.dotted_keys()})
+    return frozenset({*TABLES, *EVERY_KEY} - {*schema.tables(), *schema.dotted_keys()})
 
 
 def table_kind(place: Place, table: Document, schema: type[ScenarioKeys]) -> type[Table] | None:
@@ -92,15 +65,15 @@ def _explain(error: Any, schema: type[ScenarioKeys]) -> Fault:
     place, cause = error["loc"], error.get("ctx", {}).get("error")
     if isinstance(cause, UnknownKey):
         unknown = (*place, *cause.place)
-        return belongs_elsewhere(unknown, cause.value, schema) or Fault(
-            unknown, f"unknown key. {_suggest(place, cause, schema.dotted_keys())}"
-        )
+        if dotted(unknown) in _foreign_to(schema):
+            return _of_the_other_kind(unknown, cause.value, schema)
+        return Fault(unknown, f"unknown key. {_suggest(place, cause, schema.dotted_keys())}")
     if isinstance(cause, Fault):
         return Fault((*place, *cause.place), cause.problem)
     if cause is not None:
         return Fault(place, str(cause))
     if error["type"] == "missing" and (kind := table_kind(place[:-1], error["input"], schema)):
-        meaning = kind.model_fields[place[-1]].description or ""
+        meaning = (kind.model_fields[place[-1]].description or "").replace("`", "")
         return Fault(place, f"missing. Add it: {meaning[:1].lower()}{meaning[1:]}")
     if error["type"] == "too_long":
         return Fault(place, f"the list is over the limit of {error['ctx']['max_length']:,} entries. Shorten it.")
@@ -108,13 +81,24 @@ def _explain(error: Any, schema: type[ScenarioKeys]) -> Fault:
     return Fault(place, f"{shown(error['input'])} is not {wanted}.")
 
 
-def _suggest(place: Place, unknown: UnknownKey, all_keys: list[str]) -> str:
+def _of_the_other_kind(place: Place, value: object, schema: type[ScenarioKeys]) -> Fault:
+    advice = (EVERY_KEY.get(dotted(place)) or TABLES[str(place[0])]).nearest
+    if len(place) == 1 and isinstance(value, dict) and value:
+        place = (*place, next(iter(value)))
+    if schema is SCHEMAS["cluster"]:
+        return Fault(place, f"this is a key of arrays, and a cluster does not model it. {advice}")
+    return Fault(
+        place, f"this is a key of clusters, and there is no [cluster] table. Add one, or use an array's keys. {advice}"
+    )
+
+
+def _suggest(place: Place, unknown: UnknownKey, all_keys: dict[str, Key]) -> str:
     key, known = str(unknown.place[0]), unknown.known
     prefix = "".join(f"{step}." for step in place)
     elsewhere = []
     if len(place) < 2 and (place or not isinstance(unknown.value, dict)):
         elsewhere = [whole for whole in all_keys if key in (whole.rpartition(".")[2], whole.replace(".", "_"))]
-        elsewhere = elsewhere or ([_OTHER_WORDS[key]] if _OTHER_WORDS.get(key) in all_keys else [])
+        elsewhere = elsewhere or [whole for whole, about in all_keys.items() if key in about.other_words]
     guess = nearest(key, known if place else [*known, "part"])
     if guess and not elsewhere:
         return f"Did you mean {prefix}{guess}?"

@@ -1,11 +1,8 @@
 """A system of parts that share nothing, and whose data is lost when that of any part is."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
-from .doubt import Uncertain
 from .model import LEVELS, Level, Scenario
 
 
@@ -16,9 +13,6 @@ class CompositeScenario(Scenario):
     mission: float
     members: tuple[Scenario, ...]
     name: str = ""
-    document: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
-    uncertain: tuple[Uncertain, ...] = ()
-    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def parts(self) -> tuple[Scenario, ...]:

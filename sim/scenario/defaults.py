@@ -7,18 +7,10 @@ from ..errors import ScenarioError
 from . import typical
 from .describe import toml_value
 from .document import Document, without_unset
+from .keys import EVERY_KEY
 from .loader import load
 from .model import Scenario
 from .overrides import apply_overrides
-
-_NEED_CAPACITY = (
-    "rebuild.write_speed",
-    "errors.per_bit_read",
-    "errors.latent_every",
-    "errors.per_unit_write",
-    "layout.usable",
-    "placement.shard",
-)
 
 
 def load_with_defaults(overrides: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
@@ -49,7 +41,7 @@ def _defaults(given: dict[str, Any]) -> dict[str, str]:
         wanted["disk.afr"] = typical.AFR
     if "rebuild.time" not in given and _is_repaired(given):
         wanted["rebuild.write_speed"] = typical.SHARD_WRITE_SPEED if is_cluster else typical.DISK_WRITE_SPEED
-    if any((given | wanted).get(key) for key in _NEED_CAPACITY):
+    if any((given | wanted).get(key) for key, about in EVERY_KEY.items() if about.uses_capacity):
         wanted["disk.capacity"] = typical.CAPACITY
     if isinstance(given.get("spares.hot"), int) and "disk.replacement" not in given:
         wanted["spares.delivery"] = typical.REPLACEMENT

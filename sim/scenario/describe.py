@@ -1,6 +1,7 @@
 """A scenario in words, and as a file."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,13 +32,17 @@ def to_toml(scenario: Scenario) -> str:
 
 
 def _lines(table: Mapping[str, Any]) -> str:
-    return "".join(f"{key} = {toml_value(value)}\n" for key, value in table.items())
+    return "".join(f"{_pair(key, value)}\n" for key, value in table.items())
+
+
+def _pair(key: str, value: Any) -> str:
+    return f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else toml_value(key)} = {toml_value(value)}"
 
 
 def toml_value(value: Any) -> str:
     """Plain data as it stands after the = of a TOML line."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {toml_value(entry)}" for key, entry in value.items()) + " }"
+        return "{ " + ", ".join(_pair(key, entry) for key, entry in value.items()) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml_value, value)) + "]"
     text = json.dumps(value, ensure_ascii=False)

@@ -124,6 +124,15 @@ def without_unset(value: Any) -> Any:
     return {key: entry for key, entry in entries if entry not in (None, {})}
 
 
+def dotted_entries(table: Document, *marks: str) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The values of nested tables, by their steps. A table that has one of the keys `marks` is itself a value."""
+    for key, entry in table.items():
+        if isinstance(entry, dict) and entry.keys().isdisjoint(marks):
+            yield from (((key, *steps), value) for steps, value in dotted_entries(entry, *marks))
+        elif entry is not None:
+            yield (key,), entry
+
+
 def anchor_files(document: Document, folder: Path) -> None:
     """Make the files that a scenario names relative to its own folder."""
     for _, table in _tables_with_files(document, ()):

@@ -2,10 +2,11 @@
 
 import math
 from abc import abstractmethod
+from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import Field, model_validator
 
 from ..errors import ScenarioError
 from ..wording import HOURS_PER_YEAR, listed
@@ -23,7 +24,7 @@ from .distributions import (
     Weibull,
 )
 from .faults import Fault, at, shown
-from .fields import NUMBER, Afr, AfrOrZero, Probability, Span, Table, Text, Time, between, choice, is_word, json_kind
+from .fields import Afr, AfrOrZero, Kind, Probability, Span, Table, Text, Time, between, choice, is_word, kind
 from .from_scipy import remake
 from .observations import lifetime_from
 
@@ -84,7 +85,7 @@ class WeibullForm(Form):
 
     alternatives = (("scale",), ("mean",))
 
-    shape: Annotated[float, between(*limits.WEIBULL_SHAPE), NUMBER] = Field(description="The shape, such as 1.2.")
+    shape: Annotated[float, between(*limits.WEIBULL_SHAPE)] = Field(description="The shape, such as 1.2.")
     scale: Span | None = Field(None, description='The characteristic life, such as "300000 h".')
     mean: Span | None = Field(None, description="In place of scale: the mean, which includes the location.")
     location: Time = Field(0.0, description="A shift: the shortest possible duration.")
@@ -103,7 +104,7 @@ class LognormalForm(Form):
     """A duration whose logarithm is normal."""
 
     median: Span = Field(description='The median, such as "20 h".')
-    sigma: Annotated[float, between(*limits.SIGMA), NUMBER] = Field(
+    sigma: Annotated[float, between(*limits.SIGMA)] = Field(
         description="The standard deviation of the natural logarithm, such as 0.8."
     )
 
@@ -114,7 +115,7 @@ class LognormalForm(Form):
 class GammaForm(Form):
     """A sum of `shape` exponential stages."""
 
-    shape: Annotated[float, between(*limits.GAMMA_SHAPE), NUMBER] = Field(description="The shape, such as 4.")
+    shape: Annotated[float, between(*limits.GAMMA_SHAPE)] = Field(description="The shape, such as 4.")
     mean: Span = Field(description='The mean, such as "36 h".')
 
     def build(self, lifetime: bool) -> Distribution:
@@ -154,10 +155,10 @@ class PiecewiseForm(Form):
 class MixtureForm(Form):
     """One of several distributions, such as a bad batch among good disks."""
 
-    of: list[Annotated[Any, PlainValidator(_form), WithJsonSchema(DURATION_MARK)]] = Field(
+    of: list[Annotated[Any, Kind("duration", _form, DURATION_MARK)]] = Field(
         max_length=limits.MIXTURE_PARTS, description="The distributions, in a list."
     )
-    weights: list[Annotated[float, PlainValidator(quantities.weight), NUMBER]] = Field(
+    weights: list[Annotated[float, kind("share", quantities.weight, "number string")]] = Field(
         max_length=limits.MIXTURE_PARTS, description="The share of each, such as [0.9, 0.1]."
     )
 
@@ -200,10 +201,10 @@ class EmpiricalForm(Form):
     alternatives = (("file",), ("values",))
 
     file: Text | None = Field(None, description="A file with a duration on each line, relative to the scenario.")
-    values: list[Annotated[Any, json_kind("number string", "20 h")]] = Field(
+    values: list[Annotated[Any, kind("time", lambda time: time, "number string", "20 h")]] = Field(
         [], max_length=limits.OBSERVATIONS, description="The durations themselves, in place of a file."
     )
-    unit: Annotated[float, PlainValidator(quantities.unit_hours), json_kind("string", "h", "days")] | None = Field(
+    unit: Annotated[float, kind("word", quantities.unit_hours, "string", "h", "days")] | None = Field(
         None, description="The unit of those that have none."
     )
 
@@ -224,7 +225,7 @@ class ScipyForm(Form):
     """A continuous distribution of scipy.stats, in hours."""
 
     name: Text = Field(description='Its name in scipy.stats, such as "fisk".')
-    parameters: dict[str, Annotated[Any, NUMBER]] = Field(
+    parameters: dict[str, Annotated[Any, kind("number", lambda number: number, "number string")]] = Field(
         {}, description="Its shape parameters, loc and scale, by name."
     )
 
@@ -266,7 +267,7 @@ def _can_be_zero(distribution: Distribution) -> bool:
     return distribution.has_atoms and min(distribution.corners) == 0
 
 
-ANY_DURATION = WithJsonSchema(DURATION_MARK)
-Duration = Annotated[Distribution, PlainValidator(lambda value: duration(value)), ANY_DURATION]
-Lasting = Annotated[Distribution, PlainValidator(lambda value: lasting(value)), ANY_DURATION]
-Lifetime = Annotated[Distribution, PlainValidator(lambda value: lasting(value, lifetime=True)), ANY_DURATION]
+LASTING = Kind("duration", lasting, DURATION_MARK)
+Duration = Annotated[Distribution, Kind("duration", duration, DURATION_MARK)]
+Lasting = Annotated[Distribution, LASTING]
+Lifetime = Annotated[Distribution, Kind("duration", partial(lasting, lifetime=True), DURATION_MARK)]

@@ -1,10 +1,13 @@
-"""The kinds of value that a key can take, as pydantic types, and the table that holds them."""
+"""The kinds of value that a key can take, what a key says of itself, and the table that holds keys."""
 
 import math
-from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, get_args
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, WithJsonSchema, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic_core import core_schema
 
 from ..errors import ScenarioError
 from ..wording import listed
@@ -12,6 +15,54 @@ from . import quantities
 from .faults import Fault, nearest, shown
 
 Reader = Callable[[object], float]
+# A designer makes choices, and assumptions are about the world. A label changes no result.
+Role = Literal["choice", "assumption", "label"]
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """Annotates a type with what it measures, how a value is read, and how an editor sees one."""
+
+    unit: str
+    read: Callable[[object], Any]
+    json: dict[str, Any]
+
+    def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
+        return dict(self.json)
+
+
+def kind(unit: str, read: Callable[[object], Any], json_types: str, *examples: object) -> Kind:
+    return Kind(unit, read, {"type": json_types.split()} | ({"examples": list(examples)} if examples else {}))
+
+
+@dataclass(frozen=True)
+class Key:
+    """All that is known of a key. Its texts are Markdown."""
+
+    default: object  # as a file would have it; None if there is none, and ... if the key is required
+    help: str
+    unit: str = ""  # that of its kind
+    role: Role | None = None  # by default that of its table
+    otherwise: str = ""  # what holds without the key, where no value can say it
+    scaled: bool = True  # whether a sensitivity analysis scales it, if its unit can be scaled
+    blocks: bool = False  # whether it can make data unavailable
+    uses_capacity: bool = False
+    other_words: tuple[str, ...] = ()  # other tools' and authors' names, which no likeness of spelling would lead to
+    nearest: str = ""  # what to write in the other kind of system, if that lacks the key
+
+    def __call__(self, json_schema: dict[str, Any]) -> None:
+        """Pydantic lets it add to its own JSON Schema."""
+        if self.default not in (None, ...):
+            json_schema["default"] = self.default
+
+
+def key(default: Any, help: str, **traits: Any) -> Any:
+    """A field of a table. The arguments are those of `Key`."""
+    about = Key(default, help, **traits)
+    return Field(default, description=help, validate_default=default is not None, json_schema_extra=about)
 
 
 class UnknownKey(Fault):
@@ -30,6 +81,25 @@ class Table(BaseModel):
 
     # Ways to say one thing, each a set of keys, of which a table may use only one.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    # Without one of these keys the rest do nothing.
+    switches: ClassVar[tuple[str, ...]] = ()
+    # For the keys that state none of their own.
+    role: ClassVar[Role] = "choice"
+    nearest: ClassVar[str] = ""
+
+    @classmethod
+    @cache
+    def own_keys(cls) -> dict[str, Key]:
+        return {
+            name: replace(
+                about,
+                unit=_unit([*field.metadata, field.annotation]),
+                role=about.role or cls.role,
+                nearest=about.nearest or cls.nearest,
+            )
+            for name, field in cls.model_fields.items()
+            if isinstance(about := field.json_schema_extra, Key)
+        }
 
     @model_validator(mode="before")
     @classmethod
@@ -47,6 +117,17 @@ class Table(BaseModel):
         return given
 
 
+def _unit(annotations: Iterable[object]) -> str:
+    for each in annotations:
+        if isinstance(each, Kind):
+            return each.unit
+        if inner := _unit(get_args(each)):
+            return f"list of {inner}s" if get_origin(each) is list else inner
+        if isinstance(each, type) and issubclass(each, Table):
+            return "table"
+    return ""
+
+
 def positive(read: Reader, remedy: str = "Give a value above zero.") -> Reader:
     def read_positive(value: object) -> float:
         if (amount := read(value)) == 0:
@@ -56,16 +137,16 @@ def positive(read: Reader, remedy: str = "Give a value above zero.") -> Reader:
     return read_positive
 
 
-def between(least: float, most: float) -> PlainValidator:
+def between(least: float, most: float) -> Kind:
     def read(value: object) -> float:
         if not least <= (amount := quantities.number(value)) <= most:
             raise ScenarioError(f"{shown(value)} is beyond the limits. Give a number from {least:g} to {most:g}.")
         return amount
 
-    return PlainValidator(read)
+    return kind("number", read, "number string")
 
 
-def whole(least: int, most: int) -> Callable[[object], int]:
+def whole(least: int, most: int) -> Kind:
     def read(value: object) -> int:
         amount = quantities.number(value)
         if not amount.is_integer() or not least <= amount <= most:
@@ -73,7 +154,19 @@ def whole(least: int, most: int) -> Callable[[object], int]:
             raise ScenarioError(f"{shown(value)} {fault}. Give a whole number from {least} to {most:,}.")
         return int(amount)
 
-    return read
+    return kind("count", read, "integer string")
+
+
+def or_word(usual: Kind, word: str, meaning: object) -> Kind:
+    """A kind that also takes one word, such as "never"."""
+    json = usual.json | ({"examples": [*usual.json.get("examples", ()), word]} if "type" in usual.json else {})
+    return Kind(usual.unit, lambda value: meaning if is_word(value, word) else usual.read(value), json)
+
+
+def one_of(words: object) -> Kind:
+    """The values of a `Literal`."""
+    options = list(get_args(words))
+    return Kind("word", lambda value: choice(value, options), {"enum": options})
 
 
 def choice(value: object, options: list[str]) -> str:
@@ -85,19 +178,8 @@ def choice(value: object, options: list[str]) -> str:
     return word
 
 
-def one_of(words: object) -> tuple[PlainValidator, WithJsonSchema]:
-    """The annotations of a key whose values are those of a `Literal`."""
-    options = list(get_args(words))
-    return PlainValidator(lambda value: choice(value, options)), WithJsonSchema({"enum": options})
-
-
 def is_word(value: object, *words: str) -> bool:
     return isinstance(value, str) and value.strip().lower() in words
-
-
-def json_kind(types: str, *examples: object) -> WithJsonSchema:
-    """How an editor sees a value."""
-    return WithJsonSchema({"type": types.split(), "examples": list(examples)})
 
 
 def text_of(value: object) -> str:
@@ -114,25 +196,19 @@ def _flag(value: object) -> bool:
     raise ScenarioError(f"{shown(value)} is not a yes or no. Write true or false.")
 
 
-def _gap(value: object) -> float:
-    if is_word(value, "never"):
-        return math.inf
-    return positive(quantities.hours, 'To turn it off write "never".')(value)
+SPEED = kind("speed", positive(quantities.speed), "string", "100 MB/s")
+_TIME = kind("time", quantities.hours, "string", "8 h", "6.5 days", "10 y")
+_GAP = replace(_TIME, read=positive(quantities.hours, 'To turn it off write "never".'))
+_AFR = kind("failure rate", quantities.afr, "string number", "1.5%")
 
-
-_TIME = json_kind("string", "8 h", "6.5 days", "10 y")
-_RATE_OF_FAILURE = json_kind("string number", "1.5%")
-NUMBER = WithJsonSchema({"type": ["number", "string"]})
-COUNT = WithJsonSchema({"type": ["integer", "string"]})
-
-Text = Annotated[str, PlainValidator(text_of), WithJsonSchema({"type": "string"})]
-Flag = Annotated[bool, PlainValidator(_flag), json_kind("boolean string", True, False)]
-Time = Annotated[float, PlainValidator(quantities.hours), _TIME]
-Span = Annotated[float, PlainValidator(positive(quantities.hours)), _TIME]
-Gap = Annotated[float, PlainValidator(_gap), json_kind("string", "10 y", "never")]
-Size = Annotated[float, PlainValidator(positive(quantities.size)), json_kind("string", "16 TB", "4 KiB")]
-Speed = Annotated[float, PlainValidator(positive(quantities.speed)), json_kind("string", "100 MB/s")]
-Rate = Annotated[float, PlainValidator(quantities.rate), json_kind("string", "105/s")]
-Probability = Annotated[float, PlainValidator(quantities.probability), json_kind("number string", "3%", "1 in 1e15")]
-Afr = Annotated[float, PlainValidator(positive(quantities.afr, 'Give a rate above zero, like "1%".')), _RATE_OF_FAILURE]
-AfrOrZero = Annotated[float, PlainValidator(quantities.afr), _RATE_OF_FAILURE]
+Text = Annotated[str, kind("text", text_of, "string")]
+Flag = Annotated[bool, kind("true or false", _flag, "boolean string", True, False)]
+Time = Annotated[float, _TIME]
+Span = Annotated[float, replace(_TIME, read=positive(quantities.hours))]
+Gap = Annotated[float, or_word(_GAP, "never", math.inf)]
+Size = Annotated[float, kind("size", positive(quantities.size), "string", "16 TB", "4 KiB")]
+Speed = Annotated[float, SPEED]
+Rate = Annotated[float, kind("rate", quantities.rate, "string", "105/s")]
+Probability = Annotated[float, kind("probability", quantities.probability, "number string", "3%", "1 in 1e15")]
+Afr = Annotated[float, replace(_AFR, read=positive(quantities.afr, 'Give a rate above zero, like "1%".'))]
+AfrOrZero = Annotated[float, _AFR]

@@ -1,6 +1,5 @@
 """The JSON Schema of a scenario file, for editors. It knows keys and kinds of value; only the loader reads them."""
 
-from functools import cache
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
@@ -13,7 +12,7 @@ from .parts import OF_THE_WHOLE
 
 
 class _ForEditors(GenerateJsonSchema):
-    """Leaves out what is true only inside the program: defaults in hours, None for an absent key, class names."""
+    """Leaves out what is true only inside the program: None for an absent key, and class names."""
 
     def default_schema(self, schema: Any) -> JsonSchemaValue:
         return self.generate_inner(schema["schema"])
@@ -23,13 +22,6 @@ class _ForEditors(GenerateJsonSchema):
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
-
-
-@cache
-def counting_keys() -> set[str]:
-    """The last step of each key whose numbers are whole."""
-    tables = _definitions([ArrayKeys, ClusterKeys]).values()
-    return {key for table in tables for key, kind in table["properties"].items() if "integer" in kind.get("type", ())}
 
 
 def _definitions(models: list[type[Table]]) -> dict[str, Any]:

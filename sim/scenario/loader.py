@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ScenarioError, ScenarioWarning
+from . import limits
 from .arrays.advice import array_doubts
 from .arrays.schema import ArrayKeys
 from .assembly import check_mission
@@ -18,15 +19,17 @@ from .composite import CompositeScenario
 from .document import Document, anchor_files, inline_files, named_files, plain, without_unset
 from .faults import Fault, Impossible, Place, at, dotted, nearest, printable, shown
 from .fields import text_of
+from .guesses import standing_guesses
+from .keys import key_named
 from .model import Scenario
-from .overrides import apply_overrides, parse_assignment, parse_value
+from .overrides import apply_overrides, parse_assignment
 from .parts import about_sharing, split
 from .shipped import shipped_names, shipped_text
 from .sizing import sized_array, sized_cluster
 from .text import parse, read_text
 from .uncertain import read_uncertain, trial_values
 
-__all__ = ["Source", "certain", "input_files", "load", "override", "parse_assignment", "parse_value", "variant"]
+__all__ = ["Source", "certain", "input_files", "load", "may_be_unavailable", "override", "parse_assignment", "variant"]
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
@@ -101,6 +104,13 @@ def certain(scenario: Scenario, user: str) -> Scenario:
     return variant(scenario, {}).changed(warnings=(*scenario.warnings, message))
 
 
+def may_be_unavailable(scenario: Scenario) -> bool:
+    """Whether data can be out of reach, at the keys' own values or at those that uncertain ones may take."""
+    blocking = [each for each in scenario.uncertain if (key := key_named(each.key)) is None or key.blocks]
+    others = (variant(scenario, values) for values in trial_values(blocking, len(scenario.parts)))
+    return scenario.can_be_unavailable or any(other.can_be_unavailable for other in others)
+
+
 def _make(document: Document, overrides: Mapping[str, Any] | None) -> Scenario:
     if not isinstance(overrides, Mapping | None):
         raise ScenarioError('the overrides are not a mapping. Write them like {"disk.afr": "2%"}.')
@@ -121,7 +131,12 @@ def _make(document: Document, overrides: Mapping[str, Any] | None) -> Scenario:
         for each in inputs
         if each.key in {".".join(map(str, place)) for place in overridden}
     ]
-    return scenario.changed(uncertain=inputs, warnings=tuple(dict.fromkeys(advice)))
+    return scenario.changed(
+        uncertain=inputs,
+        warnings=tuple(dict.fromkeys(advice)),
+        notes=tuple(printable(note, limits.TEXT_LENGTH) for note in document.get("notes") or ()),
+        guesses=tuple(standing_guesses(document)),
+    )
 
 
 def _assemble_parts(document: Document, overridden: set[Place]) -> tuple[Scenario, list[str]]:
@@ -141,7 +156,7 @@ def _assemble_parts(document: Document, overridden: set[Place]) -> tuple[Scenari
     advice += about_sharing(parts, document)
     with at(("name",)):
         title = text_of(document.get("name") or "")
-    return CompositeScenario(parts[0].mission, tuple(parts), title, without_unset(document)), advice
+    return CompositeScenario(parts[0].mission, tuple(parts), title, document=without_unset(document)), advice
 
 
 def _assemble(document: Document, overridden: set[Place]) -> tuple[Scenario, list[str]]:

@@ -72,7 +72,19 @@ class Start:
         return self.failed > 0 or self.since_scrub > 0
 
 
-class Scenario(ABC):
+@dataclass(frozen=True, kw_only=True)
+class _Written:
+    """What a scenario keeps of how it was written. Only `uncertain` bears on a result."""
+
+    uncertain: tuple[Uncertain, ...] = ()  # all other fields hold the keys' own values
+    # The keys as the user gave them, from which the loader makes this scenario again.
+    document: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)  # what is legal but hardly meant
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # its author's remarks
+    guesses: tuple[str, ...] = field(default=(), compare=False, repr=False)  # dotted keys with a guessed value
+
+
+class Scenario(_Written, ABC):
     """A storage system and its mission. This is all that the layers above know of arrays and clusters alike.
 
     A composite has no `disk`, `errors`, `scrub` or `start` of its own: each of its `parts` has.
@@ -85,9 +97,6 @@ class Scenario(ABC):
     disk: Disk
     errors: Errors
     scrub: Scrub | None
-    uncertain: tuple[Uncertain, ...]  # all other fields hold the keys' own values
-    warnings: tuple[str, ...]  # what is legal in it but hardly meant
-    document: Mapping[str, Any]  # the keys as the user gave them, from which the loader makes this scenario again
 
     def __new__(cls, *_: Any, **__: Any) -> Self:
         """Called directly, the class makes an array."""
@@ -99,7 +108,7 @@ class Scenario(ABC):
         return self.changed(name=name)
 
     def changed(self, **fields: Any) -> Self:
-        return cast(Self, replace(cast(Any, self), **fields))
+        return replace(self, **fields)
 
     @property
     def parts(self) -> "tuple[Scenario, ...]":
@@ -162,7 +171,7 @@ class Scenario(ABC):
         return horizon - min(HEALINGS * self.healing_hours, horizon / 2)
 
     def from_healthy(self) -> Self:
-        return cast(Self, replace(cast(Any, self), start=Start(since_scrub=self.start.since_scrub)))
+        return self.changed(start=Start(since_scrub=self.start.since_scrub))
 
     @abstractmethod
     def after_one_failure(self) -> "Scenario":

@@ -6,10 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import ScenarioError
-from .checking import TABLE_NAMES, schema_of, table_kind
+from .checking import schema_of, table_kind
 from .document import Document, key_steps, plain
 from .faults import Fault, Place, at, dotted, shown
 from .fields import is_word
+from .keys import TABLES
 from .schema import ScenarioKeys
 from .text import parse
 
@@ -58,7 +59,7 @@ def apply_overrides(document: Document, overrides: Mapping[str, object]) -> set[
             raise Fault((), f'the key {shown(key)} is not text. Write it like "disk.afr".')
         place = _place_of(key, document)
         value = plain(value, place)
-        if len(place) == 1 and place[0] in TABLE_NAMES and isinstance(value, dict):
+        if len(place) == 1 and place[0] in TABLES and isinstance(value, dict):
             changes |= {(*place, inner): entry for inner, entry in value.items()}
         else:
             changes[place] = value
@@ -71,6 +72,25 @@ def apply_overrides(document: Document, overrides: Mapping[str, object]) -> set[
     for place in sorted(changes, key=lambda place: (len(place), place[-1] != "dist")):
         _set(document, place, changes[place], set(changes), schema)
     return set(changes)
+
+
+def find(document: Document, key: str) -> tuple[Place, Any]:
+    """The place of a dotted key, with a part's name as the part spells it, and its value if it has one."""
+    place: list[str | int] = []
+    holder: Any = document
+    for step in _place_of(key, document):
+        if isinstance(holder, list):
+            try:
+                holder = holder[_index(holder, (step,))]
+            except Fault:
+                return (), None
+            place.append(holder["name"] if place == ["part"] else step)
+        elif isinstance(holder, dict) and step in holder:
+            holder = holder[step]
+            place.append(step)
+        else:
+            return (), None
+    return tuple(place), holder
 
 
 def _place_of(key: str, document: Document) -> Place:

@@ -5,12 +5,13 @@ from typing import Any
 
 from . import limits
 from .clusters.model import ClusterScenario
-from .document import Document, plain
-from .faults import Fault, Place, dotted, shown
+from .document import Document, dotted_entries, plain
+from .faults import Fault, dotted, shown
 from .fields import is_word
 from .model import Scenario
+from .schema import ScenarioKeys
 
-OF_THE_WHOLE = ("format", "mission", "part", "uncertain")
+OF_THE_WHOLE = (*(key for key in ScenarioKeys.own_keys() if key != "name"), "part")
 
 
 def split(document: Document) -> Iterator[tuple[str, Document, dict[str, Any]]]:
@@ -31,8 +32,10 @@ def split(document: Document) -> Iterator[tuple[str, Document, dict[str, Any]]]:
         for key in OF_THE_WHOLE:
             if table.get(key) is not None:
                 raise Fault(("part", name, key), "it holds for the whole system. Move it above the first [[part]].")
-        shared = {key: value for key, value in document.items() if key not in ("part", "uncertain")}
-        yield name, plain(shared), dict(_changes(table, ()))
+        shared = {key: value for key, value in document.items() if key not in ("part", "uncertain", "guessed")}
+        # A table that names a distribution replaces the file's. Any other changes only the keys that it has.
+        changes = {dotted(place): None if is_word(to, "unset") else to for place, to in dotted_entries(table, "dist")}
+        yield name, plain(shared), changes
 
 
 def about_sharing(parts: Sequence[Scenario], document: Document) -> Iterator[str]:
@@ -50,12 +53,3 @@ def about_sharing(parts: Sequence[Scenario], document: Document) -> Iterator[str
             "shock.every: parts share no shocks, so one that would strike them all counts once for each, which may "
             "overstate the risk. If each part does have its own, give the key within the parts."
         )
-
-
-def _changes(table: Document, place: Place) -> Iterator[tuple[str, Any]]:
-    """A table that names a distribution replaces the file's. Any other changes only the keys that it has."""
-    for key, value in table.items():
-        if isinstance(value, dict) and "dist" not in value:
-            yield from _changes(value, (*place, key))
-        elif value is not None:
-            yield dotted((*place, key)), None if is_word(value, "unset") else value

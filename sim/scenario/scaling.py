@@ -8,12 +8,9 @@ from ..errors import ScenarioError
 from ..wording import HOURS_PER_YEAR
 from . import quantities
 from .document import key_steps
+from .fields import is_word
+from .keys import key_named
 from .model import Scenario
-from .ranges import readings
-
-# Keys whose values may read as a rate or a time, but which say what the system is or where it starts from.
-_NOT_SCALED = {"mission", "name", "uncertain", "layout", "cluster", "placement", "start", "age", "write_fraction"}
-_CHANCES = ("per_bit_read", "per_unit_write", "kill_probability")
 
 
 def scaled_keys(scenario: Scenario, factor: float) -> dict[str, Any]:
@@ -22,16 +19,20 @@ def scaled_keys(scenario: Scenario, factor: float) -> dict[str, Any]:
 
 
 def _scaled(table: Mapping[str, Any], prefix: str, factor: float) -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if key in _NOT_SCALED:
+    for name, value in table.items():
+        path, key = prefix + name, key_named(prefix + name)
+        if path == "part" or (key and key.unit == "list of tables" and isinstance(value, list)):
+            for index, entry in enumerate(value):
+                yield from _scaled(entry, f"{path}.{_step(value, index)}.", factor)
+        elif key is None and isinstance(value, Mapping):
+            yield from _scaled(value, f"{path}.", factor)
+        elif key is None or not key.scaled or is_word(value, "unset", "never", "unlimited"):
             continue
-        if isinstance(value, list):
-            for index, entry in enumerate(value):  # of parts, or of unlike disks
-                yield from _scaled(entry, f"{prefix}{key}.{_step(value, index)}.", factor)
-        elif isinstance(value, Mapping) and "dist" not in value:
-            yield from _scaled(value, f"{prefix}{key}.", factor)
-        elif (scaled := _value(key, value, factor)) != value:
-            yield prefix + key, scaled
+        elif key.unit == "duration" and isinstance(value, Mapping) and "dist" not in value:  # a part's parameters
+            stretched = _stretched(value, factor)
+            yield from ((f"{path}.{each}", stretched[each]) for each in value if stretched[each] != value[each])
+        elif (scaled := _value(key.unit, value, factor)) != value:
+            yield path, scaled
 
 
 def _step(entries: list[Mapping[str, Any]], index: int) -> str | int:
@@ -41,28 +42,28 @@ def _step(entries: list[Mapping[str, Any]], index: int) -> str | int:
     return name if is_plain or [str(index)] in names else index
 
 
-def _value(key: str, value: Any, factor: float) -> Any:
-    if isinstance(value, Mapping):
-        return _stretched(value, factor)
-    if value == "unset":
-        return value
-    if key == "afr":
-        return _times(value, quantities.afr, 100 * factor, "%")
-    if key in _CHANCES:
-        return float(f"{min(chance * factor, 1.0):.6g}") if (chance := quantities.probability(value)) else value
-    kinds = readings(value)
-    if quantities.speed in kinds:
-        return _times(value, quantities.speed, factor / 3600e6, " MB/s")
-    if quantities.rate in kinds:
-        return _times(value, quantities.rate, factor / 3600, "/s")
-    return _time(value, factor)
+def _value(unit: str, value: Any, factor: float) -> Any:
+    match unit:
+        case "time" | "duration":
+            return _stretched(value, factor) if isinstance(value, Mapping) else _time(value, factor)
+        case "failure rate":
+            return _times(quantities.without_bound(value), quantities.afr, 100 * factor, "%")
+        case "speed":
+            return _times(value, quantities.speed, factor / 3600e6, " MB/s")
+        case "rate":
+            return _times(value, quantities.rate, factor / 3600, "/s")
+        case "probability" if chance := quantities.probability(quantities.without_bound(value)):
+            return float(f"{min(chance * factor, 1.0):.6g}")
+    return value
 
 
 def _time(value: Any, factor: float) -> Any:
+    """A value that is no time, such as a distribution's shape, stays as it is."""
     with suppress(ScenarioError):
-        if quantities.hours(value) >= HOURS_PER_YEAR:
-            return _times(value, quantities.hours, factor / HOURS_PER_YEAR, " y")
-        return _times(value, quantities.hours, factor, " h")
+        time = quantities.without_bound(value)
+        if quantities.hours(time) >= HOURS_PER_YEAR:
+            return _times(time, quantities.hours, factor / HOURS_PER_YEAR, " y")
+        return _times(time, quantities.hours, factor, " h")
     return value
 
 
@@ -74,6 +75,8 @@ def _stretched(law: Mapping[str, Any], factor: float) -> dict[str, Any]:
     """The distribution of a duration that is `factor` times as long."""
 
     def parameter(key: str, value: Any) -> Any:
+        if is_word(value, "unset"):
+            return value
         if key == "values":
             unit = quantities.unit_hours(law["unit"]) if "unit" in law else None
             return [f"{quantities.hours(each, unit) * factor:.9g} h" for each in value]
@@ -82,7 +85,7 @@ def _stretched(law: Mapping[str, Any], factor: float) -> dict[str, Any]:
         if key == "parameters":  # SciPy's
             given = {"loc": 0.0, "scale": 1.0} | value
             return given | {name: float(given[name]) * factor for name in ("loc", "scale")}
-        return _value(key, value, 1 / factor if key == "afr" else factor)
+        return _value("failure rate", value, 1 / factor) if key == "afr" else _value("duration", value, factor)
 
     defaults: dict[str, Any] = {"parameters": {}} if "name" in law else {}
     return {key: parameter(key, value) for key, value in {**defaults, **law}.items()}

@@ -1,36 +1,20 @@
 """The keys that arrays and clusters share, each checked on its own."""
 
 import math
+from dataclasses import replace
+from functools import cache
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator, WithJsonSchema, field_validator
+from pydantic import field_validator
 
 from ..errors import ScenarioError
+from . import fields as f
 from . import limits, quantities
 from .distributions import Distribution
-from .durations import ANY_DURATION, Duration, Lifetime, lasting
-from .fields import (
-    COUNT,
-    AfrOrZero,
-    Gap,
-    Probability,
-    Size,
-    Span,
-    Table,
-    Text,
-    Time,
-    is_word,
-    json_kind,
-    positive,
-    whole,
-)
-from .quantities import without_bound
+from .durations import LASTING, Duration, Lifetime
+from .fields import Key, Table, key
 
 FORMAT = 1
-
-
-def _interval(value: object) -> Distribution | None:
-    return None if is_word(value, "never") else lasting(value)
 
 
 def _mission(value: object) -> float:
@@ -38,15 +22,12 @@ def _mission(value: object) -> float:
         if value.lower().replace("-", " ").replace("_", " ").split() != ["until", "healthy"]:
             raise ScenarioError('it is either a time, such as "5 y", or the words "until healthy".')
         return math.inf
-    return positive(quantities.hours)(value)
+    return f.positive(quantities.hours)(value)
 
 
-class CommonStartKeys(Table):
-    """What is amiss at time zero."""
-
-    failed: Annotated[int, PlainValidator(whole(0, limits.CLUSTER_DISKS)), COUNT] = Field(
-        0, description="Disks that fail at time zero: in an array, all in the first group."
-    )
+Failed = Annotated[int, f.whole(0, limits.CLUSTER_DISKS)]
+# A table of other keys, which is read where they are all known.
+ByDottedKey = Annotated[Any, f.kind("table", lambda table: table, "object")]
 
 
 class LifeKeys(Table):
@@ -54,68 +35,123 @@ class LifeKeys(Table):
 
     alternatives = (("afr",), ("mttf",), ("lifetime",))
 
-    afr: AfrOrZero | None = Field(None, description="Failures per drive-year, at a constant rate.")
-    mttf: Span | None = Field(None, description="Mean time to failure, at a constant rate.")
-    lifetime: Lifetime | None = Field(None, description="The distribution of a disk's life.")
+    afr: f.AfrOrZero | None = key(
+        None,
+        "Failures per drive-year, at a constant rate: MTTF = 8760 h / AFR. It may exceed 100%. With 0, disks never "
+        "fail, and something else must be able to lose data.",
+        otherwise="this, `mttf` or `lifetime`",
+        role="assumption",
+        other_words=("failure_rate",),
+    )
+    mttf: f.Span | None = key(None, "Mean time to failure, at a constant rate. Also spelt `mtbf`.", role="assumption")
+    lifetime: Lifetime | None = key(
+        None, "The distribution of a disk's life, for a failure rate that changes with age.", role="assumption"
+    )
 
 
 class CommonDiskKeys(LifeKeys):
     """The disks, with one of afr, mttf and lifetime."""
 
-    capacity: Size | None = Field(None, description="What one disk holds.")
-    age: Time = Field(0.0, description="Age of the disks at time zero.")
-    replacement: Duration | None = Field(None, description="From a disk's loss until a new one is in service.")
+    capacity: f.Size | None = key(
+        None,
+        "What one disk holds. Speeds, sizes and read errors need it, as do an array's latent and write errors, and "
+        "any report of bytes.",
+        other_words=("size",),
+    )
+    age: f.Time = key(
+        "0 h",
+        "The age of the disks at time zero, given that they have survived so far.",
+        role="assumption",
+        scaled=False,
+    )
+    replacement: Duration | None = key(
+        None,
+        "From a disk's loss until a new one is in service. In an array it is short for no hot spare and this "
+        "`spares.delivery`.",
+        otherwise="at once",
+    )
 
-    _bounds = field_validator("afr", "mttf", mode="before")(without_bound)
+    _bounds = field_validator("afr", "mttf", mode="before")(quantities.without_bound)
 
 
 class CommonErrorsKeys(Table):
     """Units that cannot be read."""
 
-    per_bit_read: Probability = Field(0.0, description="The chance that a bit read by a rebuild is unreadable.")
-    latent_every: Gap = Field(math.inf, description="Mean gap, on each disk, between units going bad silently.")
+    role = "assumption"
 
-    _bounds = field_validator("per_bit_read", mode="before")(without_bound)
+    per_bit_read: f.Probability = key(
+        0,
+        "The chance that a bit read by a rebuild is unreadable: the URE rate.",
+        uses_capacity=True,
+        other_words=("ure", "uber", "ber"),
+    )
+    latent_every: f.Gap = key(
+        "never", "On each disk, a random unit silently goes bad. In a cluster this needs a scrub.", uses_capacity=True
+    )
+
+    _bounds = field_validator("per_bit_read", mode="before")(quantities.without_bound)
 
 
 class CommonScrubKeys(Table):
     """How bad units are found, by passes or after a delay."""
 
     alternatives = (("interval",), ("delay",))
+    switches = ("interval", "delay")
 
-    interval: Annotated[Distribution | None, PlainValidator(_interval), ANY_DURATION] = Field(
-        None, description="From time zero to the first pass, and between the starts of passes."
+    interval: Annotated[Distribution | None, f.or_word(LASTING, "never", None)] = key(
+        "never", "Between the starts of passes, and in an array from time zero to the first."
     )
-    delay: Duration | None = Field(None, description="In place of passes: how long each bad unit stays unfound.")
+    delay: Duration | None = key(None, "In place of `interval`: each bad unit is found this long after it went bad.")
 
 
 class ShockKeys(Table):
     """A common cause of failures, such as power or heat."""
 
-    every: Gap = Field(math.inf, description="Mean gap between shocks.")
-    kill_probability: Probability | None = Field(None, description="The chance that a shock fails each disk.")
+    role = "assumption"
+    switches = ("every",)
+
+    every: f.Gap = key("never", "The mean time between shocks: a common cause of failures, such as power or heat.")
+    kill_probability: f.Probability | None = key(
+        None,
+        "The chance that a shock destroys each installed disk, or each of a cluster's victims.",
+        otherwise="required with `every`",
+    )
 
 
 class ScenarioKeys(Table):
     """What stands above the first table."""
 
-    format: Annotated[int, PlainValidator(whole(1, FORMAT)), WithJsonSchema({"const": FORMAT})] = Field(
-        FORMAT, description="The version of this file format."
+    format: Annotated[int, replace(f.whole(1, FORMAT), json={"const": FORMAT})] = key(
+        FORMAT, "The version of this file format.", role="label"
     )
-    name: Text = Field("", description="A title for results.")
-    mission: Annotated[float, PlainValidator(_mission), json_kind("string", "5 y", "until healthy")] = Field(
-        description='The period that the loss probability is for, such as "5 y".'
+    name: f.Text | None = key(None, "A title for results.", role="label", other_words=("title",))
+    mission: Annotated[float, f.kind("time", _mission, "string", "5 y", "until healthy")] = key(
+        ...,
+        'The period that the loss probability is for, such as `"5 y"`. With `start.failed` it may be '
+        '`"until healthy"`.',
+        scaled=False,
     )
-    uncertain: Annotated[Any, WithJsonSchema({"type": "object"})] = Field(
-        None, description='Keys whose values are not known, such as "disk.afr" = "0.5%..4%".'
+    notes: list[f.Text] | None = key(
+        None, "Remarks that are shown with each result, such as what an import could not represent.", role="label"
+    )
+    uncertain: ByDottedKey = key(
+        None, 'Keys whose values are not known, such as `"disk.afr" = "0.5%..4%"`.', role="assumption"
+    )
+    guessed: ByDottedKey = key(
+        None,
+        'Keys with the values that were guessed for them, such as `"disk.afr" = "1.5%"`. Results mark a key as a '
+        "guess for as long as it has that value.",
+        role="label",
     )
 
     @classmethod
+    @cache
     def tables(cls) -> dict[str, type[Table]]:
         kinds = {name: field.annotation for name, field in cls.model_fields.items()}
         return {name: kind for name, kind in kinds.items() if isinstance(kind, type) and issubclass(kind, Table)}
 
     @classmethod
-    def dotted_keys(cls) -> list[str]:
-        inner = (f"{name}.{key}" for name, table in cls.tables().items() for key in table.model_fields)
-        return [*ScenarioKeys.model_fields, *inner]
+    @cache
+    def dotted_keys(cls) -> dict[str, Key]:
+        tables = cls.tables().items()
+        return cls.own_keys() | {f"{at}.{name}": key for at, table in tables for name, key in table.own_keys().items()}

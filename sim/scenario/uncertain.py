@@ -6,12 +6,13 @@ from typing import Any
 
 from ..errors import ScenarioError
 from . import limits, quantities
+from .document import dotted_entries
 from .doubt import Listed, Ranged, Uncertain
-from .faults import Fault, Place, at, shown
+from .faults import Fault, at, shown
 from .ranges import BadRange, read_ends
+from .schema import ScenarioKeys
 
 _FORMS = 'Give a range like "0.5%..4%", a list like [0, 1e-14], or { values = [1, 3], weights = [9, 1] }.'
-_CERTAIN = ("mission", "name", "format", "uncertain")
 _INSIDE = 0.382  # a quantile at which no range has a whole number but by chance
 _PARTS_TRIED = 400  # on loading, which takes about a millisecond for each
 
@@ -23,11 +24,11 @@ def read_uncertain(table: object) -> tuple[Uncertain, ...]:
     if not isinstance(table, dict):
         raise Fault("uncertain", f'{shown(table)} is not a table. Give it keys such as "disk.afr" = "0.5%..4%".')
     inputs = []
-    for place, entry in _entries(table, ()):
+    for place, entry in dotted_entries(table, "values", "weights"):
         with at(("uncertain", *place)):
-            if place[0] in _CERTAIN:
+            if place[0] in ScenarioKeys.own_keys():
                 raise ScenarioError("this key cannot be uncertain. To try several values, use `stripesim sweep`.")
-            inputs.append(_read(".".join(map(str, place)), entry))
+            inputs.append(_read(".".join(place), entry))
     if len(inputs) > limits.UNCERTAIN_INPUTS:
         raise Fault("uncertain", f"{len(inputs)} inputs are over the limit of {limits.UNCERTAIN_INPUTS}. Fix some.")
     combinations = math.prod(len(each.values) for each in inputs if isinstance(each, Listed))
@@ -53,14 +54,6 @@ def trial_values(inputs: Sequence[Uncertain], parts: int) -> Iterator[dict[str, 
     yield from (values for _, values in sorted(alone, key=lambda pair: pair[0])[: _PARTS_TRIED // parts])
     if len(inputs) > 1:
         yield from ({each.key: each.probes[end] for each in inputs} for end in (0, -1))
-
-
-def _entries(table: dict[str, Any], place: Place) -> Iterator[tuple[Place, Any]]:
-    for key, entry in table.items():
-        if isinstance(entry, dict) and not entry.keys() & {"values", "weights"}:
-            yield from _entries(entry, (*place, key))
-        elif entry is not None:
-            yield (*place, key), entry
 
 
 def _read(key: str, entry: Any) -> Uncertain:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..scenario.document import key_steps
-from ..scenario.json_schema import counting_keys
+from ..scenario.keys import key_named
 from ..scenario.loader import parse_assignment
 from ..scenario.ranges import NUMBER, BadRange, in_unit, read_ends, readings
 
@@ -76,7 +76,7 @@ def _expand(key: str, span: re.Match[str]) -> list[str]:
         numbers = _spaced(low, high, (span["spacing"] or "").lower(), span["amount"], after)
     except BadRange as fault:
         raise ScenarioError(f"vary {key}: in the range {span[0]!r}, {fault}. {_RANGE_FORMS}") from None
-    if key_steps(key)[-1] in ("code", *counting_keys()):
+    if (about := key_named(key)) and about.unit in ("count", "code"):
         texts = [str(round(number)) for number in numbers]
     else:
         digits = 6 if (span["spacing"] or "step").lower() != "step" else 12

@@ -213,5 +213,5 @@ def test_the_description_tells_of_every_key():
     assert describe(pool(keys)) == (
         "2 groups of dRAID 5+2 declustered over 8 disks of 18 TB, disks that never fail, 1 unlike disk with AFR 30%, "
         "batch rebuild in 50 h (50 h after a wait), 1 distributed spare for each group, delivery in 0 s, "
-        "latent errors every 5 y, starting with 2 new disks 40% rebuilt, last scrubbed 9 days ago"
+        "latent errors every 5 years, starting with 2 new disks 40% rebuilt, last scrubbed 9 days ago"
     )

@@ -11,18 +11,16 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import stripesim
-from stripesim.scenario.arrays.schema import ArrayKeys
-from stripesim.scenario.checking import TABLE_NAMES
-from stripesim.scenario.clusters.schema import ClusterKeys
 from stripesim.scenario.describe import describe, to_toml
 from stripesim.scenario.durations import FORMS
+from stripesim.scenario.keys import EVERY_KEY, TABLES
 from stripesim.scenario.loader import parse_assignment
 
 SEEDED = settings(
     derandomize=True, database=None, deadline=None, max_examples=300, suppress_health_check=list(HealthCheck)
 )
 CASES = sorted((Path(__file__).parents[1] / "cases").glob("*/*.toml"))
-KEYS = sorted({*TABLE_NAMES, *ArrayKeys.dotted_keys(), *ClusterKeys.dotted_keys()})
+KEYS = sorted({*TABLES, *EVERY_KEY})
 PARAMETERS = sorted({key for form in FORMS.values() for key in form.model_fields} - {"file"})
 
 cases = st.sampled_from(CASES)

@@ -219,7 +219,7 @@ def test_moot_keys_are_accepted(plain):
 @pytest.mark.parametrize(
     ("assignments", "words"),
     [
-        (["rebuild.time=60 y"], "rebuild.time: a rebuild takes 60 y, longer than a disk's life of 50 y"),
+        (["rebuild.time=60 y"], "rebuild.time: a rebuild takes 60 years, longer than a disk's life of 50 y"),
         (["rebuild.write_speed=1 kB/s"], "rebuild.write_speed: a rebuild takes"),
         (["spares.hot=0", "spares.delivery=99 y"], "spares.delivery: a delivery takes 99 y"),
         (["disk.mttf=200.000 h"], "disk.mttf: a disk lives only 8.33 days"),

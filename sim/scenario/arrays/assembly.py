@@ -18,7 +18,7 @@ def assemble_array(keys: ArrayKeys, document: Document) -> ArrayScenario:
     replaces_disks = keys.rebuild.policy != "none"
     layout, disk = make_layout(keys.layout.code, keys.layout.disks, keys.layout.groups), _disk(keys.disk)
     scenario = ArrayScenario(
-        name=keys.name,
+        name=keys.name or "",
         mission=keys.mission,
         start=_start(keys, layout),
         layout=layout,
@@ -70,10 +70,11 @@ def _start(keys: ArrayKeys, layout: Layout) -> Start:
 
 
 def _unlike(keys: ArrayKeys, layout: Layout, disk: Disk) -> Iterator[Unlike]:
-    if (count := sum(kind.count for kind in keys.disk.unlike)) > layout.disks:
+    kinds = keys.disk.unlike or []
+    if (count := sum(kind.count for kind in kinds)) > layout.disks:
         raise Fault("disk.unlike", f"each group starts with these {count} disks, but has only {layout.disks} slots.")
     channel = {"channel.lifetime": keys.channel.lifetime} if keys.channel.lifetime else {}
-    for index, kind in enumerate(keys.disk.unlike):
+    for index, kind in enumerate(kinds):
         unlike = Unlike(kind.count, lifetime_of(kind, disk.lifetime), disk.age if kind.age is None else kind.age)
         check_age(f"disk.unlike.{index}.age", unlike.age, {f"disk.unlike.{index}.lifetime": unlike.lifetime} | channel)
         if unlike.count:

@@ -1,13 +1,11 @@
 """A checked array, with every default filled in. Times are in hours, rates per hour and sizes in bytes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 from ..distributions import ENDLESS, Distribution, Fixed
-from ..doubt import Uncertain
 from ..model import Disk, Errors, Level, Scenario, Scrub, Start
 
 Policy = Literal["parallel", "serial", "batch", "none"]
@@ -111,9 +109,6 @@ class ArrayScenario(Scenario):
     scrub: Scrub | None = None
     controller: Controller | None = None
     shock: Shock | None = None
-    uncertain: tuple[Uncertain, ...] = ()
-    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    document: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     start: Start = field(default=Start())
     unlike: tuple[Unlike, ...] = ()
 

@@ -1,47 +1,18 @@
 """The keys of an array's scenario file, each checked on its own."""
 
-import math
 from typing import Annotated
 
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from ...errors import ScenarioError
+from .. import fields as f
 from .. import limits, quantities
 from ..codes import code_text
-from ..distributions import Fixed
 from ..durations import Duration, Lasting, Lifetime
-from ..fields import (
-    COUNT,
-    NUMBER,
-    Flag,
-    Gap,
-    Probability,
-    Rate,
-    Size,
-    Speed,
-    Table,
-    Time,
-    between,
-    is_word,
-    json_kind,
-    one_of,
-    whole,
-)
-from ..schema import (
-    CommonDiskKeys,
-    CommonErrorsKeys,
-    CommonScrubKeys,
-    CommonStartKeys,
-    LifeKeys,
-    ScenarioKeys,
-    ShockKeys,
-)
+from ..fields import Table, key
+from ..schema import CommonDiskKeys, CommonErrorsKeys, CommonScrubKeys, Failed, LifeKeys, ScenarioKeys, ShockKeys
 from .layouts import LEVEL_NAMES
 from .model import Policy
-
-
-def _pool_size(value: object) -> int | None:
-    return None if is_word(value, "unlimited") else whole(0, limits.HOT_SPARES)(value)
 
 
 def _progress(value: object) -> float:
@@ -50,16 +21,24 @@ def _progress(value: object) -> float:
     return share
 
 
-Stress = Annotated[float, between(*limits.STRESS), NUMBER]
+Stress = Annotated[float, f.between(*limits.STRESS)]
 
 
-class StartKeys(CommonStartKeys):
+class StartKeys(Table):
     """What is amiss at time zero."""
 
-    rebuilt: Annotated[float, PlainValidator(_progress), json_kind("number string", "40%")] | None = Field(
-        None, description="The failed slots hold new disks, whose rebuild has come this far."
+    nearest = "Its start has only start.failed."
+
+    failed: Failed = key(0, "Slots of the first group that fail at time zero.")
+    rebuilt: Annotated[float, f.kind("share", _progress, "number string", "40%")] | None = key(
+        None, "The failed slots already hold new disks, whose rebuild has come this far. It is under 100%."
     )
-    since_scrub: Time = Field(0.0, description="For how long latent errors have been gathering.")
+    since_scrub: f.Time = key(
+        "0 h",
+        "Latent errors have gathered for this long, and the first scrub comes that much sooner. One that is overdue "
+        "comes a whole interval after time zero.",
+        scaled=False,
+    )
 
 
 class LayoutKeys(Table):
@@ -67,52 +46,86 @@ class LayoutKeys(Table):
 
     alternatives = (("groups",), ("usable",))
 
-    code: Annotated[
-        str, PlainValidator(code_text), json_kind("string", "8+3", "3x", "draid2:8d:36c:2s", *LEVEL_NAMES)
-    ] = Field(description='The code, such as "raid6", "8+3" (data and parity units) or "3x" (copies).')
-    disks: Annotated[int, PlainValidator(whole(1, limits.DISKS_IN_GROUP)), COUNT] | None = Field(
-        None, description="Disks in a group. More than the width of a k+m code means declustered."
+    code: Annotated[str, f.kind("code", code_text, "string", "8+3", "3x", "draid2:8d:36c:2s", *LEVEL_NAMES)] = key(
+        ...,
+        'The code of a stripe, such as `"raid6"`, `"8+3"` (data and parity units) or `"3x"` (copies).',
+        other_words=("level", "raid"),
     )
-    groups: Annotated[int, PlainValidator(whole(1, limits.GROUPS)), COUNT] = Field(
-        1, description="Groups in the system. Loss in any of them is loss."
+    disks: Annotated[int, f.whole(1, limits.DISKS_IN_GROUP)] | None = key(
+        None,
+        "Disks in one group. With more than the width of a k+m code, the group is declustered.",
+        otherwise="the code's width",
+        other_words=("drives",),
+        nearest="Its size is cluster.hosts times cluster.disks_per_host.",
     )
-    usable: Size | None = Field(None, description="In place of groups: the user data that the system must hold.")
+    groups: Annotated[int, f.whole(1, limits.GROUPS)] = key(
+        1,
+        "Groups (vdevs, spans) in the system. Loss in any is loss. They share spares, controllers and shocks.",
+        other_words=("vdevs",),
+        nearest='The nearest is placement.groups, which takes a number or "sets".',
+    )
+    usable: f.Size | None = key(
+        None,
+        "In place of `groups`: the user data to hold. The system gets the fewest groups that hold it.",
+        uses_capacity=True,
+    )
 
 
 class UnlikeKeys(LifeKeys):
     """Disks that differ from the rest. What they leave out is as for the rest."""
 
-    count: Annotated[int, PlainValidator(whole(0, limits.DISKS_IN_GROUP)), COUNT] = Field(
-        1, description="How many each group starts with."
-    )
-    age: Time | None = Field(None, description="Their age at time zero.")
+    count: Annotated[int, f.whole(0, limits.DISKS_IN_GROUP)] = key(1, "How many each group starts with.")
+    age: f.Time | None = key(None, "Their age at time zero.", role="assumption", scaled=False)
 
 
 class DiskKeys(CommonDiskKeys):
     """The disks, with one of afr, mttf and lifetime."""
 
-    unit: Size = Field(4096.0, description="The size of the piece that goes bad or is repaired as one.")
-    degraded_stress: Stress = Field(1.0, description="Multiplies the hazard of healthy disks in a degraded group.")
-    rebuild_stress: Stress = Field(1.0, description="Multiplies the hazard of a new disk until it is rebuilt.")
-    unlike: list[UnlikeKeys] = Field(
-        [], max_length=limits.UNLIKE_KINDS, description="Disks that each group starts with in place of ordinary ones."
+    nearest = "The nearest is [shock], for disks that fail together."
+
+    unit: f.Size = key(
+        "4 KiB",
+        "The piece that goes bad or is repaired as one. A disk has capacity / unit of them, rounded down.",
+        nearest="The nearest is placement.shard, the size of the piece that is rebuilt as one.",
+    )
+    degraded_stress: Stress = key(
+        1,
+        "Multiplies the failure rate of a group's healthy disks while it has a disk missing or rebuilding.",
+        role="assumption",
+    )
+    rebuild_stress: Stress = key(1, "Multiplies the failure rate of a new disk until it is rebuilt.", role="assumption")
+    unlike: Annotated[list[UnlikeKeys], Field(max_length=limits.UNLIKE_KINDS)] | None = key(
+        None,
+        "Disks that differ, which each group starts with in place of ordinary ones. Each table has a `count` "
+        "(default 1), and may have its own `afr`, `mttf` or `lifetime`, and `age`.",
+        nearest="The nearest is a disk.lifetime that is a mixture.",
     )
 
 
 class ChannelKeys(Table):
     """A channel in series with each disk."""
 
-    lifetime: Lifetime | None = Field(None, description="The distribution of a channel's life.")
+    role = "assumption"
+    nearest = "The nearest is host.destroyed_every, or a higher disk.afr."
+
+    lifetime: Lifetime | None = key(
+        None, "The life of each disk's own cable or adapter. If either fails, both are replaced."
+    )
 
 
 class SparesKeys(Table):
     """The pool of hot spares."""
 
-    hot: Annotated[int | None, PlainValidator(_pool_size), json_kind("integer string", 1, "unlimited")] = Field(
-        None, description="The size of the pool, which starts full."
+    switches = ("hot",)
+    nearest = "It heals onto free space. The nearest is disk.replacement, the wait for a new disk."
+
+    hot: Annotated[int | None, f.or_word(f.whole(0, limits.HOT_SPARES), "unlimited", None)] = key(
+        "unlimited", "The size of the shared pool, full at time zero. With 0, every failure waits for a delivery."
     )
-    delivery: Duration | None = Field(None, description="From a failure to the arrival of the disk that it orders.")
-    per_group: Flag = Field(False, description="Each group has such a pool of its own.")
+    delivery: Duration | None = key(
+        None, "From a failure to the arrival of the disk that it orders.", otherwise="required with `hot`"
+    )
+    per_group: f.Flag = key(False, "Each group has such a pool of its own.")
 
 
 class RebuildKeys(Table):
@@ -120,43 +133,79 @@ class RebuildKeys(Table):
 
     alternatives = (("time",), ("write_speed", "compute_speed"))
 
-    time: Lasting | None = Field(None, description="How long one disk's rebuild takes.")
-    write_speed: Speed | None = Field(None, description="In place of time: a rebuild takes capacity / write_speed.")
-    compute_speed: Speed | None = Field(None, description="Adds capacity / compute_speed to that.")
-    policy: Annotated[Policy, *one_of(Policy)] = Field(
-        "parallel", description="How a group rebuilds several disks; with none, nothing is replaced."
+    time: Lasting | None = key(
+        None, "One disk's rebuild.", otherwise="this or `write_speed`", other_words=("mttr", "resilver")
+    )
+    write_speed: f.Speed | None = key(
+        None,
+        "In place of `time`: a rebuild takes capacity / `write_speed`.",
+        uses_capacity=True,
+        other_words=("speed",),
+    )
+    compute_speed: f.Speed | None = key(
+        None, "Adds capacity / `compute_speed` to that.", nearest="The nearest is a lower rebuild.write_speed."
+    )
+    policy: Annotated[Policy, f.one_of(Policy)] = key(
+        "parallel",
+        'How a group rebuilds several disks: `"parallel"`, `"serial"` or `"batch"`. With `"none"` nothing is '
+        "replaced, and no time is needed.",
+        nearest="The nearest are rebuild.at_once and rebuild.order.",
     )
 
 
 class ErrorsKeys(CommonErrorsKeys):
     """Units that cannot be read."""
 
-    rebuild_read_every: Gap = Field(math.inf, description="Mean gap of read errors on each disk that a rebuild reads.")
-    per_unit_write: Probability = Field(0.0, description="The chance that a user write leaves a written unit bad.")
+    rebuild_read_every: f.Gap = key(
+        "never",
+        "Read errors as a rate in time: the mean gap between them on each disk that a rebuild is reading.",
+        nearest="The nearest is errors.per_bit_read.",
+    )
+    per_unit_write: f.Probability = key(
+        0,
+        "The chance that a user write leaves a written unit bad. It needs a workload.",
+        uses_capacity=True,
+        nearest="The nearest is errors.latent_every.",
+    )
 
 
 class WorkloadKeys(Table):
     """Users' requests, each for one unit."""
 
-    rate: Rate | None = Field(None, description="Requests to each group.")
-    write_fraction: Probability | None = Field(None, description="The share of them that are writes.")
+    role = "assumption"
+    switches = ("rate",)
+    nearest = "The nearest is a lower rebuild.write_speed or host.bandwidth, for the load of users."
+
+    rate: f.Rate | None = key(None, "One-unit requests to each group.")
+    write_fraction: f.Probability | None = key(
+        None, "The share of them that are writes.", otherwise="required with `rate`", scaled=False
+    )
 
 
 class ScrubKeys(CommonScrubKeys):
     """How bad units are found, by passes or after a delay."""
 
-    duration: Duration = Field(Fixed(0.0), description="How long a pass takes to sweep the addresses.")
-    restores_failed: Flag = Field(False, description="Finding a bad unit also completes the group's rebuilds.")
+    nearest = "Its scrub has only scrub.interval or scrub.delay."
+
+    duration: Duration = key("0 h", "How long a pass takes to sweep the addresses.")
+    restores_failed: f.Flag = key(False, "A scrub that finds a bad unit also completes the group's rebuilds.")
 
 
 class ControllerKeys(Table):
     """Controllers, each able to serve all groups."""
 
-    count: Annotated[int, PlainValidator(whole(1, limits.CONTROLLERS)), COUNT] = Field(1, description="How many.")
-    crash_every: Gap = Field(math.inf, description="Mean gap between the crashes of each running controller.")
-    restart: Duration | None = Field(None, description="From a crash until the controller is back.")
-    resync: Duration = Field(Fixed(0.0), description="How long the parity resync takes once a controller is back.")
-    journal: Flag = Field(False, description="A journal or protected cache closes the write hole.")
+    switches = ("crash_every",)
+    nearest = "The nearest is host.outage_every, with host.outage."
+
+    count: Annotated[int, f.whole(1, limits.CONTROLLERS)] = key(1, "Controllers, each able to serve all groups.")
+    crash_every: f.Gap = key(
+        "never", "The mean time between the crashes of one running controller.", role="assumption", blocks=True
+    )
+    restart: Duration | None = key(
+        None, "How long a crashed controller takes to come back.", otherwise="required with `crash_every`"
+    )
+    resync: Duration = key("0 h", "The parity resync once a controller is back.")
+    journal: f.Flag = key(False, "A journal or protected cache closes the write hole.")
 
 
 class ArrayKeys(ScenarioKeys):

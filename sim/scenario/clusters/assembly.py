@@ -27,7 +27,7 @@ def assemble_cluster(keys: ClusterKeys, document: Document) -> ClusterScenario:
     placement, shock = _placement(keys, topology, code), keys.shock
     chance = kill_chance(shock)
     scenario = ClusterScenario(
-        name=keys.name,
+        name=keys.name or "",
         mission=keys.mission,
         start=Start(keys.start.failed),
         topology=topology,

@@ -1,15 +1,13 @@
 """A checked cluster scenario, and the figures that follow from it. Times are in hours and sizes in bytes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from ..distributions import Distribution, Fixed
-from ..doubt import Uncertain
 from ..model import LEVELS, Disk, Errors, Level, Scenario, Scrub, Start
 from .code import Code
 from .topology import Indices, Placement, Topology, set_patterns
@@ -76,9 +74,6 @@ class ClusterScenario(Scenario):
     scrub: Scrub | None = None
     shock: ClusterShock | None = None
     min_shards: int | None = None
-    uncertain: tuple[Uncertain, ...] = ()
-    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    document: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     start: Start = field(default=Start())
 
     def after_one_failure(self) -> "ClusterScenario":

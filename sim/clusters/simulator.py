@@ -19,7 +19,8 @@ from ..scenario.clusters.code import Code
 from ..scenario.clusters.model import ClusterScenario, Repair
 from ..scenario.clusters.topology import Placement, Topology
 from ..scenario.distributions import Distribution, Exponential, Fixed
-from ..scenario.model import LEVELS, Disk
+from ..scenario.model import Disk
+from .figures import lost_levels, shock_regions
 from .kernel.approximations import counting_errors
 from .kernel.choice import choose_keeping
 from .kernel.crowding import unforced_routes
@@ -53,26 +54,25 @@ class ClusterSimulator:
 
     def repair_memory(self, life: float) -> float:
         scenario, rebuild = self.scenario, self.scenario.rebuild
-        levels, spare = [level for level in LEVELS if scenario.can_be_destroyed(level)], scenario.code.tolerates
+        levels, spare = lost_levels(scenario), scenario.code.tolerates
         waits = max(longest(scenario.replacement(level)) for level in levels) + longest(rebuild.delay)
-        rates, works = np.array(list(self._blows())).T
+        rates, works = np.array(list(self._losses())).T
         healing = max(scenario.repair_hours(levels[-1]), works.max()) + longest(rebuild.time) * rebuild.share
         tails = sum(risky_tail(wait, spare, life) for wait in (rebuild.delay, *map(scenario.replacement, levels)))
         tails += rebuild.share and risky_tail(rebuild.time, spare + 1, life / rebuild.share) * rebuild.share
         queue = queue_memory(rates @ works, 2 * rates @ works**2, life / math.log(2))
         return float(max(2 * (waits + healing * (spare + 1)), tails) + queue)
 
-    def _blows(self) -> Iterator[tuple[float, float]]:
+    def _losses(self) -> Iterator[tuple[float, float]]:
         """For each kind of loss: how often it comes in the long run, and for how many hours it fills all the lanes."""
         scenario, topology, shock = self.scenario, self.scenario.topology, self.scenario.shock
         whole = scenario.shards * scenario.rebuild.shard_hours / scenario.rebuild.lanes
-        for level in LEVELS:
+        for level in lost_levels(scenario):
             gap = scenario.disk.lifetime.mean if level == "disk" else scenario.enclosures[level].destroyed_every
-            if scenario.can_be_destroyed(level):
-                yield topology.count(level) / gap, whole / topology.count(level)
+            yield topology.count(level) / gap, whole / topology.count(level)
         if shock:
-            units = 1 if shock.within == "cluster" else topology.count(shock.within)
-            yield units / shock.every, whole / units * shock.kill_probability
+            regions = shock_regions(scenario)
+            yield regions / shock.every, whole / regions * shock.kill_probability
 
     def unevenness(self) -> Unevenness:
         return unevenness(self.scenario)

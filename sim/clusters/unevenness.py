@@ -11,6 +11,7 @@ from ..rules.shortcuts import binomial_bound
 from ..rules.unevenness import Crowd, Unevenness, cover_variance
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import LEVELS, Level
+from .figures import choices_with, domains_taken, fatal_domains, loss_rate, lost_levels, unreadable_hazard
 
 _MOST_UNITS = 3  # in which one group's crowds are followed
 _EVEN = 2000  # shards in a unit, from which on their number hardly varies
@@ -26,7 +27,7 @@ def unevenness(scenario: ClusterScenario) -> Unevenness:
     variance = max(_overlap_variance(scenario, level) + _queue_variance(scenario, level) for level in below)
     crowds = (crowd for level in above for crowd in _crowds(scenario, level) if 0 < crowd.expected < _COMMON)
     # Without its crowd, a group is still lost if one more shard goes before the quickest of rebuilds ends.
-    one_more = _shard_loss_rate(scenario) * (rebuild.delay.mean + rebuild.shard_hours)
+    one_more = _long_run_loss_rate(scenario) * (rebuild.delay.mean + rebuild.shard_hours)
     return Unevenness(variance, tuple(crowds), min(max(one_more, 1e-15), 0.01))
 
 
@@ -63,32 +64,27 @@ def _queue_variance(scenario: ClusterScenario, level: Level) -> float:
 
 def _crowds(scenario: ClusterScenario, level: Level) -> Iterator[Crowd]:
     """Each way of having several domains in each of a few units, up to as many as would be fatal."""
-    topology, placement, code = scenario.topology, scenario.placement, scenario.code
+    topology, placement, shock = scenario.topology, scenario.placement, scenario.shock
     units, domains = topology.count(level), topology.count(placement.domain)
-    seats, fatal = len(placement.shares(code.width)), code.tolerates // placement.per_domain + 1
-    destroyed = 1 / scenario.enclosures[level].destroyed_every
-    shock = scenario.shock
-    if shock and shock.kills == f"{level}s":
-        destroyed += shock.kill_probability / shock.every
-    shaken, kills = (1 / shock.every, shock.kill_probability) if shock and shock.within == level else (0.0, 0.0)
-    hours = max(scenario.repair_hours(each) for each in LEVELS if each == level or scenario.can_be_destroyed(each))
-    inside = domains // units
-    choices = [math.comb(inside, held) * math.comb(domains - inside, seats - held) for held in range(seats + 1)]
-    holds = [sum(choices[size:]) / sum(choices) for size in range(seats + 1)]  # that a unit has so many or more
+    taken, fatal = domains_taken(scenario), fatal_domains(scenario)
+    shocks, kills = (1 / shock.every, shock.kill_probability) if shock and shock.within == level else (0.0, 0.0)
+    hours = max(scenario.repair_hours(each) for each in (level, *lost_levels(scenario)))
+    inside, choices = domains // units, choices_with(scenario, level)
+    holds = [sum(choices[size:]) / sum(choices) for size in range(taken + 1)]  # that a unit has so many or more
     for count in range(1, min(_MOST_UNITS, units) + 1 if units > 1 else 0):
-        for sizes in combinations_with_replacement(range(2, min(fatal, seats, inside) + 1), count):
-            if sum(sizes) > seats or sum(sizes) - sizes[0] >= fatal:
+        for sizes in combinations_with_replacement(range(2, min(fatal, taken, inside) + 1), count):
+            if sum(sizes) > taken or sum(sizes) - sizes[0] >= fatal:
                 continue
             places = math.perm(units, count) / math.prod(map(math.factorial, Counter(sizes).values()))
             ways = math.prod(math.comb(inside, size) for size in sizes)
-            subsets = ways * math.comb(seats, sum(sizes)) / math.comb(domains, sum(sizes))  # a larger crowd has several
+            subsets = ways * math.comb(taken, sum(sizes)) / math.comb(domains, sum(sizes))  # a larger crowd has several
             expected = placement.groups * places * min(subsets, math.prod(holds[size] for size in sizes))
             shards = [size * placement.per_domain for size in sizes]
             # A shock needs only one shard more than it would find without this crowd.
             by_shock = (binomial_bound(each - placement.per_domain + 1, each, kills) for each in shards)
-            strikes = [destroyed + shaken * chance for chance in by_shock]
+            strikes = [loss_rate(scenario, level) + shocks * chance for chance in by_shock]
             rate = count * math.prod(strikes) * hours ** (count - 1) * _rest_follows(scenario, sum(shards), hours)
-            is_sure = count == 1 and sizes[0] == fatal and not shaken
+            is_sure = count == 1 and sizes[0] == fatal and not shocks
             yield Crowd(expected, rate, places) if is_sure else Crowd(expected, rate)
 
 
@@ -96,12 +92,13 @@ def _rest_follows(scenario: ClusterScenario, lost: int, hours: float) -> float:
     """At most, the chance that a group which loses so many shards at once loses its data, if healing takes so long."""
     code, shock, each = scenario.code, scenario.shock, scenario.placement.per_domain
     others, needed = max(code.width - lost, 0), code.tolerates + 1 - lost
-    # Before the blow or after it. A shock that came by may have taken each of the others too.
-    chance = min(2 * _shard_loss_rate(scenario) * hours + (shock.kill_probability if shock else 0.0), 1.0)
-    unreadable = min(others * (scenario.read_hazard + scenario.latent_rate * (scenario.scrub_age + hours)), 1.0)
+    # Before that loss or after it. A shock that came by may have taken each of the others too.
+    chance = min(2 * _long_run_loss_rate(scenario) * hours + (shock.kill_probability if shock else 0.0), 1.0)
+    unreadable = min(others * unreadable_hazard(scenario, hours), 1.0)
     by_losses, by_errors = (binomial_bound(math.ceil(count / each), others, chance) for count in (needed, needed - 1))
     return min(by_losses + unreadable * by_errors, 1.0)
 
 
-def _shard_loss_rate(scenario: ClusterScenario) -> float:
+def _long_run_loss_rate(scenario: ClusterScenario) -> float:
+    """That of one shard."""
     return 1 / scenario.disk.lifetime.mean + scenario.other_failure_rate

@@ -8,36 +8,45 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...notes import Note
 from ...rules.shortcuts import Shortcut, hours_played, peak_chance, that_matter
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS, Level
-from .blocking import blocking_error, peak_share_down
-from .room import is_tight, loss_rate
+from ..figures import (
+    choices_with,
+    domains_taken,
+    is_tight,
+    loss_rate,
+    lost_levels,
+    peak_share_down,
+    shard_loss_rate,
+    share_standing_in,
+    shock_regions,
+    unreadable_hazard,
+)
+from .blocking import blocking_error
 
 _BACKLOG = 0.8  # the load on the lanes from which a long queue builds up
 _SURELY_SOME = 20.0  # groups that a strike destroys on average
-_REMEDY = "Give the cluster fewer groups, so that each shard can be followed."
 
 
 def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut, ...]:
     """Those that matter."""
-    span, notes_away = _as_played(scenario, horizon), is_tight(scenario)
-    reshapes = "forgets where a stand-in lies, and here that changes what a host or rack holds"
+    span, shock, remedy = _as_played(scenario, horizon), scenario.shock, Note("fewer groups")
     errors = {
-        "forgets where a group lies once it is whole, and here the same disks are lost again": forgetting_error(span),
-        "forgets where a stand-in lies, and here one may take a shard's last place": blocking_error(span, notes_away),
-        reshapes: spreading_error(span),
-        "forgets which shards a new disk has been given, and here one is often lost again soon": refilling_error(span),
-        "spreads a group's shards in a domain independently, and here a domain is small": packing_error(span),
+        "placement forgotten": _forgetting_error(span),
+        "stand-in blocks": blocking_error(span, notes_away=is_tight(scenario)),
+        "stand-in reshapes": _reshaping_error(span),
+        "disk refilled evenly": _refilling_error(span),
+        "shards independent": _packing_error(span),
     }
     open_share = _share_in_question(span)
-    found = [Shortcut(open_share * error, f"counting groups {cause}", _REMEDY) for cause, error in errors.items()]
+    found = [Shortcut(open_share * error, Note(kind), remedy) for kind, error in errors.items()]
     # Shapes decide how many groups a fatal unit takes with it.
-    found.append(Shortcut((1 - open_share) * errors[reshapes], f"counting groups {reshapes}", _REMEDY, of_size=True))
-    shock = scenario.shock
+    of_sizes = {"stand-in reshapes": (1 - open_share) * errors["stand-in reshapes"]}
     if shock and shock.kills == "hosts" and shock.within != "host" and scenario.most_shards_in("host") > 1:
-        cause = "counting groups takes the rest of a fatal shock to strike shards one by one, and a host holds several"
-        found.append(Shortcut(math.inf, cause, _REMEDY, of_size=True))
+        of_sizes["shock not finished"] = math.inf
+    found += [Shortcut(error, Note(kind), remedy, of_size=True) for kind, error in of_sizes.items()]
     return that_matter(found)
 
 
@@ -71,24 +80,23 @@ def _strikes(scenario: ClusterScenario) -> Iterator[_Strike]:
         if rate := loss_rate(scenario, level):
             yield _Strike(rate, topology.count(level), _holds(scenario, level))
     if shock and (shock.within, shock.kills) != ("host", "hosts"):
-        units = 1 if shock.within == "cluster" else topology.count(shock.within)
         holds = {scenario.code.width: 1.0} if shock.within == "cluster" else _holds(scenario, shock.within)
-        takes_seats = shock.kills == "hosts" and scenario.placement.domain == "host"
-        each = scenario.placement.per_domain if takes_seats else 1
-        yield _Strike(1 / shock.every, units, holds, shock.kill_probability, each, is_remembered=False)
+        takes_domains = shock.kills == "hosts" and scenario.placement.domain == "host"
+        each = scenario.placement.per_domain if takes_domains else 1
+        yield _Strike(
+            1 / shock.every, shock_regions(scenario), holds, shock.kill_probability, each, is_remembered=False
+        )
 
 
 def _holds(scenario: ClusterScenario, level: Level) -> dict[int, float]:
-    placement, width = scenario.placement, scenario.code.width
-    units, domains = scenario.topology.count(level), scenario.topology.count(placement.domain)
-    if units > domains:
+    placement, width, units = scenario.placement, scenario.code.width, scenario.topology.count(level)
+    if units > scenario.topology.count(placement.domain):
         return {1: width / units}
-    inside, seats = domains // units, len(placement.shares(width))
-    ways = {n: math.comb(inside, n) * math.comb(domains - inside, seats - n) for n in range(1, seats + 1)}
-    return {min(n * placement.per_domain, width): ways[n] / math.comb(domains, seats) for n in ways if ways[n]}
+    choices = choices_with(scenario, level)
+    return {min(n * placement.per_domain, width): ways / sum(choices) for n, ways in enumerate(choices) if n and ways}
 
 
-def forgetting_error(scenario: ClusterScenario) -> float:
+def _forgetting_error(scenario: ClusterScenario) -> float:
     """Half the hazard that the groups which carry the risk are lost a second time, which counting takes for a new loss.
 
     Where a strike destroys many groups, it makes no difference which they are.
@@ -102,7 +110,7 @@ def forgetting_error(scenario: ClusterScenario) -> float:
                 lost = sum(share * ends[min(taken, len(ends) - 1)] for taken, share in strike.takes(held))
                 is_known = strike.is_remembered and held > scenario.code.tolerates and not scenario.code.local_groups
                 once += chance * lost
-                twice += chance * lost**2 * (_share_standing_in(scenario) if is_known else 1.0)
+                twice += chance * lost**2 * (share_standing_in(scenario, peak_share_down) if is_known else 1.0)
             if groups := scenario.placement.groups * once:
                 until_loss = (1 + 1 / groups) / strike.units  # strikes on one unit
                 errors.append(min(strike.rate * scenario.mission, until_loss) * twice / once / 2 / (1 + groups))
@@ -121,7 +129,7 @@ def _share_in_question(scenario: ClusterScenario) -> float:
             others.append(strike)
     if not sure:
         return 1.0
-    levels = [level for level in LEVELS if scenario.can_be_destroyed(level) and scenario.tolerated(level)]
+    levels = [level for level in lost_levels(scenario) if scenario.tolerated(level)]
     ends = _ends_in_loss(scenario, others, levels or LEVELS[:1])
     rate = groups * sum(
         strike.rate * strike.units * chance * share * ends[min(taken, len(ends) - 1)]
@@ -143,7 +151,7 @@ def _ends_in_loss(scenario: ClusterScenario, strikes: list[_Strike], levels: Seq
                 hits[taken] += strike.rate * hours * strike.units * chance * share
     if strikes:  # disks that were replaced together may fail together again
         hits[1] = max(hits[1], width * peak_chance(scenario.disk.lifetime, 0.0, scenario.mission, hours))
-    unreadable = (width - fatal + 1) * (scenario.read_hazard + scenario.latent_rate * (scenario.scrub_age + hours))
+    unreadable = (width - fatal + 1) * unreadable_hazard(scenario, hours)
     ends = [0.0] * fatal + [1.0]
     for missing in range(fatal - 1, 0, -1):
         by_strikes = sum(chance * ends[min(missing + taken, fatal)] for taken, chance in enumerate(hits) if chance)
@@ -151,32 +159,28 @@ def _ends_in_loss(scenario: ClusterScenario, strikes: list[_Strike], levels: Seq
     return ends
 
 
-def _share_standing_in(scenario: ClusterScenario) -> float:
-    return min(scenario.code.width * sum(peak_share_down(scenario, level) for level in LEVELS), 1.0)
-
-
-def spreading_error(scenario: ClusterScenario) -> float:
+def _reshaping_error(scenario: ClusterScenario) -> float:
     """The share of groups that stand-ins have given another shape than the placement rule does, where that matters."""
     topology, placement, code = scenario.topology, scenario.placement, scenario.code
-    share, fatal = _share_standing_in(scenario), code.tolerates + 1
+    share, fatal = share_standing_in(scenario, peak_share_down), code.tolerates + 1
     if placement.per_domain == 1 or topology.count(placement.domain) * placement.per_domain == code.width:
         return 0.0
-    if len(placement.shares(code.width)) < fatal:
+    if domains_taken(scenario) < fatal:
         # Only with a stand-in can a group lie on disks in so many domains. Other sets may be fatal many times over.
         return share * (1 + _on_given_disks(scenario) * topology.count(placement.domain))
     return share if any(max(strike.holds) > 1 for strike in _strikes(scenario)) else 0.0
 
 
-def refilling_error(scenario: ClusterScenario) -> float:
+def _refilling_error(scenario: ClusterScenario) -> float:
     """The chance that a new unit is lost while the repairs that it overlaps with go on.
 
     Groups that it was known to have no share in may then be hit, and the most damaged were the first to be given one.
     """
     rebuild, code, errors = scenario.rebuild, scenario.code, []
-    rate, fatal = sum(loss_rate(scenario, level) for level in LEVELS), code.tolerates + 1
+    rate, fatal = shard_loss_rate(scenario), code.tolerates + 1
     idle = max(1 - _lanes_load(scenario), 1e-9)
     favours = rebuild.order == "most damaged first" and fatal > 2
-    for level in filter(scenario.can_be_destroyed, LEVELS):
+    for level in lost_levels(scenario):
         work = math.ceil(scenario.shards / scenario.topology.count(level) / rebuild.lanes) * rebuild.shard_hours
         refill, overlap = (
             min(wait + work / idle, scenario.mission) for wait in (0, scenario.repair_hours(level) - work)
@@ -188,8 +192,7 @@ def refilling_error(scenario: ClusterScenario) -> float:
 
 
 def _lanes_load(scenario: ClusterScenario) -> float:
-    rate = sum(loss_rate(scenario, level) for level in LEVELS)
-    return scenario.shards * rate * scenario.rebuild.shard_hours / scenario.rebuild.lanes
+    return scenario.shards * shard_loss_rate(scenario) * scenario.rebuild.shard_hours / scenario.rebuild.lanes
 
 
 def disks_astray(scenario: ClusterScenario, horizon: float) -> float:
@@ -199,7 +202,7 @@ def disks_astray(scenario: ClusterScenario, horizon: float) -> float:
     return scenario.disks * min(share, 1.0)
 
 
-def packing_error(scenario: ClusterScenario) -> float:
+def _packing_error(scenario: ClusterScenario) -> float:
     """Several shards in a domain avoid a lost unit as if each chose on its own, though they take distinct parts.
 
     That moves no risk on average while all units are equally likely to be lost next, as they are not in a local shock.
@@ -207,13 +210,13 @@ def packing_error(scenario: ClusterScenario) -> float:
     topology, placement, shock = scenario.topology, scenario.placement, scenario.shock
     most, fatal, error = min(placement.per_domain, scenario.code.width), scenario.code.tolerates + 1, 0.0
     if most == 1:
-        return error
+        return 0.0
     domains, size = topology.count(placement.domain), topology.disks_in(placement.domain)
     if shock and shock.within != "cluster" and (shock.kills == "disks" or placement.domain == "rack"):
         victims = size if shock.kills == "disks" else topology.hosts_per_rack  # in a domain
         if (shock.within, placement.domain) == ("host", "rack"):
             error = (shock.kills == "disks") * shock.kill_probability * (most - 1) / topology.hosts_per_rack
-        elif domains > len(placement.shares(scenario.code.width)) or scenario.code.width % most:
+        elif domains > domains_taken(scenario) or scenario.code.width % most:
             excess = (1 - 1 / victims) ** most / max(1 - most / victims, 1e-9) - 1
             error = excess * max(fatal, shock.kill_probability * victims)
     # A group's chance of a loss is still right. Whether any is lost is not, if a fatal set of disks has about one.

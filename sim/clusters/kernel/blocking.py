@@ -10,28 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...rules.laws import age_at, pack
-from ...rules.shortcuts import peak_chance
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS, Level
-from .room import share_down
+from ..figures import inner_levels, lost_levels, peak_share_down, replacement_hours, shock_regions
 
 
 def blocking_error(scenario: ClusterScenario, notes_away: bool) -> float:
     """With `notes_away`, the kernel counts the groups that have a shard outside that shard's own domain."""
     if scenario.topology.disks_in(scenario.placement.domain) == 1 or not scenario.code.tolerates:
         return 0.0
-    levels, moments = filter(scenario.can_be_destroyed, LEVELS), list(_moments(scenario))
-    return max(_error(moment, level, notes_away) for level in levels for moment in moments)
-
-
-def peak_share_down(scenario: ClusterScenario, level: Level) -> float:
-    """Disks of one age may fail in a wave, and some may have failed at the start."""
-    disk, wait = scenario.disk, min(scenario.replacement(level).mean, scenario.mission)
-    if level != "disk" or not wait:
-        return share_down(scenario, level)
-    in_wave = peak_chance(disk.lifetime, disk.age, scenario.mission, wait)
-    return max(share_down(scenario, level), in_wave) + scenario.start.failed / scenario.disks
+    return max(_error(moment, level, notes_away) for moment in _moments(scenario) for level in lost_levels(scenario))
 
 
 @dataclass(frozen=True)
@@ -40,14 +28,16 @@ class _Moment:
 
     scenario: ClusterScenario
     anywhere: dict[Level, float]
-    shaken: dict[Level, float]
+    shocked: dict[Level, float]
     reach: int = 0
 
     def empty(self, level: Level, among: int) -> float:
-        """The mean number of units without a disk in service, in a stretch of so many disks."""
+        """The mean number of units without a disk in service, among so many disks that lie side by side."""
         size = self.scenario.topology.disks_in(level)
         in_reach = min(among, self.reach) // size
-        return (among // size - in_reach) * self._gone(level, self.anywhere) + in_reach * self._gone(level, self.shaken)
+        return (among // size - in_reach) * self._gone(level, self.anywhere) + in_reach * self._gone(
+            level, self.shocked
+        )
 
     def _gone(self, level: Level, down: dict[Level, float]) -> float:
         if level == "disk":
@@ -56,20 +46,16 @@ class _Moment:
         return min(down[level] + self._gone(part, down) ** topology.room_in(level), 1.0)
 
     @property
-    def inner_levels(self) -> tuple[Level, ...]:
-        return LEVELS[: LEVELS.index(self.scenario.placement.domain)]
-
-    @property
     def standing_in(self) -> float:
         """The mean number of a group's shards whose slots are empty, but not their whole domains."""
         topology = self.scenario.topology
-        shares = (self.empty(level, topology.disks) / topology.count(level) for level in self.inner_levels)
+        shares = (self.empty(level, topology.disks) / topology.count(level) for level in inner_levels(self.scenario))
         return self.scenario.code.width * sum(shares)
 
     def takes(self, places: int, away: int) -> float:
         """The chance that some group has so many shards outside their domains, and lost domains take the rest."""
         topology, placement = self.scenario.topology, self.scenario.placement
-        slots = sum(self.empty(level, topology.disks) for level in self.inner_levels)
+        slots = sum(self.empty(level, topology.disks) for level in inner_levels(self.scenario))
         is_away = min(_at_least(away, slots), placement.groups * _at_least(away, self.standing_in))
         lost, singly = math.ceil((places - away) / placement.per_domain), self.empty(placement.domain, topology.disks)
         racks = topology.racks * self.anywhere["rack"] * (placement.domain == "host")
@@ -80,12 +66,12 @@ class _Moment:
 
 def _moments(scenario: ClusterScenario) -> Iterator[_Moment]:
     """The worst time of the mission, without a shock and just after one."""
-    topology, shock = scenario.topology, scenario.shock
+    shock = scenario.shock
     down = {level: min(peak_share_down(scenario, level), 1.0) for level in LEVELS}
     yield _Moment(scenario, down, down)
     if shock:
         victim: Level = "disk" if shock.kills == "disks" else "host"
-        reach = topology.disks if shock.within == "cluster" else topology.disks_in(shock.within)
+        reach = scenario.disks // shock_regions(scenario)
         if scenario.replacement(victim).mean:
             yield _Moment(scenario, down, down | {victim: min(down[victim] + shock.kill_probability, 1.0)}, reach)
 
@@ -96,7 +82,7 @@ def _error(moment: _Moment, level: Level, notes_away: bool) -> float:
     topology, domain, most = scenario.topology, scenario.placement.domain, scenario.placement.per_domain
     lost = topology.disks_in(level) // topology.disks_in(domain)  # whole domains
     closed, crowded = (1.0, 0.0) if lost else _no_place_in_domain(moment, level)
-    wait = min(_long_wait(scenario, level), max(_long_wait(scenario, each) for each in moment.inner_levels))
+    wait = min(_long_wait(scenario, level), max(_long_wait(scenario, each) for each in inner_levels(scenario)))
     longer = _longer(scenario, level, wait, min(closed + crowded, 1.0))
     spare = topology.count(domain) * most - scenario.code.width
     places = spare + 1 - max(lost * most, 1)  # that must be taken elsewhere
@@ -114,7 +100,7 @@ def _no_place_in_domain(moment: _Moment, level: Level) -> tuple[float, float]:
     """
     topology, placement = moment.scenario.topology, moment.scenario.placement
     size, others = topology.disks_in(placement.domain), topology.room_in(placement.domain) - placement.per_domain
-    parts = moment.empty(moment.inner_levels[-1], size)
+    parts = moment.empty(inner_levels(moment.scenario)[-1], size)
     if placement.domain == "host" or topology.disks_per_host == 1:
         return _at_least(others, parts), 0.0
     disks, in_host = moment.empty("disk", size), topology.disks_per_host
@@ -126,10 +112,9 @@ def _no_place_in_domain(moment: _Moment, level: Level) -> tuple[float, float]:
 
 def _long_wait(scenario: ClusterScenario, level: Level) -> float:
     """For a replacement: a mean that leans to the long ones, as the risk does."""
-    law, hazards, power = pack(scenario.replacement(level)), np.arange(0.25, 30, 0.5), scenario.code.tolerates
-    hours = np.minimum([age_at(law, 0, hazard) for hazard in hazards], scenario.mission)
-    longest = float(hours[-1])
-    return longest and longest * float(np.average((hours / longest) ** power, weights=np.exp(-hazards))) ** (1 / power)
+    hours, weights = replacement_hours(scenario, level, 0.5)
+    longest, power = float(hours[-1]), scenario.code.tolerates
+    return longest and longest * float(np.average((hours / longest) ** power, weights=weights)) ** (1 / power)
 
 
 def _longer(scenario: ClusterScenario, level: Level, wait: float, again: float) -> float:

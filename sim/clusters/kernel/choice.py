@@ -1,14 +1,25 @@
 """Whether a cluster's shards are listed, which is exact, or its groups are counted, which is quick at any size."""
 
+from bisect import bisect_left
+from dataclasses import replace
+
 from ...errors import ScenarioError
 from ...rules.shortcuts import are_small
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.distributions import Fixed
+from ..figures import (
+    empty_slots,
+    fatal_domains,
+    is_tight,
+    lost_levels,
+    most_lost_at_once,
+    share_standing_in,
+    shock_regions,
+)
 from .approximations import counting_errors, disks_astray
 from .crowding import crowdable_levels, unforced_routes
-from .engine import Keeping
-from .memory import can_be_listed, most_listed_groups
-from .room import empty_slots, is_tight, most_lost_at_once, share_standing_in
+from .engine import ClusterModel, Keeping
+from .listed.state import DISKS_IN_ROOM
 
 _QUICK = 1_000_000
 _QUICK_IN_UNIT = 500  # the largest that can be lost
@@ -17,6 +28,8 @@ _MOST_STANDING_IN = 0.05  # the share of groups that have a shard on a stand-in
 _SELDOM = 0.05  # the crowded groups that a disk holds, on average
 _SLIGHT = 0.003  # a share of the risk
 _NO_OUTAGES = "placement: this cluster has too many shards for its unavailability to be estimated. Do without that"
+_MOST_LISTED = 20_000_000  # shards
+_SURE_TO_FIT = 500_000
 
 
 def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: float | None = None) -> Keeping:
@@ -42,10 +55,8 @@ def _is_quick_to_list(scenario: ClusterScenario) -> bool:
 
 def _suits_listing(scenario: ClusterScenario) -> bool:
     """Whether that is quick, and no crowd is rare. Only among counted groups can the sampler force every crowd."""
-    fatal = scenario.code.tolerates // scenario.placement.per_domain + 1  # domains
-    rarest = min(
-        (share for _, shares in crowdable_levels(scenario) for share in shares[2 : fatal + 1] if share), default=1
-    )
+    crowds = (shares[2 : fatal_domains(scenario) + 1] for _, shares in crowdable_levels(scenario))
+    rarest = min((share for shares in crowds for share in shares if share), default=1)
     return _is_quick_to_list(scenario) and rarest * max(scenario.shards_per_disk, 1) >= _SELDOM
 
 
@@ -65,3 +76,33 @@ def _bar_to_counting(scenario: ClusterScenario) -> str | None:
     if spreads_out or (is_tight(scenario) and empty_slots(scenario) > _MOST_EMPTY_SLOTS):
         return "replacement: slots stay empty so long that it matters where each stand-in lies. Replace sooner"
     return None
+
+
+def can_be_listed(scenario: ClusterScenario, watches: bool, astray: float = 0.0) -> bool:
+    """With room for the shards of so many more disks to be away from their homes.
+
+    Each branch of the sampler keeps its own copy of the shards that are missing.
+    """
+    if not _SURE_TO_FIT < scenario.shards <= _MOST_LISTED:
+        return scenario.shards <= _MOST_LISTED
+    model = ClusterModel(scenario, scenario.horizon, "listed", watches)
+    while model.room * DISKS_IN_ROOM < _disks_lost_at_once(scenario) + astray:
+        model.room *= 4  # as `enlarge` would
+    return model.fits
+
+
+def most_listed_groups(scenario: ClusterScenario, watches: bool) -> int:
+    """On the same hardware, rounded down to two digits."""
+
+    def is_too_many(groups: int) -> bool:
+        return not can_be_listed(replace(scenario, placement=replace(scenario.placement, groups=groups)), watches)
+
+    choices: list[int] = [digits * 10**power for power in range(7) for digits in range(10, 100)]
+    return choices[bisect_left(choices, True, key=is_too_many) - 1]
+
+
+def _disks_lost_at_once(scenario: ClusterScenario) -> float:
+    """In a shock, or on the way to a loss by disks, hosts or racks alone."""
+    topology, shock = scenario.topology, scenario.shock
+    lost = max((scenario.tolerated(level) + 1) * topology.disks_in(level) for level in lost_levels(scenario))
+    return lost + (shock.kill_probability * (topology.disks // shock_regions(scenario)) if shock else 0.0)

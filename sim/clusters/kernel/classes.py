@@ -1,44 +1,27 @@
-"""The class of a state, which must hold all that makes one state much riskier than another."""
+"""The class of a state, which must hold all that makes one state much riskier than another, and its census.
+
+The census is plain counts of what differs from time zero, with no thought of risk. The sampler tries the classes
+against it.
+"""
 
 import math
 from typing import NamedTuple
 
 from ...rules.jit import inner
+from ...rules.new_disks import count_batches
 from ...rules.records import NONE
-from .model import DISK, HOST
-from .stages import MOST_STAGES
-from .state import KINDS, World
-
-# What a missing shard is doing.
-RUNNING, QUEUED, DELAYED, STUCK = range(4)
+from ...sampler.classes import fold
+from ...scenario.clusters.model import ClusterScenario
+from ...scenario.model import LEVELS
+from .hardware import units_in
+from .model import CLUSTER, DISK, HOST, RACK, Model
+from .state import World, octave
+from .store import store_of
 
 _AMPLE = 3  # spare domains, beyond which more make no difference
 
-
-@inner
-def begin_survey(world: World, damage: int, groups: float) -> None:
-    system, worst = world.system, world.system.worst
-    worst.damage, worst.groups, worst.least_stage, worst.most_stage, worst.kinds = damage, groups, MOST_STAGES, 0, 0
-    worst.running = worst.delayed = worst.stuck = worst.rounds = worst.read_rate = 0.0
-    worst.reach = 0
-    system.danger = damage << 48 | int(min(system.missing, 2.0**47))
-
-
-@inner
-def survey_shards(world: World, count: float, state: int, stage: int, loss: int) -> None:
-    """Note missing shards of the worst groups, which wait for a duration that is in some stage."""
-    worst = world.system.worst
-    worst.running += count * (state == RUNNING)
-    worst.delayed += count * (state == DELAYED)
-    worst.stuck += count * (state == STUCK)
-    worst.least_stage, worst.most_stage = min(worst.least_stage, stage), max(worst.most_stage, stage)
-    worst.kinds |= 1 << loss % KINDS
-
-
-@inner
-def octave(amount: float) -> int:
-    """A number that rises by one when the amount doubles."""
-    return math.frexp(amount)[1] + 200 if amount > 1e-60 else 0
+# The views of the census. From BATCHES on there is one for each of `Model.batch_spans`.
+SHARDS, DISKS_DOWN, HOSTS_DOWN, BATCHES = range(4)
 
 
 class Features(NamedTuple):
@@ -59,14 +42,14 @@ class Features(NamedTuple):
     delayed: int
     groups: int
     running: int
-    blow: int  # while one is being drawn, in place of the last two
+    losing: int  # while it is being drawn what a lost unit holds, in place of the last two
 
 
 @inner
 def features(world: World) -> Features:
     model, system, worst = world.model, world.system, world.system.worst
     spare = _AMPLE if model.in_sets else min((system.capacity - model.width) // model.per_domain, _AMPLE)
-    is_damaged, has_landed = worst.damage > 0, system.blow == NONE
+    is_damaged, is_drawn = worst.damage > 0, system.losing == NONE
     # numba takes so many keywords only if no branch lies among them.
     return Features(
         damage=worst.damage,
@@ -78,15 +61,15 @@ def features(world: World) -> Features:
         exposed=octave(system.exposed) // 2,
         to_fail=octave(system.to_fail),
         rounds=octave(worst.rounds + 1) // 2,
-        near=int(system.near[DISK] + system.near[HOST] > 0) * is_damaged * has_landed,
+        near=int(system.near[DISK] + system.near[HOST] > 0) * is_damaged * is_drawn,
         reach=worst.reach * is_damaged,
         least_stage=(worst.least_stage + 1) // 2 * is_damaged,
         most_stage=worst.most_stage * is_damaged,
         stuck=_each(worst.stuck, worst.groups) * is_damaged,
         delayed=_each(worst.delayed, worst.groups) * is_damaged,
-        groups=(octave(worst.groups) >> model.has_stages) * has_landed,
-        running=int(worst.running >= worst.groups) * has_landed,
-        blow=system.blow_code * (not has_landed),
+        groups=(octave(worst.groups) >> model.has_stages) * is_drawn,
+        running=int(worst.running >= worst.groups) * is_drawn,
+        losing=system.losing_class * (not is_drawn),
     )
 
 
@@ -108,7 +91,52 @@ def _empty_slots(world: World) -> int:
 @inner
 def _victims_to_come(world: World) -> int:
     system = world.system
-    if system.shaken == NONE:
+    if system.shocked == NONE:
         return 0
     left = max(system.shock_left, world.model.shock_hazard / 8)
     return 1 + octave(-math.expm1(-left) * system.survivors)
+
+
+def views_of(scenario: ClusterScenario, model: Model) -> tuple[int, ...]:
+    stays_down = [scenario.can_be_destroyed(level) and scenario.replacement(level).mean > 0 for level in LEVELS]
+    down = (DISKS_DOWN,) * stays_down[DISK] + (HOSTS_DOWN,) * any(stays_down[HOST:])
+    return SHARDS, *down, *(BATCHES + index for index, span in enumerate(model.batch_spans) if span)
+
+
+@inner
+def census(world: World, view: int) -> int:
+    model, system = world.model, world.system
+    if view == SHARDS:
+        code = 0
+        for count in (
+            system.worst.damage,
+            system.worst.kinds * (system.worst.damage > 0),
+            system.crowd,
+            system.overruns,
+            system.to_fail,
+            int(system.exposed > 0),
+            int(system.losing != NONE),
+            int(system.shocked != NONE),
+        ):
+            code = fold(code, count)
+        return code
+    if view == DISKS_DOWN:
+        return _down(world, DISK)
+    if view == HOSTS_DOWN:
+        return fold(_down(world, HOST), min(model.count[RACK] - system.in_service[RACK], model.fatal))
+    span = model.batch_spans[view - BATCHES]
+    size = store_of(world).most_new(world, system.last_supplied, system.now - span) if system.replacements else 0
+    return count_batches(system.batches, view - BATCHES, min(size, model.fatal), system.now, span)
+
+
+@inner
+def _down(world: World, level: int) -> int:
+    """The units of a level that are down in parents that are not, and the most of them in one parent."""
+    model, system = world.model, world.system
+    size = model.count[level] // model.count[level + 1]
+    down, most = system.in_service[level + 1] * size - system.in_service[level], 0
+    first, end = units_in(model, model.first_unit[CLUSTER], level + 1)
+    for parent in range(first, end if down else first):
+        if not world.units[parent].down:
+            most = max(most, size - world.units[parent].live_parts)
+    return fold(min(down, 2 * model.fatal), most)

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...rules.unforced import CROWDING, Route
+from ...notes import Note
+from ...rules.unforced import Route
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.model import LEVELS
-from .room import loss_rate, share_standing_in
+from ..figures import domains_taken, shard_loss_rate, share_standing_in
 
 _COMMON = 0.1  # the chance of a placement that plain draws meet often enough
 _COMMON_IN_UNIT = 0.01
@@ -37,7 +38,7 @@ def crowdable_levels(scenario: ClusterScenario, watches: bool = False) -> Iterat
             continue
         goes_out = watches and scenario.enclosures[name].outage_every < math.inf
         if goes_out or scenario.can_be_destroyed(name) or (shock and shock.within == name):
-            yield level, _shares(units, domains // units, len(placement.shares(scenario.code.width)))
+            yield level, _shares(units, domains // units, domains_taken(scenario))
 
 
 def rare_crowdings(scenario: ClusterScenario, watches: bool = False) -> list[Crowding]:
@@ -62,28 +63,28 @@ def unforced_routes(scenario: ClusterScenario, watches: bool = False) -> Iterato
     spare = min(code.tolerates, code.width - (scenario.min_shards or 0)) if watches else code.tolerates
     fatal = spare // placement.per_domain + 1  # domains
     hours = scenario.healing_hours if scenario.until_healthy else scenario.mission
-    moves = code.width * hours * sum(loss_rate(scenario, level) for level in LEVELS)  # of a group's shards
+    moves = code.width * hours * shard_loss_rate(scenario)  # of a group's shards
     for index, crowding in enumerate(rare_crowdings(scenario, watches)):
-        largest = len(crowding.shares) - 1
+        largest, cause = len(crowding.shares) - 1, Note("crowded group", level=LEVELS[crowding.level])
         chance = sum(crowding.chances[min(fatal, largest) :])
         if index:  # a second level
-            yield Route(1.0, chance, CROWDING)
+            yield Route(1.0, chance, cause)
         elif moves:  # a stand-in completes the crowd
-            yield Route(share_standing_in(scenario), chance * moves, CROWDING)
+            yield Route(share_standing_in(scenario), chance * moves, cause)
         if largest < fatal and (crowd := min(largest, fatal - 2)) > 1:  # one group has crowds in several units
-            yield Route(1.0, placement.groups * crowding.shares[crowd] ** (fatal / crowd), CROWDING)
+            yield Route(1.0, placement.groups * crowding.shares[crowd] ** (fatal / crowd), cause)
 
 
 @lru_cache(maxsize=64)
-def _shares(units: int, domains_in_unit: int, seats: int) -> list[float]:
+def _shares(units: int, domains_in_unit: int, taken: int) -> list[float]:
     """Counts the choices of a group's domains that have at most so many in each unit, as powers of a polynomial."""
     shares, fewer = [0.0], 0
-    for most in range(1, min(seats, domains_in_unit) + 1):
+    for most in range(1, min(taken, domains_in_unit) + 1):
         in_unit = np.array([math.comb(domains_in_unit, count) for count in range(most + 1)], object)
         in_all = np.array([1], object)
         for bit in bin(units)[2:]:
-            in_all = np.convolve(in_all, in_all)[: seats + 1]
-            in_all = np.convolve(in_all, in_unit)[: seats + 1] if bit == "1" else in_all
-        choices = in_all[seats] if len(in_all) > seats else 0
+            in_all = np.convolve(in_all, in_all)[: taken + 1]
+            in_all = np.convolve(in_all, in_unit)[: taken + 1] if bit == "1" else in_all
+        choices = in_all[taken] if len(in_all) > taken else 0
         shares, fewer = [*shares, (choices - fewer) / max(choices, 1)], choices
     return shares

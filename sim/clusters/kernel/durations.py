@@ -9,10 +9,12 @@ import math
 
 from ...rules.jit import inner
 from ...rules.laws import FIXED, age_at
+from ...rules.records import NONE
 from .stages import STAGE
-from .state import World
+from .state import KINDS, World, has_room
 
 OVERRUN_CHANCE = math.exp(-STAGE)
+INSTANT = 1e-12  # hours, in place of a rebuild that takes none
 
 
 @inner
@@ -34,3 +36,37 @@ def offer(world: World, time: float, event: int, target: int, can_overrun: bool)
     system = world.system
     if time < system.next_at:
         system.next_at, system.next_event, system.next_target, system.can_overrun = time, event, target, can_overrun
+
+
+@inner
+def begin_loss(world: World, kind: int) -> None:
+    """Give a new loss its number and its delay."""
+    system, law = world.system, world.model.delay
+    system.loss, system.lost_at = (system.loss // KINDS + 1) * KINDS + kind, system.now
+    hours = draw_stage(world, law, 0)
+    if (hours > 0 or may_overrun(world, law, 0)) and has_room(world, system.delays, len(world.delays)):
+        delay = world.delays[system.delays]
+        delay.loss, delay.since, delay.until, delay.stage = system.loss, system.now, system.now + hours, 0
+        system.delays += 1
+
+
+@inner
+def delay_stage(world: World, loss: int) -> int:
+    """The stage of a loss's delay, or NONE if that is over."""
+    for i in range(world.system.delays):
+        if world.delays[i].loss == loss:
+            return world.delays[i].stage
+    return NONE
+
+
+@inner
+def end_delay(world: World, i: int) -> None:
+    world.system.delays -= 1
+    world.delays[i] = world.delays[world.system.delays]
+
+
+@inner
+def overrun_delay(world: World, i: int) -> None:
+    delay = world.delays[i]
+    delay.stage += 1
+    delay.until = delay.since + draw_stage(world, world.model.delay, delay.stage)

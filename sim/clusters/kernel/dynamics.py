@@ -2,43 +2,32 @@
 
 import math
 
+from ...notes import Note
 from ...rules.backlog import tally_backlog
 from ...rules.jit import inner
 from ...rules.new_disks import clear_batches
 from ...rules.records import NONE
-from ...rules.sample import DISKS, NO_UNBE, Loss, Path
+from ...rules.sample import CAUSES, DISKS, NO_UNBE, Loss, Path
 from ...sampler.model import DUE, LIVE, STRIKE
-from .census import census
-from .classes import features
+from .classes import census as census
+from .classes import features as features
 from .durations import may_overrun, offer
-from .events import play_due, strike
+from .events import draw_ending as draw_ending
+from .events import draw_forced as draw_forced
+from .events import integrate as integrate
+from .events import is_mid_instant, play_due, strike
 from .hardware import begin_hardware, level_of, undo_changes
 from .model import CLUSTER
-from .routes import route_of
-from .segments import draw_ending, draw_forced, integrate, is_mid_instant
-from .state import BLOCKED, CLOCK_RINGS, DELAY_ENDS, REBUILT, World, copy_row
+from .state import BLOCKED, CLOCK_RINGS, DELAY_ENDS, KINDS, REBUILT, World, copy_row
 from .store import store_of
 
-__all__ = [
-    "advance",
-    "begin",
-    "census",
-    "copy_world",
-    "draw_ending",
-    "draw_forced",
-    "features",
-    "integrate",
-    "redraw_memoryless",
-    "settle",
-    "tally_event",
-    "tally_segment",
-]
+_KIND_NAMES = ("disk", "host", "rack", "shock")
 
 
 @inner
 def begin(world: World) -> None:
     system = world.system
-    system.now, system.full, system.blow, system.shaken, system.in_branch = 0.0, NONE, NONE, NONE, False
+    system.now, system.full, system.losing, system.shocked, system.in_branch = 0.0, NONE, NONE, NONE, False
     system.loss = system.delays = system.crowd = 0
     system.to_fail, system.after_lone_failure = world.model.failed, False
     system.missing, system.exposed, system.lost_at = 0.0, 0.0, -math.inf
@@ -72,7 +61,7 @@ def settle(world: World) -> None:
         if system.next_at > system.now:
             store.start_rebuilds(world)
         store.offer_rebuilds(world)
-    if system.blow == NONE:
+    if system.losing == NONE:
         store.survey(world)
 
 
@@ -157,6 +146,13 @@ def tally_event(world: World, path: Path, loss: Loss, weight: float) -> float:
     loss.after_lone_failure = system.after_lone_failure and (system.missing > 0 or system.cause == DISKS)
     if model.watches:  # a true loss then only ends the mission
         system.lost = system.cause == BLOCKED
-    loss.cause, loss.unbe, loss.route = system.cause, NO_UNBE, route_of(system.cause, system.worst.kinds)
+    loss.cause, loss.unbe, loss.route = system.cause, NO_UNBE, 1 + (system.cause << KINDS | system.worst.kinds)
     loss.stripes = system.lost_groups * model.stripes if system.cause == DISKS else 1.0
     return system.now
+
+
+def described_route(route: int) -> Note:
+    """A route is the kinds of loss that took the group's shards, and what ended it."""
+    cause, kinds = divmod(route - 1, 1 << KINDS)
+    involves = [name for kind, name in enumerate(_KIND_NAMES) if kinds >> kind & 1]
+    return Note("route in a cluster", cause=CAUSES[cause], involves=involves)

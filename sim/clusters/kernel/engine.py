@@ -1,5 +1,6 @@
 """A cluster as a model for the sampler."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -12,25 +13,24 @@ from ...rules.records import columns
 from ...sampler import splitting
 from ...sampler.tallies import Stack, Stop, Tallies
 from ...scenario.clusters.model import ClusterScenario
-from ...scenario.model import LEVELS
+from ..figures import lost_levels, most_lost_at_once
 from . import dynamics
-from .census import views_of
-from .counted import store as counted
-from .listed import store as listed
-from .listed.watch import allocate_watch, pack_watch
+from .classes import views_of
+from .counted.state import CountedTuple, allocate_counted
+from .listed.outages import pack_watch
+from .listed.state import ListedTuple, allocate_listed
 from .model import pack_scenario
-from .room import most_lost_at_once
-from .routes import described_route
 from .state import DELAYS_IN_ROOM, World, allocate_hardware
 from .threats import list_threats
 
 Keeping = Literal["listed", "counted"]
 
-MOST_BYTES = 2**31
+_MOST_BYTES = 2**31
 _LEAST_DEPTH = 32
 _QUEUED_IN_EVENT = 200  # listed shards that take as long to look over as all else in an event
 
 
+# Two entries, as each is compiled and cached for one kind of world.
 @undispatched
 @entry
 def _play_listed(world: World, stack: Stack, tallies: Tallies) -> None:
@@ -58,10 +58,10 @@ class ClusterModel:
         counted_from: float = 0.0,
     ) -> None:
         self.is_listed = keeping == "listed"
-        self.watch = pack_watch(scenario, horizon, watches)
+        self.watch, self.chances_out = pack_watch(scenario, horizon, watches)
         self.models, self.laws = pack_scenario(scenario, horizon, self.is_listed, watches, counted_from)
         model = self.models[0]
-        most_rise = max(scenario.most_shards_in(level) for level in LEVELS if scenario.can_be_destroyed(level))
+        most_rise = max(scenario.most_shards_in(level) for level in lost_levels(scenario))
         self.threat_list = list_threats(model, 0 if self.is_listed else min(most_rise, model.fatal))
         self.sets = scenario.sets if scenario.placement.in_sets else None
         self.horizon, self.threats, self.room = horizon, len(self.threat_list), 1
@@ -72,14 +72,16 @@ class ClusterModel:
 
     def _arrays(self, depth: int) -> dict[str, Any]:
         """They take up no memory until they are written to."""
-        model, store = self.models[0], listed if self.is_listed else counted
-        arrays = {**allocate_hardware(model, depth, self.room), **store.allocate(model, depth, self.room)}
-        return arrays | allocate_watch(*self.watch, model) if self.is_listed else arrays
+        sizes = self.models[0], depth, self.room
+        if not self.is_listed:
+            return allocate_hardware(*sizes) | allocate_counted(*sizes)
+        for_outages = {"watch": columns(self.watch).copy()[0], "chances_out": self.chances_out}
+        return allocate_hardware(*sizes) | allocate_listed(*sizes) | for_outages
 
     def _deepest(self) -> int:
         """The most copies of the world that fit in memory."""
         sizes = {name: int(columns(array).nbytes) for name, array in self._arrays(0).items()}
-        return (MOST_BYTES - sum(sizes.values())) // sum(size for name, size in sizes.items() if "saved" in name)
+        return (_MOST_BYTES - sum(sizes.values())) // sum(size for name, size in sizes.items() if "saved" in name)
 
     @property
     def fits(self) -> bool:
@@ -92,14 +94,14 @@ class ClusterModel:
     def allocate(self, depth: int, rng: np.random.Generator, stop: Stop) -> World:
         if depth > self._deepest():
             raise ScenarioError(
-                f"This cluster needs more than {MOST_BYTES >> 30} GiB a worker, since so many of its disks lack shards "
-                f"at once. Give it fewer groups or faster rebuilds{self._if_shocked}."
+                f"This cluster needs more than {_MOST_BYTES >> 30} GiB a worker, since so many of its disks lack "
+                f"shards at once. Give it fewer groups or faster rebuilds{self._if_shocked}."
             )
-        arrays, store = self._arrays(depth), listed if self.is_listed else counted
+        arrays = self._arrays(depth)
         if self.sets is not None:
             arrays["homes"][:] = self.sets
-        world: World = store.Tuple(self.models[0], self.laws, self.threat_list, rng, stop, **arrays)
-        return world
+        kind: Callable[..., World] = ListedTuple if self.is_listed else CountedTuple  # type: ignore[assignment]
+        return kind(self.models[0], self.laws, self.threat_list, rng, stop, **arrays)
 
     def enlarge(self, world: World) -> None:
         self.room = max(self.room, 4 * len(world.delays) // DELAYS_IN_ROOM)
@@ -108,4 +110,4 @@ class ClusterModel:
         (_play_listed if self.is_listed else _play_counted)(world, stack, tallies)
 
     def described_route(self, route: int) -> Note:
-        return described_route(route)
+        return dynamics.described_route(route)

@@ -1,15 +1,21 @@
-"""What happens: events that fall due, and those that threats bring."""
+"""Which event comes next, how likely each threat is until then, and what the event does.
+
+A *segment* is the time from one event to the next.
+"""
+
+import math
 
 from ...rules.jit import inner
-from ...rules.records import NONE
-from ...rules.sample import BAD_UNIT, READ_ERROR
-from .delays import begin_loss, end_delay, overrun_delay
-from .hardware import destroy, level_of, overrun_replacement, replace
+from ...rules.new_disks import next_closing
+from ...rules.records import NONE, Floats
+from ...rules.sample import BAD_UNIT, BLOCKAGES, READ_ERROR
+from ...sampler.model import DUE, PAUSE, STRIKE
+from .durations import OVERRUN_CHANCE, begin_loss, end_delay, overrun_delay
+from .hardware import begin_shock, destroy, level_of, overrun_replacement, reach_victim, replace, victim_chance
 from .model import DISK
-from .shocks import begin_shock, reach_victim
 from .state import BLOCKED, CLOCK_RINGS, DELAY_ENDS, SHOCK, World
 from .store import store_of
-from .targets import choose_target
+from .targets import choose_target, count_targets, is_near, is_young, wear
 from .threats import (
     AT_START,
     BLOCKAGE,
@@ -22,8 +28,126 @@ from .threats import (
     RISE,
     SHOCK_BEGINS,
     VICTIM,
+    YOUNG_LOSS,
     Threat,
+    crowd_chance,
 )
+
+
+@inner
+def is_mid_instant(world: World) -> bool:
+    """Whether steps that take no time remain."""
+    system = world.system
+    return system.is_unplaced or system.losing != NONE or system.shocked != NONE or system.exposed + system.to_fail > 0
+
+
+@inner
+def draw_ending(world: World, until: float, rates: Floats) -> tuple[float, int, int]:
+    system, found = world.system, world.system.found
+    end, ending, culprit = _draw_next(world, until, rates)
+    if world.model.watches:
+        found.hours = found.outage_hours = found.shortage_hours = found.interruptions = 0.0
+        if end > system.now:
+            store_of(world).inspect(world, end - system.now)
+    return end, ending, culprit
+
+
+@inner
+def _draw_next(world: World, until: float, rates: Floats) -> tuple[float, int, int]:
+    model, system, threats = world.model, world.system, world.threats
+    if system.now < model.ends_from:
+        until = min(until, model.ends_from)
+    if model.ageing:
+        system.offset, until = world.rng.random(), min(until, next_closing(system.batches, system.now))
+    end = system.now if is_mid_instant(world) else max(system.next_at, system.now)
+    total = 0.0
+    for t in range(len(threats)):
+        rates[t] = _rate(world, threats[t]) if end > system.now else 0.0
+        total += rates[t]
+    time = system.now + world.rng.standard_exponential() / total if total > 0 else math.inf
+    if time < min(end, until):
+        return time, STRIKE, _choose(rates, world.rng.random() * total * (1 - 1e-12))
+    if until < end:
+        return until, PAUSE, NONE
+    if not is_mid_instant(world):
+        if system.next_event == CLOCK_RINGS and not world.units[system.next_target].down:
+            disk = system.next_target
+            return end, DUE, YOUNG_LOSS if is_young(world, disk) else int(is_near(world, disk, DISK))
+        if not system.can_overrun:
+            return end, DUE, NONE
+    culprit, left = NONE, world.rng.random()
+    for t in range(len(threats)):
+        if threats[t].source >= VICTIM:
+            rates[t] = _chance(world, threats[t])
+            if 0 <= left < rates[t]:
+                culprit = t
+            left -= rates[t]
+    return end, DUE if culprit == NONE else STRIKE, culprit
+
+
+@inner
+def _choose(rates: Floats, left: float) -> int:
+    t = 0
+    while left >= rates[t]:
+        left, t = left - rates[t], t + 1
+    return t
+
+
+@inner
+def _rate(world: World, threat: Threat) -> float:
+    model, worst = world.model, world.system.worst
+    if threat.source == LOSS:
+        return model.loss_rate[threat.level] * count_targets(world, threat.level, threat.is_near)
+    if threat.source == SHOCK_BEGINS:
+        return model.shock_rate * count_targets(world, threat.level, threat.is_near)
+    if threat.source == READ:
+        return worst.read_rate
+    return model.latent_rate * world.system.essential if threat.source == LATENT else 0.0
+
+
+@inner
+def _chance(world: World, threat: Threat) -> float:
+    """The chance that a threat strikes in place of the step that is due."""
+    model, system = world.model, world.system
+    if system.is_unplaced:
+        return crowd_chance(model, threat.size) if threat.source == CROWD else 0.0
+    if system.losing != NONE:
+        return store_of(world).rise_chance(world, threat.size) if threat.source == RISE else 0.0
+    if system.shocked != NONE:
+        if threat.source != VICTIM or not system.survivors:
+            return 0.0
+        return victim_chance(world) * count_targets(world, threat.level, threat.is_near) / system.survivors
+    if system.to_fail:
+        return count_targets(world, DISK, threat.is_near) / system.in_service[DISK] * (threat.source == AT_START)
+    if system.exposed > 0:
+        return -math.expm1(-model.latent_rate * model.scrub_age * system.exposed) * (threat.source == GATHERED)
+    return OVERRUN_CHANCE * (threat.source == OVERRUN)
+
+
+@inner
+def _wears(world: World, threat: Threat) -> bool:
+    return world.model.ageing and threat.source == LOSS and threat.level == DISK
+
+
+@inner
+def integrate(world: World, t: int, end: float, rate: float, depth: int) -> float:
+    threat, now = world.threats[t], world.system.now
+    if _wears(world, threat) and end > now:
+        return wear(world, threat, end, math.inf)[0]
+    if threat.source == BLOCKAGE:
+        return BLOCKAGES * world.system.found.hours / world.model.horizon
+    return rate if threat.source >= VICTIM else rate * (end - now)
+
+
+@inner
+def draw_forced(
+    world: World, t: int, end: float, hazard: float, shares: tuple[float, float], depth: int
+) -> tuple[float, int]:
+    threat, system, share = world.threats[t], world.system, shares[0]
+    if _wears(world, threat):
+        _, system.next_target, time = wear(world, threat, end, share * hazard * (1 - 1e-12))
+        return time, STRIKE
+    return end if threat.source >= VICTIM else system.now + share * (end - system.now), STRIKE
 
 
 @inner
@@ -31,10 +155,10 @@ def play_due(world: World) -> None:
     system = world.system
     if system.is_unplaced:
         _place(world, NONE)
-    elif system.blow != NONE:
-        _land(world, system.blow, 0)
-    elif system.shaken != NONE:
-        system.shaken = NONE
+    elif system.losing != NONE:
+        _finish_loss(world, system.losing, 0)
+    elif system.shocked != NONE:
+        system.shocked = NONE
     elif system.to_fail:  # only rounding keeps one of its threats from striking
         return
     elif system.exposed > 0:
@@ -47,7 +171,7 @@ def play_due(world: World) -> None:
         replace(world, system.next_target)
         store_of(world).come_home(world, system.next_target)
     else:
-        _lose(world, system.next_target)
+        _weigh_loss(world, system.next_target)
 
 
 @inner
@@ -55,21 +179,21 @@ def strike(world: World, threat: Threat) -> None:
     model, system, source = world.model, world.system, threat.source
     if source == LOSS:
         is_drawn = model.ageing and threat.level == DISK
-        _lose(world, system.next_target if is_drawn else choose_target(world, threat.level, threat.is_near))
+        _weigh_loss(world, system.next_target if is_drawn else choose_target(world, threat.level, threat.is_near))
     elif source == SHOCK_BEGINS:
         begin_shock(world, choose_target(world, threat.level, threat.is_near))
         begin_loss(world, SHOCK)
     elif source == VICTIM:
         victim = choose_target(world, threat.level, threat.is_near)
         reach_victim(world)
-        _lose(world, victim)
+        _weigh_loss(world, victim)
     elif source == AT_START:
         if system.to_fail == model.failed:
             begin_loss(world, DISK)
         system.to_fail -= 1
-        _lose(world, choose_target(world, DISK, threat.is_near))
+        _weigh_loss(world, choose_target(world, DISK, threat.is_near))
     elif source == RISE:
-        _land(world, system.blow, threat.size)
+        _finish_loss(world, system.losing, threat.size)
     elif source == CROWD:
         _place(world, threat.size)
     elif source == OVERRUN:
@@ -91,29 +215,29 @@ def _place(world: World, crowd: int) -> None:
 
 
 @inner
-def _lose(world: World, unit: int) -> None:
+def _weigh_loss(world: World, unit: int) -> None:
     rise = store_of(world).weigh(world, unit)
     if rise == NONE:
-        world.system.blow = unit
+        world.system.losing = unit
     else:
-        _land(world, unit, rise)
+        _finish_loss(world, unit, rise)
 
 
 @inner
-def _land(world: World, unit: int, rise: int) -> None:
+def _finish_loss(world: World, unit: int, rise: int) -> None:
     model, system = world.model, world.system
-    system.blow, level, is_at_start = NONE, level_of(model, unit), system.now == 0 and model.failed > 0
-    if system.shaken == NONE and not is_at_start:
+    system.losing, level, is_at_start = NONE, level_of(model, unit), system.now == 0 and model.failed > 0
+    if system.shocked == NONE and not is_at_start:
         begin_loss(world, level)
     if system.missing == 0:
-        is_lone = model.failed == 1 if is_at_start else level == DISK and system.shaken == NONE
+        is_lone = model.failed == 1 if is_at_start else level == DISK and system.shocked == NONE
         system.after_lone_failure = is_lone and model.counted_from <= system.now <= model.last_counted
         system.lone_failures += system.after_lone_failure
     store_of(world).hit(world, unit, rise)
     destroy(world, unit)
     if system.lost_groups > 0:
         system.lost = True
-        if system.shaken != NONE:
+        if system.shocked != NONE:
             store_of(world).finish_shock(world)
 
 

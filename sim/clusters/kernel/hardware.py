@@ -1,4 +1,4 @@
-"""Disks, hosts and racks: their loss and replacement, and the clocks that say when."""
+"""Disks, hosts and racks: their loss and replacement, the clocks that say when, and the shocks that strike them."""
 
 import math
 
@@ -178,3 +178,31 @@ def awaited(world: World, number: int) -> int:
         if world.units[unit_of(world.model, disk, level)].down:
             return unit_of(world.model, disk, level)
     return disk
+
+
+@inner
+def begin_shock(world: World, unit: int) -> None:
+    """A shock takes its victims one at a time while the clock stands still, so that each can be forced.
+
+    Each survivor faces the hazard `shock_hazard` in a time of the shock's own, which kills it with the right chance.
+    """
+    model, system = world.model, world.system
+    first, end = units_in(model, unit, model.victim_level)
+    system.shocked, system.shock_left, system.survivors = unit, model.shock_hazard, 0
+    for victim in range(first, end):
+        system.survivors += not world.units[victim].down
+
+
+@inner
+def victim_chance(world: World) -> float:
+    """The chance that the shock takes another."""
+    system = world.system
+    return -math.expm1(-system.survivors * system.shock_left) if system.survivors else 0.0
+
+
+@inner
+def reach_victim(world: World) -> None:
+    """Go on to the shock's next victim, given that there is one."""
+    system = world.system
+    system.shock_left += math.log1p(-world.rng.random() * victim_chance(world)) / system.survivors
+    system.survivors -= 1

@@ -13,8 +13,8 @@ from ...scenario.clusters.model import ClusterScenario
 from ...scenario.distributions import Exponential
 from ...scenario.limits import LOCAL_GROUPS, SHARDS_IN_GROUP
 from ...scenario.model import LEVELS
+from ..figures import has_tight_domains, is_tight, loss_rate
 from .crowding import crowdable_levels, rare_crowdings
-from .room import has_tight_domains, is_tight, loss_rate
 from .stages import last_stage
 
 # The levels of the hardware. A *unit* is a disk, a host, a rack or the whole cluster, and units are numbered in that
@@ -44,7 +44,7 @@ class Model:
     per_domain: int
     part_disks: int  # a group has at most one shard in each *part* of a domain: a host of a rack, or else a disk
     single_level: int  # the highest at which a unit holds no two shards of a group
-    is_tight: bool  # see room.py
+    is_tight: bool  # see ../figures.py
     shards_per_disk: float
     stripes: float  # in one group
 

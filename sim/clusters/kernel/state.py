@@ -1,5 +1,6 @@
 """The part of a simulated cluster that is the same however its shards are kept."""
 
+import math
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,10 +10,14 @@ from ...rules.new_disks import Batches
 from ...rules.records import Floats, Records, zeros
 from ...sampler.tallies import Stop
 from .model import CLUSTER, Model
+from .stages import MOST_STAGES
 from .threats import Threat
 
 # Events that have a time of their own.
 CLOCK_RINGS, DELAY_ENDS, REBUILT = range(3)
+
+# What a missing shard is doing.
+RUNNING, QUEUED, DELAYED, STUCK = range(4)
 
 OUT_OF_ROOM = 0
 DELAYS_IN_ROOM = 32  # arrays that have no natural bound grow together, in proportion to a number `room`
@@ -95,9 +100,9 @@ class System:
 
     # Steps that take no time, and come in this order.
     is_unplaced: bool
-    blow: int  # a unit that is being lost, while it is not yet drawn which groups it holds
-    blow_code: int  # the class of that state
-    shaken: int  # a unit in which a shock goes on
+    losing: int  # a unit that is being lost, while it is not yet drawn which groups it holds
+    losing_class: int  # the class of that state
+    shocked: int  # a unit in which a shock goes on
     shock_left: float  # the hazard that its survivors have yet to face
     survivors: int
     to_fail: int  # disks, at time zero
@@ -178,3 +183,29 @@ def copy_row(rows: Records[Any], source: int, target: int, start: int, end: int)
     old, new = rows[source], rows[target]
     for i in range(start, end):
         new[i] = old[i]
+
+
+@inner
+def begin_survey(world: World, damage: int, groups: float) -> None:
+    system, worst = world.system, world.system.worst
+    worst.damage, worst.groups, worst.least_stage, worst.most_stage, worst.kinds = damage, groups, MOST_STAGES, 0, 0
+    worst.running = worst.delayed = worst.stuck = worst.rounds = worst.read_rate = 0.0
+    worst.reach = 0
+    system.danger = damage << 48 | int(min(system.missing, 2.0**47))
+
+
+@inner
+def survey_shards(world: World, count: float, state: int, stage: int, loss: int) -> None:
+    """Note missing shards of the worst groups, which wait for a duration that is in some stage."""
+    worst = world.system.worst
+    worst.running += count * (state == RUNNING)
+    worst.delayed += count * (state == DELAYED)
+    worst.stuck += count * (state == STUCK)
+    worst.least_stage, worst.most_stage = min(worst.least_stage, stage), max(worst.most_stage, stage)
+    worst.kinds |= 1 << loss % KINDS
+
+
+@inner
+def octave(amount: float) -> int:
+    """A number that rises by one when the amount doubles."""
+    return math.frexp(amount)[1] + 200 if amount > 1e-60 else 0

@@ -7,7 +7,9 @@ from typing import Any, Protocol
 from numba.extending import overload
 
 from .counted import store as counted
+from .counted.state import CountedTuple
 from .listed import store as listed
+from .listed.state import ListedTuple
 from .state import World
 
 
@@ -17,17 +19,14 @@ class Store(Protocol):
     def begin(self, world: World, /) -> None:
         """Make all groups healthy."""
 
-    def crowd_chance(self, world: World, crowd: int, /) -> float:
-        """That the placement has a rare crowd: see crowding.py."""
-
     def place_groups(self, world: World, crowd: int, /) -> None:
-        """Given that it has that one, or with NONE that it has none."""
+        """Given that the placement has that rare crowd, or with NONE that it has none."""
 
     def weigh(self, world: World, unit: int, /) -> int:
         """By how much the unit's loss will raise the worst damage, or NONE if that is left to chance."""
 
     def rise_chance(self, world: World, rise: int, /) -> float:
-        """The chance of a rise by the unit `system.blow`."""
+        """The chance of a rise by the unit `system.losing`."""
 
     def hit(self, world: World, unit: int, rise: int, /) -> None:
         """The unit's shards go missing. It is still in service."""
@@ -67,7 +66,7 @@ class Store(Protocol):
     def copy(self, world: World, source: int, target: int, /) -> None: ...
 
 
-_STORES: dict[type, ModuleType] = {listed.Tuple: listed, counted.Tuple: counted}
+_STORES: dict[type, ModuleType] = {ListedTuple: listed, CountedTuple: counted}
 
 
 def store_of(world: World) -> Store:

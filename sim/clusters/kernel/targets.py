@@ -33,9 +33,9 @@ def is_young(world: World, disk: int) -> bool:
 def count_targets(world: World, level: int, near: bool) -> int:
     """Units in service, in the whole cluster or else in the unit that a shock goes on in."""
     model, system = world.model, world.system
-    if system.shaken == NONE:
+    if system.shocked == NONE:
         return system.near[level] if near else system.in_service[level] - system.near[level]
-    first, end = units_in(model, system.shaken, level)
+    first, end = units_in(model, system.shocked, level)
     count = 0
     for i in range(model.first_unit[level], model.first_unit[level] + system.near[level]):
         count += first <= world.near[i] < end
@@ -46,7 +46,7 @@ def count_targets(world: World, level: int, near: bool) -> int:
 def choose_target(world: World, level: int, near: bool) -> int:
     """One of the units that `count_targets` counts."""
     model, system = world.model, world.system
-    first, end = units_in(model, model.first_unit[CLUSTER] if system.shaken == NONE else system.shaken, level)
+    first, end = units_in(model, model.first_unit[CLUSTER] if system.shocked == NONE else system.shocked, level)
     while True:
         if near:
             unit = world.near[model.first_unit[level] + pick(world, system.near[level])]

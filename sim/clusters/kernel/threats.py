@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...rules.jit import inner
 from ...rules.records import NONE, Records, dtype_of
 from .model import CLUSTER, DISK, Model
 
@@ -54,3 +55,12 @@ def _on_units(model: Model) -> Iterator[Threat]:
     for is_near in (False, True) if model.shock_rate else ():
         yield Threat(SHOCK_BEGINS, model.shock_level, is_near)
         yield Threat(VICTIM, model.victim_level, is_near)
+
+
+@inner
+def crowd_chance(model: Model, crowd: int) -> float:
+    """That the placement has a rare crowd: see crowding.py. A fatal one stands for all larger ones too."""
+    chance = 0.0
+    for larger in range(crowd, crowd + 1 if crowd < model.fatal else len(model.crowd_chances)):
+        chance += model.crowd_chances[larger]
+    return chance

@@ -11,8 +11,8 @@ from ...rules.mission import Actor, Event, Outcome, sample_of, start_actors
 from ...rules.sample import Sample, StopFlag
 from ...scenario.clusters.model import ClusterScenario
 from .outages import Outages
-from .shock import shocks
 from .system import Cluster
+from .unreadable import Unreadable
 
 MOST_SHARDS = 1_000_000
 
@@ -62,11 +62,11 @@ def play_mission(
 ) -> Outcome | None:
     """Play one mission, with any processes of the user's own, and with its outages if it `watches`. None if stopped."""
     cluster = Cluster(scenario, Clock(rng, stop), listener, horizon)
+    if scenario.errors.per_bit_read or scenario.latent_rate:
+        cluster.watchers.append(Unreadable(cluster).review)
     if watches and scenario.can_be_unavailable:
         Outages(cluster).start()
     cluster.start()
-    if scenario.shock:
-        cluster.env.process(shocks(cluster, scenario.shock))
     start_actors(cluster.env, actors, cluster)
     cluster.env.process(_end(cluster, horizon))
     return cluster.ledger.play_out()

@@ -4,7 +4,7 @@ import math
 
 from ...rules.clock import Process, Rank
 from ...scenario.clusters.model import Enclosure
-from .parts import Group, Part, Slot
+from .parts import Group, Part
 from .system import Cluster
 
 
@@ -12,7 +12,7 @@ class Outages:
     def __init__(self, cluster: Cluster) -> None:
         self._cluster, self._code = cluster, cluster.scenario.code
         self._spare = self._code.width - (cluster.scenario.min_shards or 0)
-        self._dark = dict.fromkeys(cluster.slots, 0)  # for each slot, how many of its host and its rack are out
+        self._out = dict.fromkeys(cluster.slots, 0)  # for each slot, how many of its host and its rack are out
         # The groups that cannot serve, and those that could not even with no shard missing, or with nothing out.
         self._blocked: set[Group] = set()
         self._by_outages: set[Group] = set()
@@ -29,22 +29,22 @@ class Outages:
         env = self._cluster.env
         while True:
             yield env.after(env.gap(1 / enclosure.outage_every), Rank.FAILURE)
-            self._darken(part, +1, "goes out")
+            self._count_outage(part, +1, "goes out")
             yield env.after(env.draw(enclosure.outage), Rank.RECOVERY)
-            self._darken(part, -1, "is back")
+            self._count_outage(part, -1, "is back")
 
-    def _darken(self, whole: Part, change: int, verb: str) -> None:
+    def _count_outage(self, whole: Part, change: int, verb: str) -> None:
         self._cluster.log(f"{whole.level} {verb}", str(whole))
-        slots = [part for part in whole.whole() if isinstance(part, Slot)]
+        slots = whole.slots()
         for slot in slots:
-            self._dark[slot] += change
-        groups = dict.fromkeys(shard.group for slot in slots for shard in (*slot.residents, *slot.guests))
+            self._out[slot] += change
+        groups = dict.fromkeys(shard.group for slot in slots for shard in (*slot.residents, *slot.standing_in))
         for group in self._cluster.env.until_stopped(groups):
             self.review(group)
 
     def review(self, group: Group) -> None:
         """Take note that some shard of the group may have gone silent, or answers again."""
-        missing, out = group.missing_positions(), {shard.position for shard in group.shards if self._dark[shard.place]}
+        missing, out = group.missing_positions(), {shard.position for shard in group.shards if self._out[shard.place]}
         if group not in self._blocked and self._serves(missing | out):
             return
         for groups, silent in ((self._blocked, missing | out), (self._by_outages, out), (self._by_shortage, missing)):

@@ -7,12 +7,12 @@ from ...scenario.model import Level
 class Part:
     """A rack, a host, or a slot with its disk."""
 
-    __slots__ = ("era", "in_service", "index", "inside", "level")
+    __slots__ = ("in_service", "index", "inside", "level", "losses")
 
     def __init__(self, level: Level, index: int, inside: "list[Part]") -> None:
         self.level, self.index, self.inside = level, index, inside
         self.in_service = False
-        self.era = 0  # counts its losses, so that a failure or a replacement that one has overtaken does nothing
+        self.losses = 0  # so that a failure or a replacement that one has overtaken does nothing
 
     def whole(self) -> "list[Part]":
         """Itself and all that is in it."""
@@ -21,19 +21,22 @@ class Part:
             parts += inner.whole()
         return parts
 
+    def slots(self) -> "list[Slot]":
+        return [part for part in self.whole() if isinstance(part, Slot)]
+
     def __str__(self) -> str:
         return f"{self.level} {self.index}"
 
 
 class Slot(Part):
-    __slots__ = ("domain", "guests", "residents", "spot")
+    __slots__ = ("domain", "residents", "spot", "standing_in")
 
     def __init__(self, index: int, domain: int, spot: int) -> None:
         super().__init__("disk", index, [])
         self.domain = domain
         self.spot = spot  # where a group may have only one shard: this disk or, if the domain is a rack, its host
         self.residents: list[Shard] = []  # whose home it is
-        self.guests: dict[Shard, None] = {}  # for which it is a stand-in
+        self.standing_in: dict[Shard, None] = {}  # the shards for which it is a stand-in
 
 
 class Shard:

@@ -9,20 +9,21 @@ from ...rules.clock import Bell, Clock, Process, Rank
 from ...rules.mission import Logbook
 from ...scenario.clusters.model import Repair
 from ...scenario.distributions import Fixed
-from .backlog import Backlog
-from .parts import Shard, Slot
+from .parts import Group, Shard, Slot
 from .placement import Placer
+
+Urgency = tuple[int, float]  # the least comes first
 
 
 class Rebuilds:
-    def __init__(self, env: Clock, book: Logbook, repair: Repair, placer: Placer) -> None:
-        self._env, self._book, self._repair, self._placer = env, book, repair, placer
+    def __init__(self, env: Clock, ledger: Logbook, repair: Repair, placer: Placer) -> None:
+        self._env, self._ledger, self._repair, self._placer = env, ledger, repair, placer
         self._fixed_hours = repair.shard_hours if isinstance(repair.time, Fixed) else None
         self._bell = Bell(env)
-        self._stranded: list[Shard] = []  # with no place to go
+        self._stuck: list[Shard] = []  # with no place to go
         self._endings: list[tuple[float, int, Shard]] = []  # a heap
         self._serial = count()
-        self.backlog = Backlog(repair.order == "most damaged first", env.uniform)
+        self.queue = Queue(repair.order == "most damaged first", env.uniform)
         self.running: dict[Shard, tuple[float, float]] = {}  # when each began, and how long it takes
 
     def request(self, shards: list[Shard]) -> None:
@@ -31,13 +32,13 @@ class Rebuilds:
 
     def reconsider(self) -> None:
         """A new disk, or a stand-in that is given up or lost, may leave a place for a shard that had none."""
-        if stranded := self._stranded:
-            self._stranded = []
-            self._offer(stranded)
+        if stuck := self._stuck:
+            self._stuck = []
+            self._offer(stuck)
 
     def _offer(self, shards: list[Shard]) -> None:
         for shard in self._env.until_stopped(shards):
-            self.backlog.add(shard)
+            self.queue.add(shard)
         self._bell.ring()
 
     def lanes(self, on_start: Callable[[Shard], None], on_end: Callable[[Shard, Slot | None], None]) -> Process:
@@ -54,25 +55,63 @@ class Rebuilds:
             if (yield wait(max(due - env.now, 0.0), Rank.REBUILD)):
                 while endings and endings[0][0] <= due and not env.stop[0]:
                     shard = heappop(endings)[2]
-                    on_end(shard, self._end(shard))
+                    del self.running[shard]
+                    on_end(shard, self._destination(shard))
 
     def _next(self) -> Shard | None:
-        while not self._env.stop[0] and (shard := self.backlog.take()):
-            if self._placer.destination(shard):
+        while not self._env.stop[0] and (shard := self.queue.take()):
+            if self._destination(shard):
                 return shard
-            self._book.log("shard has no place to go", shard.group.index, shard.home.index)
-            self._stranded.append(shard)
         return None
 
     def _start(self, shard: Shard) -> None:
         now, hours = self._env.now, self._fixed_hours or self._env.draw(self._repair.time) * self._repair.share
         self.running[shard] = now, hours
         heappush(self._endings, (now + hours, next(self._serial), shard))
-        self._book.log("rebuild starts", shard.group.index, shard.home.index)
+        self._ledger.log("rebuild starts", shard.group.index, shard.home.index)
 
-    def _end(self, shard: Shard) -> Slot | None:
-        del self.running[shard]
+    def _destination(self, shard: Shard) -> Slot | None:
+        """A shard that has none is set aside until `reconsider`."""
         if (slot := self._placer.destination(shard)) is None:
-            self._book.log("shard has no place to go", shard.group.index, shard.home.index)
-            self._stranded.append(shard)
+            self._ledger.log("shard has no place to go", shard.group.index, shard.home.index)
+            self._stuck.append(shard)
         return slot
+
+
+class Queue:
+    """The missing shards that have waited out their delay, in the order in which lanes take them."""
+
+    def __init__(self, most_damaged_first: bool, uniform: Callable[[], float]) -> None:
+        self._by_damage, self._random = most_damaged_first, uniform
+        self._equals: dict[Urgency, list[Shard]] = {}
+        self._filed: dict[Shard, tuple[Urgency, int]] = {}  # in which list each is, and where
+
+    def add(self, shard: Shard) -> None:
+        urgency = -len(shard.group.missing) * self._by_damage, shard.missing_since or 0.0
+        equals = self._equals.setdefault(urgency, [])
+        self._filed[shard] = urgency, len(equals)
+        equals.append(shard)
+
+    def take(self) -> Shard | None:
+        """A shard of the most damaged group; among equals the one that is missing longest, and then any."""
+        if not self._equals:
+            return None
+        equals = self._equals[min(self._equals)]
+        shard = equals[int(self._random() * len(equals))]
+        self._remove(shard)
+        return shard
+
+    def reorder(self, group: Group) -> None:
+        """Take note that the group has lost or regained a shard."""
+        for shard in group.missing if self._by_damage else ():
+            if shard in self._filed:
+                self._remove(shard)
+                self.add(shard)
+
+    def _remove(self, shard: Shard) -> None:
+        urgency, index = filing = self._filed.pop(shard)
+        equals = self._equals[urgency]
+        if (last := equals.pop()) is not shard:
+            equals[index], self._filed[last] = last, filing
+        elif not equals:
+            del self._equals[urgency]

@@ -5,16 +5,15 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ...rules.clock import Clock, Rank
-from ...rules.mission import Event
-from ...rules.sample import DISKS
+from ...rules.clock import Clock, Process, Rank
+from ...rules.mission import Event, Logbook, Outcome
+from ...rules.sample import CAUSES, DISKS
 from ...rules.wear import Wear
-from ...scenario.clusters.model import ClusterScenario
-from .ledger import Ledger
+from ...scenario.clusters.model import ClusterScenario, ClusterShock
+from ..figures import shock_regions
 from .parts import Group, Part, Shard, Slot, build
 from .placement import Placer, homes
 from .rebuilds import Rebuilds
-from .unreadable import Unreadable
 
 
 class Cluster:
@@ -24,19 +23,18 @@ class Cluster:
         self, scenario: ClusterScenario, env: Clock, listener: Callable[[Event], None] | None, horizon: float
     ) -> None:
         self.scenario, self.env, self.rng = scenario, env, env.rng
-        self.ledger = Ledger(env, listener, scenario.stripes)
+        self.ledger = Logbook(env, listener)
         self.racks, self.hosts, self.slots = build(scenario)
         self.groups = [
             Group(index, [self.slots[disk] for disk in disks])
             for index, disks in env.until_stopped(enumerate(map(np.ndarray.tolist, homes(scenario, env.rng))))
         ]
         self._missing = 0  # shards
+        self._after_lone_failure = False  # whether shards are missing, and one disk by itself began that
         self._last_counted = scenario.last_counted(horizon)
-        self._rebuilds = Rebuilds(env, self.ledger, scenario.rebuild, Placer(scenario, self.slots, env.uniform))
+        self.rebuilds = Rebuilds(env, self.ledger, scenario.rebuild, Placer(scenario, self.slots, env.uniform))
         # What must hear of each change in a group's missing shards, their rebuilds or their places.
         self.watchers: list[Callable[[Group], None]] = []
-        if scenario.errors.per_bit_read or scenario.latent_rate:
-            self.watchers.append(Unreadable(scenario, env, self.ledger, self._rebuilds).review)
 
     def start(self) -> None:
         for rack in self.racks:
@@ -44,10 +42,12 @@ class Cluster:
         for watcher in self.watchers:
             for group in self.env.until_stopped(self.groups):
                 watcher(group)
-        self.env.process(self._rebuilds.lanes(lambda shard: self._announce(shard.group), self._rebuild_ends))
+        self.env.process(self.rebuilds.lanes(lambda shard: self._announce(shard.group), self._rebuild_ends))
         if failed := self.scenario.start.failed:
             victims = self.rng.choice(len(self.slots), failed, replace=False)
             self.fail([self.slots[disk] for disk in victims], note="at the start")
+        if self.scenario.shock:
+            self.env.process(self._shocks(self.scenario.shock))
 
     def log(self, event: str, note: str = "") -> None:
         """Add a row to the trace."""
@@ -58,10 +58,8 @@ class Cluster:
         shards: list[Shard] = []
         parts = list(parts)
         is_lone &= [part.level for part in parts if part.in_service] == ["disk"]
-        if is_lone and not self._missing and self.env.now <= self._last_counted:
-            self.ledger.lone_failures += 1
-        else:
-            is_lone = False
+        is_lone &= not self._missing and self.env.now <= self._last_counted
+        self.ledger.lone_failures += is_lone
         for part in parts:
             if part.in_service:
                 self._log(part, "fails" if part.level == "disk" else "destroyed", note)
@@ -69,8 +67,30 @@ class Cluster:
                 wait = self.env.draw(self.scenario.replacement(part.level))
                 self._unless_lost(part, wait, Rank.RECOVERY, self._replace)
         if shards:
-            self.ledger.after_lone_failure |= is_lone
+            self._after_lone_failure |= is_lone
             self._go_missing(shards)
+
+    def lose(self, cause: int, groups: list[Group]) -> None:
+        """End the mission. Missing shards lose their groups whole, and an unreadable unit loses one stripe."""
+        ledger = self.ledger
+        if ledger.outcome:
+            return
+        stripes = len(groups) * self.scenario.stripes if cause == DISKS else 1.0
+        amount = f"groups: {len(groups):,}" if cause == DISKS else "stripes: 1"
+        ledger.log("data lost", groups[0].index, note=f"cause: {CAUSES[cause]}; {amount}")
+        ledger.outcome = Outcome(ledger.tally(), cause, stripes, after_lone_failure=self._after_lone_failure)
+
+    def _shocks(self, shock: ClusterShock) -> Process:
+        """The shocks of all racks or hosts are one Poisson process, in which each strikes one of them at random."""
+        env, regions = self.env, shock_regions(self.scenario)
+        victims = self.hosts if shock.kills == "hosts" else self.slots
+        exposed = len(victims) // regions
+        while True:
+            yield env.after(env.gap(regions / shock.every), Rank.FAILURE)
+            region = int(env.rng.integers(regions))
+            self.log("shock", "" if shock.within == "cluster" else f"{shock.within} {region}")
+            struck = region * exposed + (env.rng.random(exposed) < shock.kill_probability).nonzero()[0]
+            self.fail([victims[index] for index in struck], note="shock", is_lone=False)
 
     def _put_in_service(self, whole: Part, age: float) -> None:
         scenario, env = self.scenario, self.env
@@ -85,8 +105,8 @@ class Cluster:
 
     def _unless_lost(self, part: Part, hours: float, rank: Rank, action: Callable[[Part], None]) -> None:
         """Act on a part after some hours, unless it or what it stands in is destroyed first."""
-        era = part.era
-        self.env.later(hours, rank, lambda: action(part) if part.era == era else None)
+        losses = part.losses
+        self.env.later(hours, rank, lambda: action(part) if part.losses == losses else None)
 
     def _take_out_of_service(self, whole: Part) -> list[Shard]:
         """Also cancels the replacements that are pending inside it. Gives the shards that were on its disks."""
@@ -95,25 +115,24 @@ class Cluster:
             if isinstance(part, Slot) and part.in_service:
                 self.ledger.failures += 1
                 shards += [shard for shard in part.residents if shard.missing_since is None]
-                shards += part.guests
-                part.guests.clear()
+                shards += part.standing_in
+                part.standing_in.clear()
             part.in_service = False
-            part.era += 1
+            part.losses += 1
         return shards
 
     def _replace(self, whole: Part) -> None:
         self._log(whole, "installed")
         self._put_in_service(whole, age=0.0)
-        for part in whole.whole():
-            if isinstance(part, Slot):
-                self.ledger.replacements += 1
-                self._come_home(part)
-        self._rebuilds.reconsider()
+        for slot in whole.slots():
+            self.ledger.replacements += 1
+            self._come_home(slot)
+        self.rebuilds.reconsider()
 
     def _come_home(self, slot: Slot) -> None:
         for shard in self.env.until_stopped(slot.residents):
             if shard.place is not slot:
-                del shard.place.guests[shard]
+                del shard.place.standing_in[shard]
                 shard.place = slot
                 self._announce(shard.group)
 
@@ -129,22 +148,22 @@ class Cluster:
         tolerates = code.tolerates
         at_risk = (group for group in self.env.until_stopped(groups) if len(group.missing) > tolerates)
         if lost := [group for group in at_risk if not code.decodes(group.missing_positions())]:
-            self.ledger.lose(DISKS, lost)
+            self.lose(DISKS, lost)
             return
         for group in self.env.until_stopped(groups):
-            self._rebuilds.backlog.reorder(group)
+            self.rebuilds.queue.reorder(group)
             self._announce(group)
-        self._rebuilds.reconsider()
-        self._rebuilds.request(shards)
+        self.rebuilds.reconsider()
+        self.rebuilds.request(shards)
 
     def _rebuild_ends(self, shard: Shard, slot: Slot | None) -> None:
         group = shard.group
         if slot:
             shard.missing_since, shard.place = None, slot
             group.missing.remove(shard)
-            self._rebuilds.backlog.reorder(group)
+            self.rebuilds.queue.reorder(group)
             if slot is not shard.home:
-                slot.guests[shard] = None
+                slot.standing_in[shard] = None
             self.ledger.log(
                 "shard rebuilt", group.index, slot.index, note="" if slot is shard.home else "on a stand-in"
             )
@@ -152,7 +171,7 @@ class Cluster:
             if not self._missing:
                 self.log("all groups are whole")
                 self.ledger.count_degraded(-1)
-                self.ledger.after_lone_failure = False
+                self._after_lone_failure = False
         self._announce(group)
 
     def _announce(self, group: Group) -> None:

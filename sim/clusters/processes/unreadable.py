@@ -2,19 +2,18 @@
 
 import math
 
-from ...rules.clock import Clock, Process, Rank
+from ...rules.clock import Process, Rank
 from ...rules.sample import BAD_UNIT, READ_ERROR
-from ...scenario.clusters.model import ClusterScenario
-from .ledger import Ledger
 from .parts import Group
-from .rebuilds import Rebuilds
+from .system import Cluster
 
 _AT_ONCE = 1e12  # errors in the reading of one shard: a finite number in place of certainty
 
 
 class Unreadable:
-    def __init__(self, scenario: ClusterScenario, env: Clock, ledger: Ledger, rebuilds: Rebuilds) -> None:
-        self._env, self._ledger, self._running, self._code = env, ledger, rebuilds.running, scenario.code
+    def __init__(self, cluster: Cluster) -> None:
+        scenario = cluster.scenario
+        self._cluster, self._env, self._code = cluster, cluster.env, scenario.code
         self._latent_rate, self._read_hazard = scenario.latent_rate, min(scenario.read_hazard, _AT_ONCE)
         self._gathered = scenario.latent_rate * scenario.scrub_age
         self._essential: dict[Group, int] = {}
@@ -30,7 +29,7 @@ class Unreadable:
         if essential > before and group.missing:
             hazard = (essential - before) * self._gathered * (1 - self._leader(group)[0])
             if self._env.rng.standard_exponential() < hazard:
-                self._ledger.lose(BAD_UNIT, [group])
+                self._cluster.lose(BAD_UNIT, [group])
         self._watches[group] = watch = object()
         self._env.process(self._errors(group, essential, watch))
 
@@ -46,14 +45,15 @@ class Unreadable:
             progress, pace = self._leader(group)
             draw = env.rng.random() * most
             if draw < self._read_hazard * pace:
-                self._ledger.lose(READ_ERROR, [group])
+                self._cluster.lose(READ_ERROR, [group])
             elif draw < self._read_hazard * pace + self._latent_rate * (1 - progress):
-                self._ledger.lose(BAD_UNIT, [group])
+                self._cluster.lose(BAD_UNIT, [group])
 
     def _leader(self, group: Group) -> tuple[float, float]:
         return max(self._rebuilds(group), default=(0.0, 0.0))
 
     def _rebuilds(self, group: Group) -> list[tuple[float, float]]:
         """For each that is running: how far it has come, and its pace in shards an hour."""
-        spans = (self._running[shard] for shard in group.missing if shard in self._running)
+        running = self._cluster.rebuilds.running
+        spans = (running[shard] for shard in group.missing if shard in running)
         return [((self._env.now - began) / hours, 1 / hours) for began, hours in spans]

@@ -1,11 +1,19 @@
-"""Split cohorts, change their shards, and merge those that have become alike."""
+"""Split cohorts at random, change their shards, and merge those that have become alike.
+
+Counts go up to 1e12, and are floats.
+"""
+
+import math
 
 from ....rules.jit import inner
 from ....rules.records import NONE
 from ....sampler.classes import fold
 from ..code import damage_of
-from ..state import has_room
-from .state import Counted, local_group_of, most_shards, shards_of, wound_of
+from ..state import World, has_room
+from .state import Counted, local_group_of, lost_unit_of, lost_with, most_shards, shards_of
+
+_NORMAL_FROM = 30.0  # the mean from which a count is drawn from a normal law with the right mean and variance
+_ONE_BY_ONE = 32
 
 
 @inner
@@ -30,13 +38,13 @@ def _copy(world: Counted, source: int, target: int, stride: int) -> None:
 
 @inner
 def add_shard(world: Counted, number: int, shard: int) -> None:
-    model, cohort, wound = world.model, world.cohorts[number], world.wounds[wound_of(shard)]
+    model, cohort, lost = world.model, world.cohorts[number], world.lost_units[lost_unit_of(shard)]
     world.shards[shards_of(world, number).stop] = shard
     good = model.positions[local_group_of(shard)] & ~cohort.missing
     cohort.shards, cohort.lacks, cohort.missing = cohort.shards + 1, cohort.lacks + 1, cohort.missing | good & -good
     cohort.damage = damage_of(model, cohort.missing)
-    wound.taken += cohort.groups
-    wound.missing += cohort.groups
+    lost.taken += cohort.groups
+    lost.missing += cohort.groups
     world.system.missing += cohort.groups
 
 
@@ -54,7 +62,7 @@ def restore_shard(world: Counted, number: int, place: int) -> None:
     missing = model.positions[local_group_of(shard)] & cohort.missing
     cohort.lacks, cohort.missing = cohort.lacks - 1, cohort.missing ^ missing & -missing
     cohort.damage = damage_of(model, cohort.missing)
-    world.wounds[wound_of(shard)].missing -= cohort.groups
+    lost_with(world, place).missing -= cohort.groups
     world.system.missing -= cohort.groups
 
 
@@ -99,3 +107,38 @@ def _are_alike(world: Counted, one: int, other: int) -> bool:
         if world.shards[i] != world.shards[i + shift]:
             return False
     return True
+
+
+@inner
+def _normal(world: World, mean: float, variance: float, most: float) -> float:
+    return min(max(math.floor(mean + math.sqrt(variance) * world.rng.standard_normal() + 0.5), 0.0), most)
+
+
+@inner
+def binomial(world: World, trials: float, chance: float) -> float:
+    rarer = max(min(chance, 1 - chance), 0.0)
+    count = 0.0
+    if trials * rarer >= _NORMAL_FROM:
+        count = _normal(world, trials * rarer, trials * rarer * (1 - rarer), trials)
+    elif trials * rarer > 0:
+        term, left, odds = math.exp(trials * math.log1p(-rarer)), world.rng.random(), rarer / (1 - rarer)
+        while left >= term > 0 and count < trials:
+            left, term, count = left - term, term * odds * (trials - count) / (count + 1), count + 1
+    return count if chance <= 0.5 else trials - count
+
+
+@inner
+def hypergeometric(world: World, marked: float, total: float, drawn: float) -> float:
+    """The marked things among those drawn without replacement."""
+    these, those = min(marked, total - marked), min(drawn, total - drawn)
+    few, many, count = min(these, those), max(these, those), 0.0
+    if few <= _ONE_BY_ONE:
+        for i in range(int(few)):
+            count += world.rng.random() * (total - i) < many - count
+    elif few * many >= _NORMAL_FROM / 3 * total:
+        mean = few * many / total
+        count = _normal(world, mean, mean * (1 - many / total) * (total - few) / (total - 1), few)
+    else:
+        count = binomial(world, few, many / total)
+    count = count if these == marked else those - count
+    return count if those == drawn else marked - count

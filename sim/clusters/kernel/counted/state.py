@@ -1,7 +1,7 @@
-"""Wounds, cohorts and batches.
+"""Lost units, batches and cohorts.
 
-A *wound* is one lost unit, for as long as it is out of service or any of its shards is missing. A *batch* is the lanes
-that started together. A *cohort* is the groups whose missing shards are alike in their wounds, their batches and their
+A *lost unit* is kept for as long as it is out of service or any of its shards is missing. A *batch* is the lanes that
+started together. A *cohort* is the groups whose missing shards are alike in their lost units, their batches and their
 local groups; the healthy groups are one too.
 """
 
@@ -18,7 +18,7 @@ from ..state import World, fields_of, stacked
 NO_BATCH, AWAY = 0, 0xFFFFFF
 
 
-class Wound:
+class LostUnit:
     unit: int  # or NONE if this place is free
     level: int
     first: int  # its disks
@@ -28,14 +28,14 @@ class Wound:
     taken: float  # shards
     missing: float
     delay_stage: int  # these two are brought up to date before the queue is looked at
-    is_homeless: bool  # whether its shards need a place outside their own domains
-    stretch: int  # scratch: where its first domain belongs
+    must_go_away: bool  # whether its shards need a place outside their own domains
+    domain_kind: int  # scratch: that of its first domain
 
 
 class Batch:
     lanes: float  # 0 if this place is free
     end: float
-    rank: int  # of all its shards, or NONE if they are not a fair sample of one tier
+    rank: int  # of all its shards, or NONE if they are not a fair sample of one rank
 
 
 class Cohort:
@@ -45,22 +45,22 @@ class Cohort:
     missing: int  # bits: for each missing shard, any position in its local group
     damage: int
     cursor: int  # scratch, for a draw of shards: those before this one have had their chance
-    cells: int  # scratch, for a blow: where its cells begin
+    outcomes: int  # scratch, for a loss: where its outcomes begin
     open_share: float  # and the chance of the outcomes that are not yet drawn
 
 
 class Counts:
-    wounds: int  # these three are the places in use, some of which may be free again
+    lost_units: int  # these three are the places in use, some of which may be free again
     batches: int
     cohorts: int
     busy: float  # lanes
-    tier: int  # the rank of the shards that are next in the queue
+    front: int  # the rank of the shards that are next in the queue
     steady_rounds: float  # for how many rounds the lanes can go on with them, and no event is needed
-    blow: int  # the serial number of the last one weighed
+    weighed: int  # the serial number of the last weighing
 
 
-class Cell:
-    """What a blow may do to one group of a cohort."""
+class Outcome:
+    """What the loss of a unit may do to one group of a cohort."""
 
     missing: int
     damage: int
@@ -71,7 +71,7 @@ class Cell:
     chance: float
 
 
-class Stretch:
+class DomainKind:
     """Domains that are equally likely to hold a good shard."""
 
     domains: int
@@ -81,40 +81,40 @@ class Stretch:
 
 
 class Span:
-    """Domains that lie side by side and belong to one stretch."""
+    """Domains that lie side by side and are of one kind."""
 
     first: int
     end: int
-    stretch: int
+    kind: int
     free: float
 
 
-class Blow:
-    """Scratch that all branches share: the blow that was weighed last."""
+class Weighing:
+    """Scratch that all branches share: what the loss that was weighed last may do."""
 
     serial: int
     issued: int
     damage: int  # the worst before it
-    stretches: int
+    domain_kinds: int
     spans: int
-    cells: int
+    outcomes: int
     log_spared: Annotated[Records[float], SHARDS_IN_GROUP + 2]  # that no group ends at a damage, given none beyond it
 
 
 class Counted(World):
     counts: Counts
     saved_counts: Records[Counts]
-    wounds: Records[Wound]
-    saved_wounds: Records[Wound]
+    lost_units: Records[LostUnit]
+    saved_lost_units: Records[LostUnit]
     batches: Records[Batch]
     saved_batches: Records[Batch]
     cohorts: Records[Cohort]
     saved_cohorts: Records[Cohort]
     shards: Records[int]  # `most_shards` places for each cohort
     saved_shards: Records[int]
-    blow: Blow  # from here on, scratch
-    cells: Records[Cell]
-    stretches: Records[Stretch]
+    weighing: Weighing  # from here on, scratch
+    outcomes: Records[Outcome]
+    domain_kinds: Records[DomainKind]
     spans: Records[Span]
     table: Records[int]  # of cohorts, by hash
     ways: Floats
@@ -124,18 +124,18 @@ class Counted(World):
 CountedTuple = namedtuple("CountedTuple", fields_of(Counted))  # type: ignore[misc]
 
 
-def allocate(model: Model, depth: int, room: int) -> dict[str, Any]:
+def allocate_counted(model: Model, depth: int, room: int) -> dict[str, Any]:
     counts, cohorts = zeros(Counts, depth + 1), 256 * room
     return {
         "counts": counts[depth],
         "saved_counts": counts,
-        **stacked("wounds", Wound, depth, 64 * room),
+        **stacked("lost_units", LostUnit, depth, 64 * room),
         **stacked("batches", Batch, depth, 64 * room),
         **stacked("cohorts", Cohort, depth, cohorts),
         **stacked("shards", int, depth, cohorts * most_shards(model)),
-        "blow": zeros(Blow, 1)[0],
-        "cells": zeros(Cell, 8 * cohorts),
-        "stretches": zeros(Stretch, 128 * room + 4),
+        "weighing": zeros(Weighing, 1)[0],
+        "outcomes": zeros(Outcome, 8 * cohorts),
+        "domain_kinds": zeros(DomainKind, 128 * room + 4),
         "spans": zeros(Span, 128 * room + 4),
         "table": zeros(int, 4 * cohorts),
         "ways": zeros(float, 2, model.width + 2),
@@ -149,22 +149,17 @@ def most_shards(model: Model) -> int:
 
 
 @inner
-def pack_shard(wound: int, batch: int, local_group: int) -> int:
-    return wound << 32 | batch << 8 | local_group
+def pack_shard(lost_unit: int, batch: int, local_group: int) -> int:
+    return lost_unit << 32 | batch << 8 | local_group
 
 
 @inner
 def in_batch(shard: int, batch: int) -> int:
-    return pack_shard(wound_of(shard), batch, local_group_of(shard))
+    return pack_shard(lost_unit_of(shard), batch, local_group_of(shard))
 
 
 @inner
-def is_running(shard: int) -> bool:
-    return NO_BATCH < batch_of(shard) < AWAY
-
-
-@inner
-def wound_of(shard: int) -> int:
+def lost_unit_of(shard: int) -> int:
     return shard >> 32
 
 
@@ -183,3 +178,19 @@ def shards_of(world: Counted, cohort: int) -> range:
     """Places in `world.shards`."""
     first = cohort * most_shards(world.model)
     return range(first, first + world.cohorts[cohort].shards)
+
+
+@inner
+def lost_with(world: Counted, place: int) -> LostUnit:
+    """The unit that held the shard."""
+    return world.lost_units[lost_unit_of(world.shards[place])]
+
+
+@inner
+def is_running(world: Counted, place: int) -> bool:
+    return NO_BATCH < batch_of(world.shards[place]) < AWAY
+
+
+@inner
+def is_away(world: Counted, place: int) -> bool:
+    return batch_of(world.shards[place]) == AWAY

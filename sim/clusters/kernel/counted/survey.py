@@ -2,29 +2,27 @@
 
 from ....rules.jit import inner
 from ....rules.records import NONE
-from ..classes import DELAYED, QUEUED, RUNNING, STUCK, begin_survey, survey_shards
 from ..code import count_essential
-from ..durations import draw_stage
+from ..durations import INSTANT, draw_stage
 from ..hardware import awaited, is_new
 from ..model import DISK
-from .ranks import review_wounds, waiting_rank
-from .stand_ins import has_place
-from .state import AWAY, Counted, batch_of, is_running, shards_of, wound_of
+from ..state import DELAYED, QUEUED, RUNNING, STUCK, begin_survey, survey_shards
+from .queue import has_place, review_lost_units, waiting_rank
+from .state import Counted, batch_of, is_away, is_running, lost_with, shards_of
 
-STEADY_SHARE = 0.75  # of a tier, that one segment may mend
+STEADY_SHARE = 0.75  # of the queue's front, that one segment may rebuild
 _MOST_SEARCHED = 2048  # disks
-_INSTANT = 1e-12  # hours, in place of a rebuild that takes none
 
 
 @inner
 def shard_hours(world: Counted) -> float:
-    return max(world.model.share * draw_stage(world, world.model.rebuild, 0), _INSTANT)
+    return max(world.model.share * draw_stage(world, world.model.rebuild, 0), INSTANT)
 
 
 @inner
 def survey(world: Counted) -> None:
     model, system, damage, groups, oldest = world.model, world.system, 0, 0.0, 0
-    review_wounds(world)
+    review_lost_units(world)
     for number in range(world.counts.cohorts):
         cohort = world.cohorts[number]
         if cohort.damage >= damage:
@@ -36,9 +34,9 @@ def survey(world: Counted) -> None:
         if cohort.damage == damage:
             system.essential += cohort.groups * count_essential(model, cohort.missing, damage)
             oldest = max(oldest, _survey_cohort(world, number))
-    for number in range(0 if model.by_damage else world.counts.wounds):
-        wound = world.wounds[number]
-        system.worst.rounds += wound.missing / model.lanes * (wound.loss <= oldest)
+    for number in range(0 if model.by_damage else world.counts.lost_units):
+        lost = world.lost_units[number]
+        system.worst.rounds += lost.missing / model.lanes * (lost.loss <= oldest)
     if model.read_hazard > 0 and system.essential:
         system.worst.read_rate = _read_rate(world) / (1 - STEADY_SHARE if world.counts.steady_rounds else 1.0)
 
@@ -48,17 +46,17 @@ def _survey_cohort(world: Counted, number: int) -> int:
     """Returns the oldest loss among its shards."""
     oldest = world.system.loss
     for place in shards_of(world, number):
-        if batch_of(world.shards[place]) == AWAY:
+        if is_away(world, place):
             continue
-        wound = world.wounds[wound_of(world.shards[place])]
-        state, stage, oldest = QUEUED, 0, min(oldest, wound.loss)
-        if is_running(world.shards[place]):
+        lost = lost_with(world, place)
+        state, stage, oldest = QUEUED, 0, min(oldest, lost.loss)
+        if is_running(world, place):
             state = RUNNING
-        elif wound.delay_stage != NONE:
-            state, stage = DELAYED, wound.delay_stage
+        elif lost.delay_stage != NONE:
+            state, stage = DELAYED, lost.delay_stage
         elif not has_place(world, number, place):
-            state, stage = STUCK, world.units[awaited(world, wound.unit)].stage
-        survey_shards(world, world.cohorts[number].groups, state, stage, wound.loss)
+            state, stage = STUCK, world.units[awaited(world, lost.unit)].stage
+        survey_shards(world, world.cohorts[number].groups, state, stage, lost.loss)
     return oldest
 
 
@@ -67,20 +65,20 @@ def progress(world: Counted, cohort: int) -> float:
     """Of its most advanced rebuild, or 0."""
     left = hours = shard_hours(world)
     for place in shards_of(world, cohort):
-        if is_running(world.shards[place]):
+        if is_running(world, place):
             left = min(left, world.batches[batch_of(world.shards[place])].end - world.system.now)
     return 1 - left / hours
 
 
 @inner
 def _read_rate(world: Counted) -> float:
-    """Of fatal errors. In a steady queue, each shard of the tier has the same share in the lanes."""
+    """Of fatal errors. In a steady queue, each shard of the front has the same share in the lanes."""
     model, counts, read, shards = world.model, world.counts, 0.0, 0.0
     for number in range(counts.cohorts):
         cohort, running, next_up = world.cohorts[number], 0, 0
         for place in shards_of(world, number):
-            running += is_running(world.shards[place])
-            next_up += waiting_rank(world, number, place) == counts.tier
+            running += is_running(world, place)
+            next_up += waiting_rank(world, number, place) == counts.front
         readers = cohort.groups * (running + next_up if counts.steady_rounds else min(running, 1))
         read, shards = read + readers * count_essential(model, cohort.missing, cohort.damage), shards + readers
     return read * model.read_hazard / shard_hours(world) * (model.lanes / shards if counts.steady_rounds else 1.0)

@@ -5,16 +5,45 @@ picks a group by its odds, forces enough of its shards out, and draws the other 
 ratio is shared among all the groups that turn out blocked, as in Karp and Luby's estimator for the chance of a union.
 """
 
+import math
+
+import numpy as np
+
 from ....rules.jit import inner
-from ....rules.laws import hazard_by
-from ..hardware import level_of
+from ....rules.laws import TABLE, hazard_by
+from ....rules.outages import chance_out
+from ....rules.records import Floats, Records, zeros
+from ....scenario.clusters.model import ClusterScenario
+from ....scenario.model import LEVELS
+from ..code import count_bits, damage_of
+from ..hardware import disks_of, level_of, unit_of
 from ..model import HOST, RACK
-from .forcing import darken, force_outages, margin_of, weigh_group
-from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed
+from .placement import positions_in
+from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, Watch, disk_of
 
 _MOST_IN_SEGMENT = 4.0  # inspections, on average
 _AFTER_LOSS = 0.25  # the chance of one that asks whether the loss began an interruption
 _ALL = -1  # positions
+
+
+def pack_watch(scenario: ClusterScenario, horizon: float, watches: bool) -> tuple[Records[Watch], Floats]:
+    """An array of one Watch, and the tables that it points into."""
+    records, tables = zeros(Watch, 1), [np.array([TABLE, 2, 0, 1, 0, 0.0])]
+    if not watches:
+        return records, tables[0]
+    watch, rebuild = records[0], scenario.rebuild
+    watch.spare = scenario.code.width - (scenario.min_shards or 0)
+    for level in (HOST, RACK):
+        if (part := scenario.enclosures[LEVELS[level]]).outage_every < math.inf:
+            times, chances = chance_out(part.outage_every, part.outage, horizon)
+            watch.outage_rate[level], watch.last_chance[level] = 1 / part.outage_every, chances[-1]
+            watch.table[level] = sum(map(len, tables))
+            tables.append(np.concatenate(([TABLE, len(times)], times, chances)))
+    between_failures = scenario.disk.lifetime.mean / scenario.disks
+    watch.gaps[0] = min(horizon / 4, between_failures)
+    watch.gaps[1] = min(watch.gaps[0], scenario.repair_hours("disk"))
+    watch.gaps[2] = min(watch.gaps[0], rebuild.delay.mean + rebuild.shard_hours)
+    return records, np.concatenate(tables)
 
 
 @inner
@@ -45,11 +74,11 @@ def _note_blockage(world: Listed, hours: float) -> None:
     found.outage_hours += hours * _any_blocked(world, _ALL)
     for i in range(watch.units_out):
         unit = world.units_out[i]
-        darken(world, unit, -1)
+        _count_outage(world, unit, -1)
         if not _any_blocked(world, 0):  # so an interruption begins whenever this unit is the last to go out
             level = level_of(world.model, unit)
             found.interruptions += hours * watch.outage_rate[level] * (1 - watch.chance[level]) / watch.chance[level]
-        darken(world, unit, +1)
+        _count_outage(world, unit, +1)
 
 
 @inner
@@ -60,14 +89,8 @@ def _draw_blockage(world: Listed, time: float) -> float:
         return 0.0
     for level in (HOST, RACK):
         world.watch.chance[level] = hazard_by(world.chances_out, world.watch.table[level], time)
-    ratio = force_outages(world, _pick_group(world, total))
+    ratio = _force_outages(world, _pick_group(world, total))
     return ratio * total / _list_blocked(world) if ratio > 0 else 0.0
-
-
-@inner
-def _group_margin(world: Listed, number: int) -> int:
-    group = world.groups[number]
-    return max(min(world.watch.spare + 1 - group.lacks, world.model.fatal - group.damage), 0)
 
 
 @inner
@@ -78,9 +101,9 @@ def _total_odds(world: Listed) -> float:
     for number in range(world.model.groups):
         group = world.groups[number]
         if group.odds == UNWEIGHED:
-            group.odds = weigh_group(world, number, watch.last_chance)
+            group.odds = _weigh_group(world, number, watch.last_chance)
         total += group.odds
-        if group.lacks and _group_margin(world, number) == 0:
+        if group.lacks and _margin_of(world, group.missing) == 0:
             world.blocked[watch.short], watch.short = number, watch.short + 1
     return total
 
@@ -98,24 +121,24 @@ def _pick_group(world: Listed, total: float) -> int:
 
 @inner
 def _list_blocked(world: Listed) -> float:
-    """Returns the sum of their odds. Only a group with enough shards on dark disks needs a closer look."""
+    """Returns the sum of their odds. Only a group with enough shards that are out needs a closer look."""
     watch, hits = world.watch, world.scratch
     watch.blocked, odds = watch.short, float(watch.short)
     hits[:] = 0
-    for disk in range(len(world.dark)):
-        for i in range(world.housed_from[disk], world.housed_from[disk + 1] if world.dark[disk] else 0):
-            if world.lies_on[world.housed[i] >> POSITION_BITS, world.housed[i] & POSITIONS] == disk:
+    for disk in range(len(world.outages)):
+        for i in range(world.housed_from[disk], world.housed_from[disk + 1] if world.outages[disk] else 0):
+            if disk_of(world, world.housed[i]) == disk:
                 odds += _count_hit(world, world.housed[i] >> POSITION_BITS)
-    for i in range(world.counts.guests):
-        if world.dark[world.lies_on[world.guests[i] >> POSITION_BITS, world.guests[i] & POSITIONS]]:
-            odds += _count_hit(world, world.guests[i] >> POSITION_BITS)
+    for i in range(world.counts.standing_in):
+        if world.outages[disk_of(world, world.standing_in[i])]:
+            odds += _count_hit(world, world.standing_in[i] >> POSITION_BITS)
     return odds
 
 
 @inner
 def _count_hit(world: Listed, group: int) -> float:
     """Lists the group with the hit that uses up its margin. An LRC may decode even so."""
-    watch, margin = world.watch, _group_margin(world, group)
+    watch, margin = world.watch, _margin_of(world, world.groups[group].missing)
     world.scratch[group] += 1
     if world.scratch[group] != margin or (world.model.local_groups > 0 and not _is_blocked(world, group, 0)):
         return 0.0
@@ -131,8 +154,8 @@ def _is_blocked(world: Listed, group: int, restored: int) -> bool:
         disk = world.lies_on[group, position]
         if disk == MISSING and restored >> position & 1:
             disk = world.homes[group, position]
-        silent |= (disk == MISSING or world.dark[disk] > 0) << position
-    return margin_of(world, silent) == 0
+        silent |= (disk == MISSING or world.outages[disk] > 0) << position
+    return _margin_of(world, silent) == 0
 
 
 @inner
@@ -155,3 +178,85 @@ def _blocked_before_loss(world: Listed) -> bool:
     for i in range(world.watch.blocked):
         found = found or _is_blocked(world, world.blocked[i], taken[world.blocked[i]])
     return found
+
+
+@inner
+def _margin_of(world: Listed, silent: int) -> int:
+    """The fewest further shards that would block a group by going silent."""
+    model = world.model
+    return max(min(world.watch.spare + 1 - count_bits(silent), model.fatal - damage_of(model, silent)), 0)
+
+
+@inner
+def _weigh_group(world: Listed, group: int, chances: Records[float]) -> float:
+    """Roughly, the chance that it is blocked if each level's units are out by some chance. It is 0 only if it can't be.
+
+    This lists the group's holders, and sets `tails[i, n]` to the chance that those from i on silence n shards or more.
+    A shard counts twice there if both its rack and its host are out.
+    """
+    tails, margin = world.tails, _margin_of(world, world.groups[group].missing)
+    _list_holders(world, group)
+    for needed in range(margin + 1):
+        tails[world.watch.holders, needed] = needed == 0
+    for i in range(world.watch.holders - 1, -1, -1):
+        chance, shards = chances[world.holders[i].level], count_bits(world.holders[i].positions)
+        for needed in range(margin + 1):
+            tails[i, needed] = chance * tails[i + 1, max(needed - shards, 0)] + (1 - chance) * tails[i + 1, needed]
+    return float(tails[0, margin])
+
+
+@inner
+def _list_holders(world: Listed, group: int) -> None:
+    model, watch = world.model, world.watch
+    watch.holders = 0
+    for level in (RACK, HOST):
+        listed = world.groups[group].missing
+        for position in range(model.width if watch.outage_rate[level] else 0):
+            if not listed >> position & 1:
+                holder = world.holders[watch.holders]
+                holder.unit, holder.level = unit_of(model, world.lies_on[group, position], level), level
+                holder.positions = positions_in(world, group, holder.unit, level)
+                listed, watch.holders = listed | holder.positions, watch.holders + 1
+
+
+@inner
+def _force_outages(world: Listed, group: int) -> float:
+    """Draw the racks and hosts that are out, given that they block the group. Returns the likelihood ratio."""
+    model, watch, rng = world.model, world.watch, world.rng
+    for i in range(watch.units_out):
+        _count_outage(world, world.units_out[i], -1)
+    watch.units_out, silent, ratio = 0, world.groups[group].missing, 1.0
+    _weigh_group(world, group, watch.chance)
+    for i in range(watch.holders):
+        holder = world.holders[i]
+        chance, world.marked[holder.unit] = watch.chance[holder.level], True
+        if_out = chance * world.tails[i + 1, _margin_of(world, silent | holder.positions)]
+        if_not = (1 - chance) * world.tails[i + 1, _margin_of(world, silent)]
+        if if_out + if_not == 0:
+            ratio = 0.0
+        elif rng.random() * (if_out + if_not) < if_out:
+            silent, ratio = silent | holder.positions, ratio * chance * ((if_out + if_not) / if_out)
+            _put_out(world, holder.unit)
+        else:
+            ratio *= (1 - chance) * ((if_out + if_not) / if_not)
+    for level in (RACK, HOST):
+        first = model.first_unit[level]
+        for unit in range(first, first + model.count[level] if watch.outage_rate[level] else 0):
+            if not world.marked[unit] and rng.random() < watch.chance[level]:
+                _put_out(world, unit)
+            world.marked[unit] = False
+    return ratio if _margin_of(world, silent) == 0 else 0.0
+
+
+@inner
+def _put_out(world: Listed, unit: int) -> None:
+    world.units_out[world.watch.units_out] = unit
+    world.watch.units_out += 1
+    _count_outage(world, unit, +1)
+
+
+@inner
+def _count_outage(world: Listed, unit: int, change: int) -> None:
+    first, end = disks_of(world.model, unit)
+    for disk in range(first, end):
+        world.outages[disk] += change

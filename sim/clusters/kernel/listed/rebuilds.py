@@ -4,13 +4,11 @@ import math
 
 from ....rules.jit import inner
 from ....rules.records import NONE
-from ..delays import delay_stage
-from ..durations import draw_stage, may_overrun, offer
+from ..durations import delay_stage, draw_stage, may_overrun, offer
 from ..state import REBUILT, has_room
-from .queue import close_gaps, wait_again
-from .shards import move
-from .stand_ins import draw_place, is_stuck
-from .state import POSITION_BITS, POSITIONS, Lane, Listed, Waiting
+from .placement import draw_place, is_stuck
+from .shards import close_gaps, move, wait_again
+from .state import Lane, Listed, Waiting, group_of, home_of
 
 
 @inner
@@ -38,7 +36,7 @@ def _fill_lanes(world: Listed, lacks: int) -> None:
         entry = world.waiting[i]
         if counts.lanes == world.model.lanes:
             break
-        is_wanted = lacks == NONE or world.groups[entry.shard >> POSITION_BITS].lacks == lacks
+        is_wanted = lacks == NONE or group_of(world, entry.shard).lacks == lacks
         if is_wanted and _is_ready(world, entry) and has_room(world, counts.lanes, len(world.lanes)):
             lane = world.lanes[counts.lanes]
             lane.shard, lane.loss, lane.start, lane.stage = entry.shard, entry.loss, world.system.now, 0
@@ -96,7 +94,7 @@ def _put_back(world: Listed, lane: Lane) -> None:
         wait_again(world, lane.shard, lane.loss)
         return
     move(world, lane.shard, disk)
-    is_home = disk == world.homes[lane.shard >> POSITION_BITS, lane.shard & POSITIONS]
-    if not is_home and has_room(world, counts.guests, len(world.guests)):
-        world.guests[counts.guests] = lane.shard
-        counts.guests += 1
+    is_home = disk == home_of(world, lane.shard)
+    if not is_home and has_room(world, counts.standing_in, len(world.standing_in)):
+        world.standing_in[counts.standing_in] = lane.shard
+        counts.standing_in += 1

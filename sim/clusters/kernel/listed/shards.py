@@ -1,16 +1,16 @@
-"""Shards go missing, and come back."""
+"""Shards go missing, wait in the queue, and come back.
+
+The queue has the oldest first, and those of one loss in random order.
+"""
 
 from ....rules.jit import inner
 from ....rules.records import NONE
 from ..code import count_essential, damage_of, harmful
-from ..hardware import destroy, disks_of, level_of
-from ..shocks import reach_victim, victim_chance
-from ..state import KINDS, has_room
+from ..hardware import destroy, disks_of, level_of, reach_victim, victim_chance
+from ..state import KINDS, has_room, pick
 from ..targets import choose_target
-from .queue import first_of, insert, rewind
-from .reads import leading_lane, progress
-from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed
-from .survey import survey
+from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, disk_of, group_of, home_of
+from .survey import leading_lane, progress, survey
 
 
 @inner
@@ -55,7 +55,7 @@ def undo_moves(world: Listed, kept: int) -> None:
 @inner
 def hit(world: Listed, unit: int, rise: int) -> None:
     model, system, counts = world.model, world.system, world.counts
-    if level_of(model, unit) <= model.single_level and system.shaken == NONE and _is_fatal(world, unit):
+    if level_of(model, unit) <= model.single_level and system.shocked == NONE and _is_fatal(world, unit):
         system.worst.kinds |= 1 << system.loss % KINDS
         return
     _take_shards(world, unit)
@@ -67,27 +67,22 @@ def hit(world: Listed, unit: int, rise: int) -> None:
 @inner
 def _take_shards(world: Listed, unit: int) -> None:
     counts, loss = world.counts, world.system.loss
-    rewind(world)
-    (first, end), start, kept = disks_of(world.model, unit), first_of(world, loss), 0
+    _rewind(world)
+    (first, end), start, kept = disks_of(world.model, unit), _first_of(world, loss), 0
     for i in range(world.housed_from[first], world.housed_from[end]):
         shard = world.housed[i]
-        if _lies_on(world, shard) == world.homes[shard >> POSITION_BITS, shard & POSITIONS]:
+        if disk_of(world, shard) == home_of(world, shard):
             move(world, shard, MISSING)
-            insert(world, shard, loss, start, counts.tail)
-    for i in range(counts.guests):
-        shard = world.guests[i]
-        if first <= _lies_on(world, shard) < end:
+            _insert(world, shard, loss, start, counts.tail)
+    for i in range(counts.standing_in):
+        shard = world.standing_in[i]
+        if first <= disk_of(world, shard) < end:
             move(world, shard, MISSING)
-            insert(world, shard, loss, start, counts.tail)
+            _insert(world, shard, loss, start, counts.tail)
         else:
-            world.guests[kept], kept = shard, kept + 1
-    counts.epoch += kept < counts.guests
-    counts.guests, counts.is_checked = kept, False
-
-
-@inner
-def _lies_on(world: Listed, shard: int) -> int:
-    return int(world.lies_on[shard >> POSITION_BITS, shard & POSITIONS])
+            world.standing_in[kept], kept = shard, kept + 1
+    counts.epoch += kept < counts.standing_in
+    counts.standing_in, counts.is_checked = kept, False
 
 
 @inner
@@ -99,16 +94,16 @@ def _is_fatal(world: Listed, unit: int) -> bool:
     for i in range(world.housed_from[first], world.housed_from[end]):
         shard = world.housed[i]
         if _is_essential(world, shard):
-            lost += _lies_on(world, shard) == world.homes[shard >> POSITION_BITS, shard & POSITIONS]
-    for i in range(counts.guests):
-        lost += _is_essential(world, world.guests[i]) and first <= _lies_on(world, world.guests[i]) < end
+            lost += disk_of(world, shard) == home_of(world, shard)
+    for i in range(counts.standing_in):
+        lost += _is_essential(world, world.standing_in[i]) and first <= disk_of(world, world.standing_in[i]) < end
     world.system.lost_groups = lost
     return lost > 0
 
 
 @inner
 def _is_essential(world: Listed, shard: int) -> bool:
-    model, group = world.model, world.groups[shard >> POSITION_BITS]
+    model, group = world.model, group_of(world, shard)
     return group.damage == model.fatal - 1 and harmful(model, group.missing) >> (shard & POSITIONS) & 1 == 1
 
 
@@ -127,11 +122,60 @@ def finish_shock(world: Listed) -> None:
 @inner
 def come_home(world: Listed, unit: int) -> None:
     counts, (first, end), kept = world.counts, disks_of(world.model, unit), 0
-    for i in range(counts.guests):
-        shard = world.guests[i]
-        home = world.homes[shard >> POSITION_BITS, shard & POSITIONS]
+    for i in range(counts.standing_in):
+        shard = world.standing_in[i]
+        home = home_of(world, shard)
         if first <= home < end:
             move(world, shard, home)
         else:
-            world.guests[kept], kept = shard, kept + 1
-    counts.guests, counts.epoch, counts.is_checked = kept, counts.epoch + 1, False
+            world.standing_in[kept], kept = shard, kept + 1
+    counts.standing_in, counts.epoch, counts.is_checked = kept, counts.epoch + 1, False
+
+
+@inner
+def _rewind(world: Listed) -> None:
+    """Move the queue to the start of its array."""
+    counts = world.counts
+    for i in range(counts.tail - counts.head if counts.head else 0):
+        world.waiting[i] = world.waiting[counts.head + i]
+    counts.head, counts.tail = 0, counts.tail - counts.head
+
+
+@inner
+def _first_of(world: Listed, loss: int) -> int:
+    """Where the shards of a loss begin, or would."""
+    place = world.counts.tail
+    while place > world.counts.head and world.waiting[place - 1].loss >= loss:
+        place -= 1
+    return place
+
+
+@inner
+def _insert(world: Listed, shard: int, loss: int, first: int, end: int) -> None:
+    """Add a shard at a random place among those of its loss, which lie from `first` to before `end`."""
+    waiting, counts = world.waiting, world.counts
+    if not has_room(world, counts.tail, len(waiting)):
+        return
+    for i in range(counts.tail, end, -1):
+        waiting[i] = waiting[i - 1]
+    place = first + pick(world, end - first + 1)
+    waiting[end] = waiting[place]
+    waiting[place].shard, waiting[place].loss, waiting[place].stuck_in = shard, loss, NONE
+    counts.tail += 1
+
+
+@inner
+def wait_again(world: Listed, shard: int, loss: int) -> None:
+    _rewind(world)
+    _insert(world, shard, loss, _first_of(world, loss), _first_of(world, loss + 1))
+
+
+@inner
+def close_gaps(world: Listed, end: int) -> None:
+    """Drop the entries before `end` whose shard is NONE."""
+    waiting, head = world.waiting, end
+    for i in range(end - 1, world.counts.head - 1, -1):
+        if waiting[i].shard != NONE:
+            head -= 1
+            waiting[head] = waiting[i]
+    world.counts.head = head

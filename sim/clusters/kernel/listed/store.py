@@ -4,32 +4,12 @@ from ....rules.jit import inner
 from ....sampler.model import LIVE
 from ..code import count_essential
 from ..state import copy_row
-from .homes import crowd_chance, place_groups
-from .outages import inspect
-from .reads import is_read_fatal, unread
-from .rebuilds import end_rebuilds, offer_rebuilds, start_rebuilds
-from .shards import come_home, finish_shock, hit, undo_moves
-from .state import Listed, allocate
-from .state import ListedTuple as Tuple
-from .survey import most_new, survey
-
-__all__ = [
-    "Tuple",
-    "allocate",
-    "come_home",
-    "crowd_chance",
-    "end_rebuilds",
-    "finish_shock",
-    "hit",
-    "inspect",
-    "is_read_fatal",
-    "most_new",
-    "offer_rebuilds",
-    "place_groups",
-    "start_rebuilds",
-    "survey",
-    "unread",
-]
+from .outages import inspect  # noqa: F401, as it is called through this module
+from .placement import place_groups  # noqa: F401
+from .rebuilds import end_rebuilds, offer_rebuilds, start_rebuilds  # noqa: F401
+from .shards import come_home, finish_shock, hit, undo_moves  # noqa: F401
+from .state import Listed
+from .survey import is_read_fatal, most_new, survey, unread  # noqa: F401
 
 
 @inner
@@ -37,7 +17,7 @@ def begin(world: Listed) -> None:
     model, counts = world.model, world.counts
     for group in world.groups:
         group.missing = group.lacks = group.damage = 0
-    counts.head = counts.tail = counts.lanes = counts.guests = 0
+    counts.head = counts.tail = counts.lanes = counts.standing_in = 0
     counts.moves = counts.epoch = counts.most_lacks = counts.crowded = 0
     counts.is_checked = counts.has_stuck = False
     counts.by_lacks[:] = 0
@@ -69,5 +49,5 @@ def copy(world: Listed, source: int, target: int) -> None:
         undo_moves(world, counts.moves)
     copy_row(world.saved_waiting, source, target, counts.head, counts.tail)
     copy_row(world.saved_lanes, source, target, 0, counts.lanes)
-    copy_row(world.saved_guests, source, target, 0, counts.guests)
+    copy_row(world.saved_standing_in, source, target, 0, counts.standing_in)
     world.saved_counts[target] = counts

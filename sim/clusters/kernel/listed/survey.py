@@ -1,19 +1,20 @@
-"""Find the worst groups, what they wait for, and the units that could harm them."""
+"""Find the worst groups, what they wait for and the units that could harm them, and follow their reading.
+
+The reading of a group's essential shards goes with its most advanced rebuild.
+"""
 
 import math
 
 from ....rules.jit import inner
 from ....rules.records import NONE
-from ..classes import DELAYED, QUEUED, RUNNING, STUCK, begin_survey, survey_shards
-from ..code import count_bits, harmful
-from ..delays import delay_stage
+from ..code import count_bits, count_essential, harmful
+from ..durations import INSTANT, delay_stage
 from ..hardware import awaited, disks_of, is_new, unit_of
 from ..model import CLUSTER
 from ..stages import MOST_STAGES
-from .homes import positions_in
-from .reads import read_rate
-from .stand_ins import is_stuck
-from .state import POSITION_BITS, POSITIONS, Listed, Waiting
+from ..state import DELAYED, QUEUED, RUNNING, STUCK, begin_survey, survey_shards
+from .placement import is_stuck, positions_in
+from .state import POSITION_BITS, POSITIONS, Listed, Waiting, group_of, home_of
 
 _SAMPLE = 8  # of the worst groups, that stand for all in the class unless their units are listed
 
@@ -30,18 +31,18 @@ def survey(world: Listed) -> None:
     for i in range(counts.lanes):
         lane = world.lanes[i]
         first_free = min(first_free, lane.stage)
-        if world.groups[lane.shard >> POSITION_BITS].damage == damage:
+        if group_of(world, lane.shard).damage == damage:
             survey_shards(world, 1.0, RUNNING, lane.stage, lane.loss)
             _look_at(world, lane.shard, levels)
             seen += 1
             if model.read_hazard > 0:
-                system.worst.read_rate += read_rate(world, i)
-    if not counts.is_checked and system.shaken == NONE and damage < model.fatal:
+                system.worst.read_rate += _read_rate(world, i)
+    if not counts.is_checked and system.shocked == NONE and damage < model.fatal:
         _find_stuck(world)
     stride = 1 if levels else max(groups // _SAMPLE, 1)
     for i in range(counts.head, counts.tail if damage else 0, stride):
         entry = world.waiting[i]
-        if world.groups[entry.shard >> POSITION_BITS].damage == damage:
+        if group_of(world, entry.shard).damage == damage:
             state, stage = _state_of(world, entry, first_free)
             survey_shards(world, float(stride), state, stage, entry.loss)
             _look_at(world, entry.shard, levels)
@@ -72,7 +73,7 @@ def _state_of(world: Listed, entry: Waiting, first_free: int) -> tuple[int, int]
     delay = delay_stage(world, entry.loss)
     if entry.stuck_in != world.counts.epoch:
         return (QUEUED, first_free) if delay == NONE else (DELAYED, delay)
-    home = world.homes[entry.shard >> POSITION_BITS, entry.shard & POSITIONS]
+    home = home_of(world, entry.shard)
     return STUCK, max(world.units[awaited(world, home)].stage, delay)
 
 
@@ -80,7 +81,7 @@ def _state_of(world: Listed, entry: Waiting, first_free: int) -> tuple[int, int]
 def _levels_to_list(world: Listed, good_shards: int) -> int:
     """As bits. Where the worst groups have shards in a good share of all units, a random one is near often enough."""
     model, levels = world.model, 0
-    if world.system.shaken != NONE:  # and each victim of a shock is another try
+    if world.system.shocked != NONE:  # and each victim of a shock is another try
         exposed = model.disks_in[model.shock_level] // model.disks_in[model.victim_level]
         victims = -math.expm1(-model.shock_hazard) * exposed
         return (2 * good_shards * max(victims, 1.0) <= model.count[model.victim_level]) << model.victim_level
@@ -123,3 +124,60 @@ def most_new(world: Listed, unit: int, since: float) -> int:
             new += is_new(world, home, since)
         most = max(most, new)
     return most
+
+
+@inner
+def _hours(world: Listed, lane: int) -> float:
+    return max(world.lanes[lane].end - world.lanes[lane].start, INSTANT)
+
+
+@inner
+def progress(world: Listed, lane: int) -> float:
+    return (world.system.now - world.lanes[lane].start) / _hours(world, lane)
+
+
+@inner
+def leading_lane(world: Listed, group: int) -> int:
+    leader = NONE
+    for lane in range(world.counts.lanes):
+        is_its = world.lanes[lane].shard >> POSITION_BITS == group
+        if is_its and (leader == NONE or progress(world, lane) > progress(world, leader)):
+            leader = lane
+    return leader
+
+
+@inner
+def _essential(world: Listed, lane: int) -> int:
+    group = group_of(world, world.lanes[lane].shard)
+    return count_essential(world.model, group.missing, group.damage)
+
+
+@inner
+def _leads(world: Listed, lane: int) -> bool:
+    number = world.lanes[lane].shard >> POSITION_BITS
+    return world.groups[number].lacks == 1 or leading_lane(world, number) == lane
+
+
+@inner
+def _read_rate(world: Listed, lane: int) -> float:
+    """Of fatal errors, if this lane leads its group."""
+    return _essential(world, lane) * world.model.read_hazard / _hours(world, lane)
+
+
+@inner
+def is_read_fatal(world: Listed) -> bool:
+    left = world.rng.random() * world.system.worst.read_rate
+    for lane in range(world.counts.lanes):
+        left -= _read_rate(world, lane)
+        if left < 0:
+            return _leads(world, lane)
+    return False
+
+
+@inner
+def unread(world: Listed) -> float:
+    total = world.system.essential
+    for lane in range(world.counts.lanes):
+        if _essential(world, lane) and _leads(world, lane):
+            total -= _essential(world, lane) * progress(world, lane)
+    return total

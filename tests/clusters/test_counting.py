@@ -10,14 +10,17 @@ import numpy as np
 import pytest
 from clusters.random_clusters import kernel_figures
 from clusters.small import cluster, rule, shape
-from engines.harness import assert_pins, estimate, first_answer
+from engines.harness import assert_pins, disagreements, estimate, first_answer
 
 import stripesim
 from stripesim.clusters.kernel.approximations import counting_errors
 from stripesim.clusters.kernel.choice import choose_keeping
+from stripesim.notes import Note
+from stripesim.rules.shortcuts import are_small
 
 SOUND_DISKS = {"disk.afr": None, "disk.mttf": "1e18 h"}
 PROMPT = {"rebuild.write_speed": None, "rebuild.time": "1 s"}
+SLOW = {"disk.afr": "5%", "disk.replacement": "1 day", "host.replacement": "3 days"}
 COUNTLESS = {"placement.groups": 10**9}
 
 
@@ -29,6 +32,10 @@ def figure(system, keeping, paths, name="loss", method="plain"):
 
 def error_of(system):
     return sum(shortcut.error for shortcut in counting_errors(system, system.mission))
+
+
+def causes_of(system):
+    return [shortcut.cause.kind for shortcut in counting_errors(system, system.mission)]
 
 
 def quick_run(system, **options):
@@ -71,6 +78,43 @@ def test_groups_are_counted_up_to_an_error_of_three_in_a_thousand(hazard, keepin
 def test_a_longer_horizon_gives_shocks_the_time_to_return():
     system, _ = shaken_racks(0.001)
     assert [choose_keeping(system, horizon=years * 8760) for years in (1, 10)] == ["counted", "listed"]
+
+
+@pytest.mark.parametrize(
+    ("layout", "shock", "repairs"),
+    [
+        (shape(12, 2) | rule("4+2", groups=300), ("1 y", 0.2, "cluster", "hosts"), SLOW),
+        (shape(12, 2) | rule("4+3", groups=100), ("1 y", 0.25, "cluster", "disks"), PROMPT),
+        (shape(12, 2) | rule("lrc(4,2,1)", groups=100), ("1 y", 0.25, "cluster", "hosts"), PROMPT),
+        (shape(16, 2, racks=4) | rule("4+2", groups=600), ("5 y", 0.5, "rack", "disks"), PROMPT),
+        (shape(6, 6) | rule("3x", "disk", groups=2000), ("10 y", 0.7, "host", "disks"), SLOW),
+    ],
+)
+def test_under_harsh_shocks_counting_agrees_with_listing_where_a_run_would_trust_it(layout, shock, repairs):
+    system = cluster(layout, repairs, shocks(*shock))
+    assert are_small(counting_errors(system, system.mission), sizes_too=True)
+    listed, counted = (kernel_figures(system, 5000, keeping) for keeping in ("listed", "counted"))
+    del listed["failures"]  # counting does not play the rest of a fatal shock
+    assert 0.2 < listed["loss"].mean < 0.8
+    assert not disagreements(listed, counted)
+
+
+@pytest.mark.parametrize(
+    ("layout", "shock"),
+    [
+        (shape(24, 1, racks=4) | rule("3x", groups=8), ("6 months", 0.9, "rack", "hosts")),
+        (shape(6, 6) | rule("3x", "disk", groups=10), ("3 months", 0.8, "host", "disks")),
+    ],
+)
+def test_where_harsh_shocks_lead_counting_astray_shards_are_listed_or_trust_is_refused(monkeypatch, layout, shock):
+    system = cluster(layout, PROMPT, shocks(*shock))
+    listed = first_answer(system, "plain").metric
+    monkeypatch.setattr("stripesim.clusters.kernel.choice.can_be_listed", lambda *_: False)
+    counted = first_answer(system, "plain").metric
+    assert (listed.keeping, listed.trusted) == ("listed", True)
+    assert (counted.keeping, counted.trusted) == ("counted", False)
+    assert counted.low > 1.2 * listed.high
+    assert causes_of(system) == ["placement forgotten"]
 
 
 def tight_racks(hosts_in_rack, *changes):
@@ -129,13 +173,13 @@ def test_shocks_in_a_small_domain_with_several_shards_move_counting_by_no_more_t
 @pytest.mark.parametrize(
     ("keys", "cause", "keeping"),
     [
-        (shape(8, 3) | rule("4+2", per_domain=2) | {"host.destroyed_every": "100 y"}, "or rack holds", "counted"),
-        ({"disk.afr": "90%", "rebuild.write_speed": "10 GB/h"}, "lost again soon", "listed"),
+        (shape(8, 3) | rule("4+2", per_domain=2) | {"host.destroyed_every": "100 y"}, "stand-in reshapes", "counted"),
+        ({"disk.afr": "90%", "rebuild.write_speed": "10 GB/h"}, "disk refilled evenly", "listed"),
     ],
 )
 def test_the_other_approximations_are_named_where_they_matter(keys, cause, keeping):
     system = cluster(keys, {"placement.groups": 5_000, "disk.replacement": "1 month"})
-    assert any(cause in shortcut.cause for shortcut in counting_errors(system, system.mission))
+    assert cause in causes_of(system)
     assert choose_keeping(system) == keeping
     assert choose_keeping(cluster(keys, PROMPT, {"placement.groups": 10_000})) == "counted"
 
@@ -146,7 +190,7 @@ def test_what_cannot_be_listed_is_counted_and_not_trusted(method):
     answer = first_answer(tight_racks(3, COUNTLESS, harsh), method, chunks=16)
     assert (answer.metric.keeping, answer.metric.method) == ("counted", method)
     assert not (answer.metric.trusted or answer.metric.converged or answer.details.nomdl.trusted)
-    assert any("cannot be trusted" in note and "last place" in note for note in answer.notes)
+    assert any(Note("stand-in blocks") in note for note in answer.notes)
 
 
 def test_a_small_error_goes_into_the_interval():
@@ -157,7 +201,7 @@ def test_a_small_error_goes_into_the_interval():
     assert 0.003 < error < 0.05
     assert found.converged
     assert found.high / found.estimate > (1 + 1.95 * found.relative_error) * (1 + error) * 0.999
-    assert any("wider, however long the run" in note for note in result.notes)
+    assert any(Note("stand-in reshapes") in note for note in result.notes)
 
 
 @pytest.mark.parametrize("destroyed", ["host", "rack"])
@@ -195,7 +239,7 @@ def test_the_size_alone_is_doubted_where_a_shocks_victims_hold_several_shards():
     result = quick_run(system)
     assert result.loss_probability.trusted
     assert not (result.details.bytes_lost.trusted or result.details.nomdl.trusted)
-    assert any("size of a loss" in note and "holds several" in note for note in result.notes)
+    assert any(Note("shock not finished") in note for note in result.notes)
 
 
 def test_lanes_that_take_two_shards_of_a_group_read_it_only_once():

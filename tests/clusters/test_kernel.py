@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from clusters.random_clusters import NEVER, kernel_figures, load, random_keys, simpy_figures
 from clusters.small import case, cluster, rule, shape
-from engines.harness import assert_pins, disagreements, estimate, scenario
+from engines.harness import assert_pins, disagreements, estimate, first_answer, scenario
 
 import stripesim
 from stripesim.clusters.kernel.choice import choose_keeping
 from stripesim.clusters.kernel.code import count_essential, damage_of
-from stripesim.clusters.kernel.crowding import rare_crowdings
+from stripesim.clusters.kernel.crowding import rare_crowdings, unforced_routes
 from stripesim.clusters.kernel.engine import ClusterModel
 from stripesim.sampler.engine import Sampler
 
@@ -110,16 +110,22 @@ def test_the_chances_of_crowds_are_those_of_all_choices_of_hosts():
     (crowding,) = rare_crowdings(system)
     assert crowding.chances == pytest.approx(np.diff(at_most**2, prepend=0))
     assert crowding.least_rare == 4
+    assert [route.cause.values for route in unforced_routes(system)] == [{"level": "rack"}]
 
 
-def test_a_rare_crowd_that_stand_ins_complete_is_found_or_else_the_estimate_is_not_trusted():
+def test_a_rare_crowd_that_stand_ins_complete_is_found_or_else_the_estimate_is_not_trusted(monkeypatch):
     never_replaced = {"disk.afr": "20%", "disk.replacement": "10 y", "rack.destroyed_every": "100 y"}
     system = cluster(shape(300, 1, racks=100), rule("3x", groups=20), never_replaced, {"rebuild.time": "1 min"})
     at_least = 20 * 100 / math.comb(300, 3) / 100  # and stand-ins crowd a little more than homes do
     assert 0.9 * at_least < estimate(system, 0.05).estimate < 1.3 * at_least
     varied = stripesim.load(system, {"rebuild.time": {"dist": "uniform", "low": "0 h", "high": "2 min"}})
-    result = stripesim.run(varied, metric="probability", precision=0.1, seed=1, workers=1, max_time=0.7)
-    assert not result.loss_probability.trusted
+    listed = first_answer(varied, "rare", chunks=16).metric
+    assert (listed.keeping, listed.trusted) == ("listed", False)
+    assert 0 < listed.estimate < listed.high < 0.9 * at_least
+    # The same missions pass every other check.
+    monkeypatch.setattr("stripesim.clusters.simulator.unforced_routes", lambda *_: ())
+    unwarned = first_answer(varied, "rare", chunks=16).metric
+    assert (unwarned.estimate, unwarned.trusted) == (listed.estimate, True)
 
 
 def test_two_rare_pairs_in_one_group_are_found():
@@ -150,4 +156,4 @@ def test_what_can_be_neither_listed_nor_counted_is_refused(keys, cause):
 
 def test_the_routes_name_what_was_lost():
     routes = stripesim.run(case("rare-clusters/ceph-4-2-hosts"), precision=0.1, seed=1, workers=1).details.routes
-    assert next(iter(routes)) == "shards lost to destroyed hosts and failed disks"
+    assert next(iter(routes)).values == {"cause": "disks", "involves": ["disk", "host"]}

@@ -207,5 +207,5 @@ def test_a_sound_layout_draws_no_warning(changes):
 def test_describe():
     assert describe(case("clusters/two-per-rack")) == (
         "4+2 on 12 hosts with 2 disks of 8 TB in 4 racks, 75% full, 96 groups with 2 shards to a rack, AFR 10%, "
-        "a new disk in 3 days, 2 shards rebuilt at a time in 1.39 h each, each rack destroyed every 3 y"
+        "a new disk in 3 days, 2 shards rebuilt at a time in 1.39 h each, each rack destroyed every 3 years"
     )

@@ -14,6 +14,7 @@ import stripesim
 from stripesim.cli import main
 from stripesim.rules.outages import chance_out
 from stripesim.scenario.distributions import Exponential
+from stripesim.wording import nines
 
 ROWS = list(csv.DictReader((CASES / "expected-availability.csv").read_text().splitlines()))
 POOL = str(CASES / "availability/three-hosts.toml")
@@ -92,9 +93,11 @@ def test_it_comes_by_default_and_is_shown_saved_and_resumed(tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     flags = ["--seed", "1", "--precision", "0.2", "--checkpoint", "sums.json"]
     assert main(["run", POOL, *flags, "--save", "run.json"]) == 0
-    assert "5.6 nines" in (shown := capsys.readouterr().out) or "5.7 nines" in shown
-    assert "outages while shards are missing" in shown
-    assert stripesim.read_result("run.json") == stripesim.run(POOL, checkpoint="sums.json", **QUICK)
+    saved = stripesim.read_result("run.json")
+    assert 10**-5.8 < saved.unavailability.estimate < 10**-5.6
+    assert nines(saved.unavailability.estimate) in capsys.readouterr().out
+    assert "outages_and_missing_shards" in saved.interruptions.causes
+    assert saved == stripesim.run(POOL, checkpoint="sums.json", **QUICK)
     assert main(["run", POOL, *flags, "--metric", "availability", "--report", "run.html"]) == 0
     assert "--metric availability" in (tmp_path / "run.html").read_text()
 

@@ -16,6 +16,7 @@ from stripesim.runs.models import simulator_of
 from stripesim.runs.options import Options
 from stripesim.runs.plan import metrics_for
 from stripesim.scenario.describe import to_toml
+from stripesim.wording import number
 
 HARSH = shape(3, 1) | rule("2x", groups=3) | {"disk.mttf": "2000 h", "rebuild.time": "100 h", "mission": "3000 h"}
 QUICK = {"precision": 0.3, "seed": 1}
@@ -76,11 +77,10 @@ def test_a_loss_of_sets_has_the_size_of_a_set_and_the_chains_mttdl():
 
 def test_a_run_is_shown_saved_and_read_back(file, capsys, tmp_path):
     assert main(["run", file, *FLAGS, "--save", "run.json", "--report", "run.html"]) == 0
-    shown = capsys.readouterr().out
-    assert shown.index("the loss of any disk or any host") < shown.index("Loss probability")
-    assert "a lost disk in 4.17 days and a lost host in 4.17 days" in shown
+    saved, shown = stripesim.read_result("run.json"), capsys.readouterr().out
+    assert shown.index(survives(stripesim.load(file))) < shown.index(number(saved.loss_probability.estimate))
     assert "keeps the placement rule" in (tmp_path / "run.html").read_text()
-    assert stripesim.read_result("run.json") == stripesim.run(file, **QUICK)
+    assert saved == stripesim.run(file, **QUICK)
 
 
 def test_a_checkpoint_resumes_with_the_same_digits(file):

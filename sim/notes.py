@@ -1,13 +1,16 @@
 """Routes, notes and warnings: a kind and values, which `report/notes` puts into words."""
 
+import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from importlib import import_module
 from typing import Any, Self
 
 from .errors import ScenarioWarning
+
+STORED = "stored"  # the kind of a note whose file kept only its words
 
 
 class Note(str):
@@ -30,16 +33,52 @@ class Note(str):
     def __reduce__(self) -> tuple[Any, ...]:
         return self.worded, (str(self), self.kind, self.values)
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> Any:
+        return {"type": "is-instance", "cls": cls}  # the checker of stored files would make a plain string of it
 
-_listener: ContextVar[Callable[[Note], object] | None] = ContextVar("listener", default=None)
+
+def kinds_of(texts: Iterable[str]) -> dict[str, Any]:
+    """What to store beside the words of some notes, so that `restored` can give them back whole."""
+    return {str(text): _stored(text) for text in texts if isinstance(text, Note) and text.kind != STORED}
+
+
+def restored(text: str, kinds: Mapping[str, Any]) -> Note:
+    """The words stay as they were stored, whatever this release would say."""
+    data = kinds.get(text, {"kind": STORED, "values": {}})
+    values = {
+        name: restored(value["words"], {value["words"]: value})
+        if isinstance(value, dict) and "words" in value
+        else value
+        for name, value in data["values"].items()
+    }
+    return Note.worded(text, str(data["kind"]), values)
+
+
+def _stored(note: Note) -> dict[str, Any]:
+    return {"kind": note.kind, "values": {name: _plain(value) for name, value in note.values.items()}}
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, Note):
+        return {"words": str(value), **_stored(value)}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    value = value.item() if hasattr(value, "item") else value  # a number of NumPy's
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _to_python(note: Note) -> None:
+    warnings.warn(note, ScenarioWarning, stacklevel=4)
+
+
+_listener: ContextVar[Callable[[Note], object]] = ContextVar("listener", default=_to_python)
 
 
 def warn(note: Note) -> None:
-    """Give a warning to whoever listens in this thread, or else to Python as a `ScenarioWarning`."""
-    if listener := _listener.get():
-        listener(note)
-    else:
-        warnings.warn(note, ScenarioWarning, stacklevel=3)
+    """Give a warning to whoever listens in this thread, which by default makes it a `ScenarioWarning`."""
+    _listener.get()(note)
 
 
 @contextmanager
@@ -54,3 +93,14 @@ def warnings_to(listener: Callable[[Note], object]) -> Iterator[None]:
 
 def unwarned() -> AbstractContextManager[None]:
     return warnings_to(lambda note: None)
+
+
+def warnings_copied_to(copies: list[Note]) -> AbstractContextManager[None]:
+    """Keep this thread's warnings, and pass them on as well."""
+    passed_on = _listener.get()
+
+    def listen(note: Note) -> None:
+        copies.append(note)
+        passed_on(note)
+
+    return warnings_to(listen)

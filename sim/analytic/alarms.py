@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from ..notes import Note
 from ..results.run import Checked, Metric, Result
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.model import HEALINGS
@@ -41,7 +42,7 @@ def _without_trust_in_its_losses(result: Result) -> Result:
     return replace(result, details=details, loss_per_failure=doubted(result.loss_per_failure))
 
 
-def _check(result: Result, metric: Metric, key: str, name: str, safer: int) -> tuple[Metric, tuple[str, ...]]:
+def _check(result: Result, metric: Metric, key: str, name: str, safer: int) -> tuple[Metric, tuple[Note, ...]]:
     """`safer` is the sign of a change in the metric that means less risk."""
     scenario, chain = result.scenario, result.markov
     if not (metric.trusted and metric.estimate and metric.relative_error):
@@ -56,11 +57,7 @@ def _check(result: Result, metric: Metric, key: str, name: str, safer: int) -> t
     if chain and chain.exact:
         if shortfall(chain) <= 0:
             return metric, ()
-        note = (
-            f"The simulated {name} cannot be trusted: it shows less risk than the exact Markov chain, by more than "
-            "chance explains. It has probably missed a route to loss. Use the chain's figure."
-        )
-        return replace(metric, trusted=False, converged=False), (note,)
+        return replace(metric, trusted=False, converged=False), (Note("below the chain", figure=name),)
     if not isinstance(scenario, ArrayScenario) or AGEING in features(scenario):
         return metric, ()
     if key == "loss_probability" and _is_brief(scenario):
@@ -70,10 +67,7 @@ def _check(result: Result, metric: Metric, key: str, name: str, safer: int) -> t
     # Unlike the chain, the formula allows for the shapes of repair times.
     if shortfall(result.approximation or first_order(scenario)) < math.log(_FAR):
         return metric, ()
-    return metric, (
-        f"The simulated {name} shows far less risk than the first-order formula, which should be close here. Either "
-        "the formula is wrong, or the simulation has missed a route to loss. Look at the routes, and try other seeds.",
-    )
+    return metric, (Note("below the formula", figure=name),)
 
 
 def _is_brief(scenario: ArrayScenario) -> bool:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
+from ..notes import Note
 from ..results.run import Approximation, Markov, Result
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.model import Scenario
@@ -51,7 +52,7 @@ def with_reference(result: Result) -> Result:
     if not isinstance(answer, Markov):
         return with_alarms(replace(result, markov_omitted=no_chain, approximation=answer))
     effects = dict.fromkeys(effect for part in result.scenario.parts for effect in rates_for(part).simplifications)
-    notes = (f"The Markov chain ignores that {effect}." for effect in effects)
+    notes = (Note("chain simplifies", figure="Markov chain", effect=effect) for effect in effects)
     return with_alarms(
         replace(result, markov=answer, notes=(*result.notes, *(note for note in notes if note not in result.notes)))
     )

@@ -45,7 +45,9 @@ class Draw(NamedTuple):
     sliver: float
 
 
-class Run(NamedTuple):
+class Probe(NamedTuple):
+    """A short run at one point."""
+
     point: Point
     metric: Metric
 
@@ -78,7 +80,7 @@ class Guide:
     level: float = 0.0  # the surface's mean
 
     @classmethod
-    def of(cls, space: Space, runs: Sequence[Run]) -> Self:
+    def of(cls, space: Space, runs: Sequence[Probe]) -> Self:
         surveyed = 3 * len(space.cells)
         runs = runs[: _MOST_HEEDED + surveyed]
         risks = np.array([run.metric.estimate or 0.0 for run in runs])
@@ -147,9 +149,9 @@ class Guide:
 class Mean:
     """The runs so far. If they are `plain` by choice, one that saw no loss may hide some risk."""
 
-    def __init__(self, space: Space, survey: Sequence[Run], plain: bool) -> None:
-        self.space, self.runs, self.plain = space, list(survey), plain
-        self.faults: list[str] = []  # why the latest metric is not trusted, each as the end of a sentence
+    def __init__(self, space: Space, survey: Sequence[Probe], plain: bool) -> None:
+        self.space, self.probes, self.plain = space, list(survey), plain
+        self.faults: list[str] = []  # why the latest metric is not trusted, as kinds of note
         self.allowance = 0.0  # the share by which its interval is wider, for what is off alike in all the runs
         self.is_at_its_limit = False  # whether that alone keeps it from its goal, however many the draws
         self._rows: list[tuple[float, ...]] = []
@@ -169,11 +171,15 @@ class Mean:
         return max(_LEAST_ROUND, self.draws // 2)
 
     @property
+    def counted_draws(self) -> int:
+        return self.draws - self._outgrown
+
+    @property
     def has_enough_draws(self) -> bool:
-        return self.draws - self._outgrown >= (_FEWEST_DRAWS if self.space.ranges else _FEWEST_OF_LISTS)
+        return self.counted_draws >= (_FEWEST_DRAWS if self.space.ranges else _FEWEST_OF_LISTS)
 
     def add(self, draw: Draw, metric: Metric, allowance: float = 0.0) -> None:
-        self.runs.append(Run(draw.point, metric))
+        self.probes.append(Probe(draw.point, metric))
         self._draws.append(draw)
         while self._draws[self._outgrown].level > _OUTGROWN * draw.level:
             self._outgrown += 1
@@ -185,10 +191,10 @@ class Mean:
         self._rows.append((draw.credit, score, noise, doubted, unseen, draw.weight * risk, allowance))
 
     def metric(self, precision: float, confidence: float) -> Metric | None:
-        if self.draws - self._outgrown < 2:
+        if self.counted_draws < 2:
             return None
         credits, scores, noises, doubted, unseen, risks, allowances = np.array(self._rows[self._outgrown :]).T
-        shares, metrics = credits / credits.sum(), [run.metric for run in self.runs]
+        shares, metrics = credits / credits.sum(), [run.metric for run in self.probes]
         value = min(float((shares * scores).sum()), 1.0)
         bound = float((shares * unseen).sum())
         found = Metric(
@@ -235,21 +241,15 @@ class Mean:
     def _faults(self, feared: float, largest_say: float, sliver: float) -> Iterator[str]:
         """`feared` and `sliver` are in standard errors."""
         if not self.space.is_fully_charted:
-            yield (
-                "the lifetimes' peaks meet in more or thinner places than can be charted, so it may be far higher. "
-                "Narrow the ranges of ages and lifetimes, or write some as lists"
-            )
+            yield "uncharted"
         if not self.has_enough_draws:
-            yield f"it rests on only {self.draws - self._outgrown} draws of the inputs. Raise --max-time"
+            yield "few draws"
         elif feared > 1:
-            yield "a run that matters in it cannot, so it may be far higher"
+            yield "draw doubted"
         elif largest_say > _MOST_SAY:
-            yield "a few draws carry it, where the fitted surface missed the risk by far. Raise --max-time"
+            yield "heavy draws"
         elif sliver > 1:
-            yield (
-                "a run found a far higher risk in a sliver of the ranges that the draws have hardly met. "
-                "Raise --max-time, or narrow the ranges to find it"
-            )
+            yield "sliver"
 
 
 def _error(deviations: Floats) -> tuple[float, int]:

@@ -58,38 +58,38 @@ def any_metric(metrics: Sequence[Metric], precision: float, confidence: float) -
     return _as_metric(found, error, metrics, precision)
 
 
-def first_loss(curves: Sequence[SurvivalCurve], tallies: Sequence[Sums], precision: float, confidence: float) -> Metric:
+def first_loss(curves: Sequence[SurvivalCurve], sums: Sequence[Sums], precision: float, confidence: float) -> Metric:
     """The area under the product of the parts' survival curves."""
-    metrics = [curve.metric(tally, precision, confidence) for curve, tally in zip(curves, tallies, strict=True)]
+    metrics = [curve.metric(sums, precision, confidence) for curve, sums in zip(curves, sums, strict=True)]
     unseen_rate = sum(1 / metric.low for metric in metrics if metric.estimate is None and metric.low)
     if all(metric.estimate is None for metric in metrics):
         return _as_metric(Estimate(None, 1 / unseen_rate if unseen_rate else 0.0, None), None, metrics, precision)
     edges = np.unique(np.concatenate([curve.edges for curve in curves]))
     cuts = np.cumsum([2 * curve.spans for curve in curves])[:-1]
 
-    def area(sums: Floats) -> Floats:
-        parts = zip(curves, np.split(sums, cuts, axis=1), strict=True)
+    def area(totals: Floats) -> Floats:
+        parts = zip(curves, np.split(totals, cuts, axis=1), strict=True)
         rates = [curve.rates(own)[:, curve.span_of(edges[1:])] for curve, own in parts]
         return areas(np.sum(rates, axis=0), np.diff(edges))
 
-    lanes = [curve.by_span(tally) for curve, tally in zip(curves, tallies, strict=True)]
+    lanes = [curve.by_span(sums) for curve, sums in zip(curves, sums, strict=True)]
     (value, _), (error, _), freedom = jackknife(area, np.hstack(lanes))
     samples = max(metric.effective_samples for metric in metrics)
     low, high = around(float(value), float(error), samples, freedom, confidence)
     # Each part's allowances count by its share of the risk. The product may fall where no part's spans are narrow.
     shares = [min(value / (metric.estimate or math.inf), 1.0) for metric in metrics]
-    longer = sum(share * c.reading(t).lengthening for share, c, t in zip(shares, curves, tallies, strict=True) if share)
-    either = blur(area, lanes) + sum(c.early_unseen(t) for c, t in zip(curves, tallies, strict=True))
+    longer = sum(share * c.reading(t).lengthening for share, c, t in zip(shares, curves, sums, strict=True) if share)
+    either = blur(area, lanes) + sum(c.early_unseen(t) for c, t in zip(curves, sums, strict=True))
     low, high = low / (1 + either), high * (1 + either + longer)
     found = Estimate(float(value), float(low / (1 + low * unseen_rate)), float(high))
     metric = _as_metric(found, float(error) if math.isfinite(error) else None, metrics, precision)
     return replace(metric, estimator="area under the product of the parts' survival curves")
 
 
-def lasting_share(curves: Sequence[SurvivalCurve], tallies: Sequence[Sums]) -> float:
+def lasting_share(curves: Sequence[SurvivalCurve], sums: Sequence[Sums]) -> float:
     """By which the upper end of that area is higher however long the run, if the parts' rates are about steady."""
-    parts = zip(curves, tallies, strict=True)
-    readings = [curve.reading(tally) for curve, tally in parts if not curve.is_unseen(tally)]
+    parts = zip(curves, sums, strict=True)
+    readings = [curve.reading(sums) for curve, sums in parts if not curve.is_unseen(sums)]
     return float(np.average([each.lasting for each in readings], weights=[1 / each.value for each in readings]))
 
 
@@ -151,7 +151,7 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
         cause: weighted_sum(((1, of_the_risk(p.name, d.causes[cause])) for p, d in parts if cause in d.causes), most=1)
         for cause in dict.fromkeys(cause for details in each for cause in details.causes)
     }
-    routes: dict[str, Estimate] = {
+    routes = {
         Note("route in a part", part=part.name, route=route): of_the_risk(part.name, share)
         for part, details in parts
         for route, share in details.routes.items()

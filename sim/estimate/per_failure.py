@@ -52,10 +52,10 @@ def _overrun(times: Floats, scenario: Scenario) -> Floats:
     return np.where(times > counted + half_margin, min(counted / half_margin, _MOST_OVERRUN), 0.0)
 
 
-def loss_per_failure(tally: Sums, weighting: Weighting, confidence: float, hidden: float) -> Checked | None:
+def loss_per_failure(sums: Sums, weighting: Weighting, confidence: float, hidden: float) -> Checked | None:
     """None if no disk failed. So much of it may be `hidden`, as a loss in another group ends the mission first."""
-    sums = tally.aside.sum(axis=0)
-    failures, lost = float(sums[_FAILURES]), float(sums[_LOST]) / weighting.scale
+    totals = sums.aside.sum(axis=0)
+    failures, lost = float(totals[_FAILURES]), float(totals[_LOST]) / weighting.scale
     if not failures:
         return None
     bound = min(unseen_count(confidence) / failures, 1.0)
@@ -65,12 +65,12 @@ def loss_per_failure(tally: Sums, weighting: Weighting, confidence: float, hidde
     if weighting.audit is None:
         low, high = wilson(value, failures, confidence)
     else:
-        _, error, freedom = jackknife(lambda lanes: lanes[:, _LOST] / lanes[:, _FAILURES], tally.aside)
-        own = Sums(tally.paths, 0, sums[_LOST:], tally.aside)
-        vouched = _vouched_error(float(error), own, float(sums[_LOST] / sums[_ALL_LOST]), tally, weighting)
+        _, error, freedom = jackknife(lambda lanes: lanes[:, _LOST] / lanes[:, _FAILURES], sums.aside)
+        own = Sums(sums.paths, 0, totals[_LOST:], sums.aside)
+        vouched = _vouched_error(float(error), own, float(totals[_LOST] / totals[_ALL_LOST]), sums, weighting)
         low, high = around(value, vouched or float(error), own.effective_samples, freedom, confidence)
         trusted = vouched is not None
-    cut_off = hidden + value * float(sums[_LATE] / sums[_LOST])
+    cut_off = hidden + value * float(totals[_LATE] / totals[_LOST])
     is_whole = cut_off <= max(_MOST_CUT_OFF * value, high - value)
     return Checked(value, low, min(high + cut_off, 1.0), trusted and is_whole)
 
@@ -90,14 +90,14 @@ def _vouched_error(error: float, own: Sums, share: float, whole: Sums, weighting
     return None
 
 
-def lone_failure_rate(tally: Sums, scenario: Scenario, copies: int, confidence: float) -> Estimate:
+def lone_failure_rate(sums: Sums, scenario: Scenario, copies: int, confidence: float) -> Estimate:
     """How often a disk of the healthy system fails, in missions of a set time of one of its independent copies."""
 
-    def rate(sums: Floats) -> Floats:
-        degraded = sums[:, _DEGRADED] / sums[:, _HOURS] * copies / scenario.degrading_parts
-        return copies * sums[:, _FAILURES] / sums[:, _COUNTED_HOURS] / (1 - degraded)
+    def rate(totals: Floats) -> Floats:
+        degraded = totals[:, _DEGRADED] / totals[:, _HOURS] * copies / scenario.degrading_parts
+        return copies * totals[:, _FAILURES] / totals[:, _COUNTED_HOURS] / (1 - degraded)
 
-    value, error, freedom = jackknife(rate, tally.aside)
+    value, error, freedom = jackknife(rate, sums.aside)
     if not 0 < value < math.inf:  # none was seen, so there is only the rate at time zero to go by
         return Estimate(scenario.failure_rate, scenario.failure_rate, scenario.failure_rate)
-    return Estimate(float(value), *around(float(value), float(error), tally.paths, freedom, confidence))
+    return Estimate(float(value), *around(float(value), float(error), sums.paths, freedom, confidence))

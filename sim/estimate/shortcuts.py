@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from ..notes import Note
 from ..results.run import Checked, Details, Metric
 from ..rules.shortcuts import Shortcut, are_small, error_of
 from .intervals import is_precise
@@ -31,19 +32,24 @@ def chance_allowed_for(chance: Checked, shortcuts: Sequence[Shortcut]) -> Checke
     return replace(chance, high=chance.high and min(chance.high, 1.0))
 
 
+def widening(shortcuts: Sequence[Shortcut], is_size: bool = False) -> float:
+    """The factor on each end of an interval. Large errors get none, since they end the trust in it."""
+    return 1 + error_of(shortcuts, is_size) if are_small(shortcuts, is_size) else 1.0
+
+
 def _widened(figure: Figure, shortcuts: Sequence[Shortcut], is_size: bool = False) -> Figure:
     if not are_small(shortcuts, is_size):
         return replace(figure, trusted=False)
-    factor = 1 + error_of(shortcuts, is_size)
+    factor = widening(shortcuts, is_size)
     return replace(figure, low=figure.low and figure.low / factor, high=figure.high and figure.high * factor)
 
 
-def notes_on(name: str, shortcuts: Sequence[Shortcut], has_sizes: bool) -> Iterator[str]:
+def notes_on(figure: str, shortcuts: Sequence[Shortcut], has_sizes: bool) -> Iterator[Note]:
     for error, cause, remedy, of_size in shortcuts:
         if of_size:
             if has_sizes and not are_small(shortcuts, sizes_too=True):
-                yield f"The size of a loss and the NOMDL cannot be trusted: {cause}. {remedy}"
+                yield Note("shortcut in sizes", figure="size of a loss", cause=cause, remedy=remedy)
         elif are_small(shortcuts):
-            yield f"The interval of the {name} is {error:.1%} wider, however long the run: {cause}."
+            yield Note("small shortcut", figure=figure, error=error, cause=cause)
         else:
-            yield f"The {name} cannot be trusted: {cause}. {remedy}"
+            yield Note("large shortcut", figure=figure, cause=cause, remedy=remedy)

@@ -5,6 +5,7 @@ A RAID-6 with read errors mostly loses one stripe. Its rare third failure loses 
 
 from dataclasses import replace
 
+from ..notes import Note
 from ..results.run import Checked, Details
 from ..sampler.sums import Sums
 from ..scenario.model import Scenario
@@ -13,10 +14,7 @@ from .weighting import Weighting
 
 _MOST_UNSEEN = 0.5  # of the stripes that were seen lost
 
-SIZE_DOUBT = (
-    "The size of a loss and NOMDL cannot be trusted: rare, large losses may make up most of them, and this run has met "
-    "too few of those. Ask for a tighter --precision, with the engine numba and the method auto."
-)
+SIZE_DOUBT = Note("few large losses", figure="size of a loss")
 
 
 def most_stripes(scenario: Scenario) -> float:
@@ -25,7 +23,7 @@ def most_stripes(scenario: Scenario) -> float:
 
 
 def with_checked_sizes(
-    details: Details, scenario: Scenario, copies: int, tally: Sums, weighting: Weighting, confidence: float
+    details: Details, scenario: Scenario, copies: int, sums: Sums, weighting: Weighting, confidence: float
 ) -> Details:
     """The scores, each times its stripes, must pass the same checks as those of the probability.
 
@@ -34,8 +32,8 @@ def with_checked_sizes(
     """
     if not (details.bytes_lost and details.nomdl):
         return details
-    sizes, unseen = replace(tally, powers=tally.size_powers), 0.0
-    trusted = weighting.is_trusted(tally) and sizes.is_sound
+    sizes, unseen = replace(sums, powers=sums.size_powers), 0.0
+    trusted = weighting.is_trusted(sums) and sizes.is_sound
     if trusted and weighting.size_audit:
         trusted = weighting.size_audit.passes(sizes.paths, sizes.mean / weighting.scale, sizes.relative_error)
     elif trusted:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
+from ..notes import Note
 from ..results.run import Estimate, Interruptions, Method, Metric
 from ..rules.outages import chance_out, hours_within, table_error
 from ..rules.sample import BLOCKAGES, Sample
@@ -16,11 +17,9 @@ from ..scenario.arrays.model import ArrayScenario, Controller
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Floats
 from ..wording import HOURS_PER_YEAR
+from .estimator import Estimator
 from .intervals import around, is_precise, jackknife, unseen_count
 from .weighting import Weighting
-
-# Why an unavailability cannot be trusted, whatever its weights. runs/caveats.py has the words.
-Doubt = Literal["none forced", "losses while down", "long restarts"]
 
 _FIELDS = ("hours", "unavailable_hours", "interruptions", "outage_hours", "shortage_hours")
 _FIELDS_OF_WEAR = ("degraded_hours", "failures")
@@ -34,7 +33,7 @@ _ENOUGH_LONG = 20.0  # in a run
 
 
 @dataclass(frozen=True)
-class Unavailability:
+class Unavailability(Estimator):
     """The mean unavailable hours of a mission over its mean length."""
 
     method: Method
@@ -62,65 +61,71 @@ class Unavailability:
             briefest=min((part.outage.mean for part in parts), default=math.inf),
         )
 
-    def allowance(self, tally: Sums, of_interruptions: bool = False) -> float:
+    def allowance(self, sums: Sums, of_interruptions: bool = False) -> float:
         """The logarithm of a factor by which the estimate may be off, beyond its sampling error."""
         return self.table_error
 
-    def is_sound(self, tally: Sums) -> bool:
-        return tally.is_sound
+    def is_sound(self, sums: Sums) -> bool:
+        return sums.is_sound
 
     def columns(self, sample: Sample) -> Floats:
         return np.column_stack([sample.paths[name] for name in (*_FIELDS, *_FIELDS_OF_WEAR)])
 
-    def tally(self, sample: Sample, first_path: int) -> Sums:
+    def summed(self, sample: Sample, first_path: int) -> Sums:
         """Its `losses` count the missions that add any unavailable time."""
         columns = self.columns(sample)
         scores = columns[:, _UNAVAILABLE] * self.scale
         return Sums(len(scores), int(np.count_nonzero(scores)), power_sums(scores), deal(columns, first_path))
 
-    def doubts(self, tally: Sums) -> Iterator[Doubt]:
-        if self.method == "rare" and not tally.losses:
-            yield "none forced"
+    def doubts(self, sums: Sums) -> Iterator[Note]:
+        if self.method == "rare" and not sums.losses:
+            yield _note("none forced", needs_time=True)
 
-    def has_lasting_doubt(self, tally: Sums) -> bool:
-        """One that no number of missions would lift."""
-        return "losses while down" in self.doubts(tally)
+    def has_lasting_doubt(self, sums: Sums) -> bool:
+        return any(not doubt.values["needs_time"] for doubt in self.doubts(sums))
 
-    def metric(self, tally: Sums, precision: float, confidence: float) -> Metric:
-        counts, is_clear = (tally.paths, tally.losses, tally.effective_samples), not any(self.doubts(tally))
+    def lasting_factor(self, sums: Sums) -> float:
+        return math.exp(min(self.allowance(sums), 30.0))
+
+    def wide_allowances(self, sums: Sums, metric: Metric, precision: float) -> Iterator[Note]:
+        if self.allowance(sums) > precision:
+            yield _note("allowance for interruptions")
+
+    def metric(self, sums: Sums, precision: float, confidence: float) -> Metric:
+        counts, is_clear = (sums.paths, sums.losses, sums.effective_samples), not any(self.doubts(sums))
         if not self.is_possible:
             return Metric(0.0, 0.0, 0.0, self.method, self.how, True, 0.0, *counts)
-        hours = tally.lanes[:, _HOURS]
-        if tally.losses == 0:
+        hours = sums.lanes[:, _HOURS]
+        if sums.losses == 0:
             # A mission that was not seen may be unavailable throughout, however soon the others lose data.
             unseen_hours = unseen_count(confidence) * self.mission
             bound = unseen_hours / max(float(hours.sum()), unseen_hours)
             return Metric(0.0, None, bound, self.method, self.how, False, None, *counts, is_clear)
-        share, error = _ratio(tally, tally.lanes[:, _UNAVAILABLE], hours, confidence, self.allowance(tally))
+        share, error = _ratio(sums, sums.lanes[:, _UNAVAILABLE], hours, confidence, self.allowance(sums))
         share = _at_most_one(share)
-        trusted = is_clear and self.is_sound(tally) and self.weighting.passes_audit(tally)
-        converged = trusted and tally.losses >= FEWEST_LOSSES and is_precise(share, precision)
+        trusted = is_clear and self.is_sound(sums) and self.weighting.passes_audit(sums)
+        converged = trusted and sums.losses >= FEWEST_LOSSES and is_precise(share, precision)
         relative = error if math.isfinite(error) else None
         return Metric(
             share.estimate, share.low, share.high, self.method, self.how, converged, relative, *counts, trusted
         )
 
-    def interruptions(self, tally: Sums, confidence: float) -> Interruptions | None:
-        hours, unavailable, count, by_outages, by_shortage = tally.lanes.T[: len(_FIELDS)]
+    def interruptions(self, sums: Sums, confidence: float) -> Interruptions | None:
+        hours, unavailable, count, by_outages, by_shortage = sums.lanes.T[: len(_FIELDS)]
         if not (unavailable.any() and count.any()):
             return None
         mixed = np.maximum(unavailable * (1 - 1e-12) - by_outages - by_shortage, 0.0)
         causes = {"outages": by_outages, "outages_and_missing_shards": mixed, "missing_shards": by_shortage}
-        allowance = self.allowance(tally, of_interruptions=True)
-        per_year = _ratio(tally, count * HOURS_PER_YEAR, hours, confidence, allowance)[0]
-        length = _ratio(tally, unavailable, count, confidence, allowance)[0]
+        allowance = self.allowance(sums, of_interruptions=True)
+        per_year = _ratio(sums, count * HOURS_PER_YEAR, hours, confidence, allowance)[0]
+        length = _ratio(sums, unavailable, count, confidence, allowance)[0]
         # Brief interruptions may fill too little of the time to have been met, and yet be most of all.
-        unseen = unseen_count(confidence) / tally.effective_samples * (length.estimate or 0) / self.briefest
+        unseen = unseen_count(confidence) / sums.effective_samples * (length.estimate or 0) / self.briefest
         return Interruptions(
             replace(per_year, high=(per_year.high or 0) * (1 + unseen)),
             replace(length, low=(length.low or 0) / (1 + unseen)),
             {
-                cause: _at_most_one(_ratio(tally, part, unavailable, confidence)[0])
+                cause: _at_most_one(_ratio(sums, part, unavailable, confidence)[0])
                 for cause, part in causes.items()
                 if part.sum() > 1e-9 * unavailable.sum()
             },
@@ -155,7 +160,7 @@ class OfControllers(Unavailability):
             controller=controller,
         )
         is_countable = restart == math.inf or integrated._telling_interruptions >= _COUNTABLE
-        if may_integrate and (integrated._dependence(integrated.tally(pilot, 0)) < _HARMLESS or not is_countable):
+        if may_integrate and (integrated._dependence(integrated.summed(pilot, 0)) < _HARMLESS or not is_countable):
             return integrated
         return replace(integrated, how="share of simulated time", integrates=False)
 
@@ -179,32 +184,32 @@ class OfControllers(Unavailability):
         """How many a mission has of those that make up the unavailable time. Under a heavy tail, very few do."""
         return float(self._tables[1][-1]) / max(self._elapsed, 1e-300)
 
-    def _dependence(self, tally: Sums) -> float:
+    def _dependence(self, sums: Sums) -> float:
         """At most, the hazard of a loss that an interruption brings on before it is over, and that is not taken off."""
-        scenario, sums = self.scenario, tally.lanes.sum(axis=0)
-        degraded, failing = sums[[_DEGRADED, _FAILURES]] / max(sums[_HOURS], 1e-300)
+        scenario, totals = self.scenario, sums.lanes.sum(axis=0)
+        degraded, failing = totals[[_DEGRADED, _FAILURES]] / max(totals[_HOURS], 1e-300)
         going_bad = min(scenario.bad_unit_rate * scenario.layout.disks * self._elapsed, 1.0)
         at_the_crash = degraded * (1 if scenario.shock else degraded) * scenario.has_write_hole
         return float(at_the_crash + degraded * going_bad + failing * self._elapsed)
 
-    def allowance(self, tally: Sums, of_interruptions: bool = False) -> float:
+    def allowance(self, sums: Sums, of_interruptions: bool = False) -> float:
         if not (self.integrates or of_interruptions):
             return 0.0
         # Losses that the tables miss matter as far as the chance of being down changes with time.
         times, down, _ = self._tables
         unsteady = abs(2 * np.interp(self.mission / 2, times, down) / down[-1] - 1) if down[-1] else 0.0
-        lost = 0.0 if self.integrates else 1 - tally.lanes[:, _HOURS].sum() / tally.paths / self.mission
-        return self.table_error + self._dependence(tally) + float(unsteady * (lost + 1 / tally.paths))
+        lost = 0.0 if self.integrates else 1 - sums.lanes[:, _HOURS].sum() / sums.paths / self.mission
+        return self.table_error + self._dependence(sums) + float(unsteady * (lost + 1 / sums.paths))
 
-    def is_sound(self, tally: Sums) -> bool:
+    def is_sound(self, sums: Sums) -> bool:
         """Integrated scores have a ceiling, near which most of them lie."""
-        return self.integrates or tally.is_sound
+        return self.integrates or sums.is_sound
 
-    def doubts(self, tally: Sums) -> Iterator[Doubt]:
-        if self.integrates and self.scenario.has_write_hole and self._dependence(tally) > _MOST_ALLOWED:
-            yield "losses while down"
-        if not self.integrates and tally.losses and self._telling_interruptions * tally.paths < _ENOUGH_LONG:
-            yield "long restarts"
+    def doubts(self, sums: Sums) -> Iterator[Note]:
+        if self.integrates and self.scenario.has_write_hole and self._dependence(sums) > _MOST_ALLOWED:
+            yield _note("losses while down")
+        if not self.integrates and sums.losses and self._telling_interruptions * sums.paths < _ENOUGH_LONG:
+            yield _note("long restarts", needs_time=True)
 
     def columns(self, sample: Sample) -> Floats:
         columns, (times, down, crashes) = super().columns(sample), self._tables
@@ -219,13 +224,17 @@ class OfControllers(Unavailability):
         return columns
 
 
+def _note(kind: str, needs_time: bool = False) -> Note:
+    return Note(kind, figure="unavailability", needs_time=needs_time)
+
+
 def _ratio(
-    tally: Sums, top: Floats, bottom: Floats, confidence: float, allowance: float = 0.0
+    sums: Sums, top: Floats, bottom: Floats, confidence: float, allowance: float = 0.0
 ) -> tuple[Estimate, float]:
     """Of two sums over the lanes, and its relative standard error."""
-    lanes = np.column_stack((top, bottom, tally.lanes[:, _HOURS]))
-    value, error, freedom = jackknife(lambda sums: sums[:, 0] / sums[:, 1], lanes)
-    low, high = around(float(value), float(error), tally.effective_samples, freedom, confidence)
+    lanes = np.column_stack((top, bottom, sums.lanes[:, _HOURS]))
+    value, error, freedom = jackknife(lambda totals: totals[:, 0] / totals[:, 1], lanes)
+    low, high = around(float(value), float(error), sums.effective_samples, freedom, confidence)
     factor = math.exp(min(allowance, 30.0))
     return Estimate(float(value), low / factor, high * factor), float(error)
 

@@ -3,17 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..notes import Note
 from ..results.run import Method
 from ..rules.shortcuts import Shortcut
 from ..sampler.audit import Audit
 from ..sampler.sums import Sums
 
 
+def _no_route(route: int) -> Note:
+    raise LookupError("the SimPy engines tell no routes")
+
+
 @dataclass(frozen=True)
 class Weighting:
     scale: float = 1.0  # brings the scores near 1, where their powers cannot underflow
     audit: Audit | None = None  # None under plain sampling
-    described_route: Callable[[int], str] = str
+    described_route: Callable[[int], Note] = _no_route
     keeping: str | None = None  # of a cluster's groups
     shortcuts: tuple[Shortcut, ...] = ()
     size_audit: Audit | None = None  # None unless scouts have looked for large losses
@@ -26,8 +31,8 @@ class Weighting:
     def can_be_trusted(self) -> bool:
         return self.audit is None or self.audit.can_pass
 
-    def is_trusted(self, tally: Sums) -> bool:
-        return self.audit is None or (tally.is_sound and self.passes_audit(tally))
+    def is_trusted(self, sums: Sums) -> bool:
+        return self.audit is None or (sums.is_sound and self.passes_audit(sums))
 
-    def passes_audit(self, tally: Sums) -> bool:
-        return self.audit is None or self.audit.passes(tally.paths, tally.mean / self.scale, tally.relative_error)
+    def passes_audit(self, sums: Sums) -> bool:
+        return self.audit is None or self.audit.passes(sums.paths, sums.mean / self.scale, sums.relative_error)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..files import PathLike
+from ..notes import Note, kinds_of
 from ..scenario.model import Scenario
 from ..version import VERSION
 from .display import displayed, reporter
@@ -16,10 +17,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 
 # Files from before the checks have the same format and version. They lack the key `self_checked`.
-PREDATES_CHECKS = (
-    "These figures come from an earlier release, and predate the checks that a run now makes of its shortcuts. "
-    "They may be wrong even where they are marked as trusted. Run the scenario afresh to check them."
-)
+PREDATES_CHECKS = Note("predates checks")
 
 Method = Literal["plain", "rare"]
 Stop = Literal["precision", "max_time", "interrupted"]
@@ -104,7 +102,7 @@ class Details:
     disks_replaced: Estimate  # in a mission
     spare_waits: Estimate  # in a mission
     rebuild_unbe: dict[str, Estimate] | None  # the chance that a rebuild meets a fatal UNBE: "total", "old", "new"
-    routes: dict[str, Estimate] = field(default_factory=dict)  # shares of the loss probability, the largest first
+    routes: dict[Any, Estimate] = field(default_factory=dict)  # shares of the loss probability, the largest first
     mission_hours: Estimate | None = None  # the mean length of a mission that lasts until the system is healthy
     parts: dict[str, PartRisk] = field(default_factory=dict)
     tallies: dict[str, Estimate] = field(default_factory=dict)  # any others that the model declares, by name
@@ -197,7 +195,7 @@ class Result:
     mttdl_hours: Metric | None
     details: Details | None
     seconds: float = field(compare=False)
-    notes: tuple[str, ...] = ()  # whatever the reader must know before trusting the figures
+    notes: tuple[Any, ...] = ()  # whatever the reader must know before trusting the figures
     markov: Markov | None = None
     markov_omitted: str | None = None  # why there is no chain
     approximation: Approximation | None = None
@@ -276,6 +274,7 @@ class Result:
         details = _plain(self.details)
         if details:
             details["loss_curve"] = [{"hours": hours, **point} for hours, point in details["loss_curve"].items()]
+            details["routes"] = {str(route): share for route, share in details["routes"].items()}
         return {
             "format": FORMAT,
             "kind": "run",
@@ -306,8 +305,9 @@ class Result:
             "markov": _plain(self.markov),
             "markov_omitted": self.markov_omitted,
             "approximation": _plain(self.approximation),
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            "notes": list(map(str, self.notes)),
+            "warnings": list(map(str, self.warnings)),
+            "note_kinds": kinds_of((*self.notes, *self.warnings, *(self.details.routes if self.details else ()))),
             "seconds": {"simulation": self.seconds},
             "scenario": dict(self.scenario.document),
         }

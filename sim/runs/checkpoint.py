@@ -1,19 +1,19 @@
 """The progress of a series of runs, kept in a file."""
 
 import time
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
 from ..files import PathLike, check_writable, write_whole
+from ..notes import Note, warn
 from ..scenario.describe import describe
 from ..scenario.model import Scenario
 from .checkpoint_file import ANOTHER_FILE, Entry, Header, compose, locked, read
 from .identity import meaning
-from .options import Options, draw_seed
+from .options import Options
 from .record import Record
 
 SECONDS_BETWEEN_SAVES = 2.0
@@ -57,7 +57,7 @@ class Checkpoint:
             self.write()
         except ScenarioError as fault:
             if not self._has_warned:
-                warnings.warn(f"checkpoint: {fault} The run goes on, and keeps trying.", ScenarioWarning, stacklevel=2)
+                warn(Note("save failed", fault=str(fault)))
             self._has_warned = True
         now = time.monotonic()
         self._next_save = now + max(SECONDS_BETWEEN_SAVES, (now - began) / _MOST_TIME_SAVING)
@@ -78,20 +78,16 @@ class Checkpoint:
 
 
 @contextmanager
-def open_checkpoint(
-    path: PathLike, scenarios: Sequence[Scenario], seed: int | None, options: Options
-) -> Iterator[Checkpoint]:
+def open_checkpoint(path: PathLike, scenarios: Sequence[Scenario], seed: int, options: Options) -> Iterator[Checkpoint]:
     """Resume the file or begin it, and save it at the end, whatever the end is."""
     check_writable(path)
     with locked(path):
         header, entries = read(path) or (None, [])
-        if seed is None:
-            seed = header.seed if header else draw_seed()
         wanted = Header(
             system=describe(scenarios[0]),
             points=len(scenarios),
             scenarios=meaning([scenario.renamed("") for scenario in scenarios]),
-            seed=seed,
+            seed=header.seed if header and options.seed is None else seed,
             engine=options.engine,
             method=options.method,
             asked=(options.metric, options.precision, options.confidence, options.max_seconds),

@@ -2,9 +2,8 @@
 
 import json
 import os
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -14,8 +13,10 @@ from pydantic import TypeAdapter
 
 from ..errors import ScenarioError
 from ..files import PathLike
+from ..notes import kinds_of
+from ..results.stored import upgraded
 from .identity import digest
-from .record import Record, with_trust_inherited
+from .record import Record
 
 FORMAT = 1
 ANOTHER_FILE = "give --checkpoint another file"
@@ -49,12 +50,12 @@ class Entry:
     @classmethod
     def of(cls, record: Record) -> Self:
         key, converged = (record.point, record.name, record.fingerprint), record.answer.metric.converged
-        text = _text(asdict(replace(record, sums=None)) | {"sums": record.sums})  # asdict would copy each number
+        data = asdict(replace(record, sums=None)) | {"sums": record.sums}  # asdict would copy each number
+        text = _text(data | {"note_kinds": kinds_of(record.answer.worded)})
         return cls(key, record.chunks, record.seconds, converged, record.sums is not None, text)
 
     def record(self) -> Record:
-        record: Record = _adapter(Record).validate_python(json.loads(self.text))
-        return record
+        return _record(json.loads(self.text))
 
 
 def compose(header: Header, entries: Sequence[Entry]) -> str:
@@ -96,27 +97,26 @@ def read(path: PathLike) -> tuple[Header, list[Entry]] | None:
 @contextmanager
 def locked(path: PathLike) -> Iterator[None]:
     """Keep a second run off the file. The system lifts the lock however the process ends."""
-    target = Path(os.path.realpath(os.path.expanduser(path)))
-    lock = target.with_name(f".stripesim-{digest(ascii(target.name))[:16]}.lock")  # as saves replace the file itself
-    with ExitStack() as cleanup:
-        if sys.platform != "win32":
-            import fcntl
+    from filelock import FileLock, Timeout  # it is slow to import, and few runs need it
 
-            try:
-                fcntl.flock(cleanup.enter_context(lock.open("a+b")), fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise ScenarioError(f"{path}: another run is using it. Wait for that one, or {ANOTHER_FILE}.") from None
-            except OSError:
-                pass  # where there are no locks, the file is still always one run's whole save
-        try:
-            yield
-        finally:
-            with suppress(OSError):
-                lock.unlink()
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    lock = FileLock(target.with_name(f".stripesim-{digest(ascii(target.name))[:16]}.lock"))  # saves replace the file
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise ScenarioError(f"{path}: another run is using it. Wait for that one, or {ANOTHER_FILE}.") from None
+    except (OSError, NotImplementedError):
+        pass  # where there are no locks, the file is still always one run's whole save
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            os.unlink(lock.lock_file)
+        lock.release()
 
 
 def _record(data: dict[str, Any]) -> Record:
-    answer = with_trust_inherited(data["answer"], data["answer"]["metric"])
+    answer = upgraded(data["answer"], data["answer"]["metric"], data.get("note_kinds", {}))
     record: Record = _adapter(Record).validate_python(data | {"answer": answer})
     return record
 

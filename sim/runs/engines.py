@@ -13,6 +13,7 @@ from ..sampler.importance import Importance
 from ..sampler.pilot import run_pilot
 from ..scenario.model import Scenario
 from .models import Simulator, simulator_of
+from .waiting import StoppedError
 
 
 class Engine(Protocol):
@@ -26,10 +27,6 @@ class Engine(Protocol):
         """What a path costs, counted in the kernel's events."""
 
     def simulate(self, paths: int, rng: np.random.Generator, stop: StopFlag) -> Sample | None: ...
-
-
-class StoppedError(Exception):
-    """A pilot was told to stop."""
 
 
 @dataclass(frozen=True)

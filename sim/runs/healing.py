@@ -16,15 +16,17 @@ import numpy as np
 
 from ..estimate.intervals import is_precise, student_quantile
 from ..estimate.outlook import Outlook
+from ..notes import Note
 from ..results.run import Checked, Metric
 from ..rules.sample import StopFlag
 from ..sampler.sums import Indices
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.distributions import Exponential, Floats
 from ..scenario.model import Scenario, Start
-from .engines import StoppedError, prepare
+from .engines import prepare
 from .models import simulator_of
 from .record import Goal
+from .waiting import StoppedError
 
 # To time a part's healing: the fewest and the most paths, the most events, and the relative error aimed at.
 _PATHS = (200, 200_000)
@@ -122,24 +124,14 @@ def nomdl_widened(
     return replace(nomdl, low=low if low > 0 else None, high=nomdl.high + off)
 
 
-def is_out_of_reach(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> bool:
-    """Whether the slack keeps the metric from its goal, however long the run."""
-    return bool(parts and metric.estimate and metric.high) and not _at_best(metric, parts, goal).converged
-
-
-def _at_best(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> Metric:
+def out_of_reach(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> Note | None:
+    """A note, if the slack keeps the metric from its goal however long the run."""
+    if not (parts and metric.estimate and metric.high):
+        return None
     exact = replace(metric, low=metric.estimate, high=metric.estimate, trusted=True, converged=True)
-    return widened(exact, parts, goal)
-
-
-def slack_notes(metric: Metric, parts: Sequence[tuple[Metric, Slack]], goal: Goal) -> Iterator[str]:
-    if not is_out_of_reach(metric, parts, goal):
-        return
-    how = "each part is simulated on its own, in missions that match the whole system's only in their mean length"
-    if not _at_best(metric, parts, goal).trusted:
-        yield f"The loss probability cannot be trusted: {how}, and here more matters. Give the mission a set time."
-    else:
-        yield f"More time will not make the loss probability as precise as was asked: {how}."
+    if (at_best := widened(exact, parts, goal)).converged:
+        return None
+    return Note("parts limit precision" if at_best.trusted else "parts heal apart", figure="loss probability")
 
 
 def _noise(parts: Sequence[tuple[Metric, Slack]]) -> float:

@@ -1,27 +1,25 @@
 """The work on one metric of one scenario: its sums so far, and what it takes over from a checkpoint."""
 
 import json
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..errors import ScenarioWarning
+from ..notes import Note, warn
 from ..results.run import PREDATES_CHECKS, Metric
 from ..sampler.sums import Sums
 from ..scenario.model import Scenario
-from .answers import answer_of, is_at_its_limit, metric_of
-from .composite import AnyPlan
+from .answers import answer_of
 from .identity import CODE, digest
 from .options import Options
-from .plan import ONE_FAILURE
+from .plan import ONE_FAILURE, AnyPlan
 from .record import Answer, Goal, Record, from_sums, to_sums
 
 NOTHING = Metric(None, None, None, "plain", "none: no path was finished", False, None, 0, 0, 0.0, False)
-_TITLES = {
+FIGURES = {
     "probability": "loss probability",
     "mttdl": "MTTDL",
     "availability": "unavailability",
-    ONE_FAILURE: "loss per failure",
+    ONE_FAILURE: "risk per failure",
 }
 _CHUNKS_FOR_ONE_FAILURE = (8, 32)  # the fewest, and the most that it gets to pass its checks
 
@@ -29,6 +27,7 @@ _CHUNKS_FOR_ONE_FAILURE = (8, 32)  # the fewest, and the most that it gets to pa
 class Job:
     def __init__(self, name: str, scenario: Scenario, options: Options, saved: Sequence[Record] = ()) -> None:
         self.name, self.scenario, self.options, self.saved = name, scenario, options, saved
+        self.figure = FIGURES[name]
         self.goal = self.tightest = Goal(options.precision, options.confidence)
         self.plan: AnyPlan | None = None
         self.chunks, self.seconds, self.metric = 0, 0.0, NOTHING
@@ -61,19 +60,19 @@ class Job:
             return 0.0
         return min(2 * self.goal.precision * metric.estimate / max(metric.high - metric.low, 1e-300), 0.99) ** 2
 
-    def add(self, tally: Sums) -> None:
+    def add(self, sums: Sums) -> None:
         """Add the next chunk. The first may show that saved sums follow the same plan, and then `chunks` jumps."""
         assert self.plan
         self.chunks, self.tightest = self.chunks + 1, self.tightest.tightened(self.goal)
         if self._sums is None:
-            self._first = self._sums = tally
+            self._first = self._sums = sums
             if self.saved:
-                self._take_over(tally)
+                self._take_over(sums)
         else:
-            self._sums += tally
-        self.metric = metric_of(self.plan, self._sums, self.goal)
+            self._sums += sums
+        self.metric = self.plan.metric(self._sums, self.goal)
         if self.name != ONE_FAILURE:
-            self._is_at_its_limit = is_at_its_limit(self.plan, self._sums, self.goal, self.metric)
+            self._is_at_its_limit = self.plan.is_at_its_limit(self._sums, self.goal, self.metric)
 
     def answer(self) -> Answer:
         if self._sums is None and self._standby:
@@ -105,51 +104,35 @@ class Job:
         record = next((record for record in self.saved if record.fingerprint == fingerprint), None)
         if record is None:
             self._foreign = max(self.saved, key=lambda record: record.seconds)
-            message = (
-                f"checkpoint: stripesim {self._foreign.code} drew other missions than this installation does, so its "
-                "unfinished work starts again. Its sums stay in the file, and that one can still continue them."
-            )
-            warnings.warn(message, ScenarioWarning, stacklevel=2)
+            warn(Note("foreign sums", code=self._foreign.code))
         elif record.sums is not None:
             self._sums, self.chunks, self.tightest = from_sums(record.sums, first), record.chunks, record.tightest
             self.seconds += record.seconds
 
     def _own_answer(self) -> Answer:
-        title = _TITLES[self.name]
-        if self.plan and self._sums:
-            return answer_of(self.scenario, self.options, title, self.plan, self._sums)
-        note = f"The {title} has no estimate: not enough was simulated in the time allowed. Raise --max-time."
-        return Answer(self.metric, None, (note,))
+        if self.plan and (sums := self._sums):
+            return answer_of(self.scenario, self.options, self.figure, self.plan, sums)
+        return Answer(NOTHING, None, (Note("no estimate", figure=self.figure, needs_time=True),))
 
     def _saved_answer(self, record: Record) -> Answer:
         answer = record.answer
         notes = (*(() if record.self_checked else (PREDATES_CHECKS,)), *answer.notes, *self._if_looser(record.tightest))
         if record.code != CODE:
-            notes += (
-                f"The {_TITLES[self.name]} is the one that stripesim {record.code} left in the checkpoint. "
-                "This release may give other digits for the same seed.",
-            )
+            notes += (Note("from another release", figure=self.figure, code=record.code),)
         return replace(answer, metric=replace(answer.metric, converged=self._meets_goal(record)), notes=notes)
 
-    def _if_looser(self, tightest: Goal) -> tuple[str, ...]:
-        if self.goal.tightened(tightest) == self.goal:
-            return ()
-        return (
-            f"The {_TITLES[self.name]} uses all that the checkpoint held, which was simulated for a tighter precision "
-            "or a higher confidence. A run without the checkpoint may stop sooner, with other digits.",
-        )
+    def _if_looser(self, tightest: Goal) -> Iterator[Note]:
+        if self.goal.tightened(tightest) != self.goal:
+            yield Note("from a tighter goal", figure=self.figure)
 
-    def _if_begun_again(self) -> tuple[str, ...]:
-        if self._foreign is None:
-            return ()
-        metric = self._foreign.answer.metric
-        value, low, high = ("unknown" if x is None else f"{x:.4g}" for x in (metric.estimate, metric.low, metric.high))
-        doubt = "" if self._foreign.self_checked else " It predates the checks that a run now makes."
-        doubt = doubt if metric.trusted else " It cannot be trusted."
-        return (
-            f"The {_TITLES[self.name]} was begun again, as stripesim {self._foreign.code} drew other missions for the "
-            f"checkpoint. Its estimate, which is not mixed into this one, was {value} ({low} to {high}).{doubt}",
-        )
+    def _if_begun_again(self) -> Iterator[Note]:
+        if record := self._foreign:
+            old = record.answer.metric
+            ends, checks = (
+                [old.estimate, old.low, old.high],
+                {"trusted": old.trusted, "self_checked": record.self_checked},
+            )
+            yield Note("begun again", figure=self.figure, code=record.code, ends=ends, **checks)
 
 
 def _fingerprint(first: Sums) -> str:

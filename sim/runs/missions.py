@@ -1,28 +1,30 @@
 """Missions for people to look at: one as its events, or many as a row each, with any processes of their own."""
 
-import secrets
-import threading
-import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
+from ..notes import Note, warn
 from ..rules.mission import Actor, Event, Outcome, Tally
 from ..rules.sample import CAUSES, StopFlag
-from ..scenario.loader import certain
+from ..sampler.engine import Sampler
+from ..scenario.distributions import Floats
+from ..scenario.loader import Source, certain, load
 from ..scenario.model import Scenario
 from ..wording import listed
 from .models import simulator_of
-from .options import check_max_time, check_seed
+from .run import Run
+from .waiting import StoppedError, in_background
 from .workers import compiling
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_EVENTS = 100_000_000
 
 
 class Story(NamedTuple):
@@ -32,7 +34,7 @@ class Story(NamedTuple):
 
 
 def trace(
-    scenario: Scenario,
+    scenario: Source,
     *,
     seed: int | None = None,
     loss: bool = False,
@@ -57,7 +59,7 @@ def trace(
 
 
 def play(
-    scenario: Scenario,
+    scenario: Source,
     missions: int,
     *,
     seed: int | None = None,
@@ -71,30 +73,28 @@ def play(
     import pandas as pd
 
     _check_count("missions", missions)
-    seed = _prepare(scenario, seed, processes)
-    rows = []
-    with _deadline(max_time) as stop:
+    run, scenario, rows = Run(seed=seed, max_time=max_time), _prepared(scenario, processes), []
+    with run.stop_flag() as stop:
         for mission in range(missions):
-            outcome = _play(scenario, seed, mission, stop, processes)
+            outcome = _play(scenario, run.seed, mission, stop, processes)
             if outcome is None:
-                message = f"max_time ran out after {mission:,} of {missions:,} missions. Raise it to get them all."
-                warnings.warn(message, ScenarioWarning, stacklevel=2)
+                warn(Note("missions unfinished", played=mission, missions=missions))
                 break
             cause = None if outcome.cause is None else CAUSES[outcome.cause]
             rows.append((cause is not None, cause, outcome.stripes, *outcome.tally))
     table = pd.DataFrame(rows, columns=["lost", "cause", "stripes_lost", *Tally._fields])
-    table.attrs.update(seed=seed)
+    table.attrs.update(seed=run.seed)
     return table
 
 
 def tell_story(
-    scenario: Scenario, seed: int | None, loss: bool, limit: int, max_time: float | str, processes: Sequence[Actor] = ()
+    source: Source, seed: int | None, loss: bool, limit: int, max_time: float | str, processes: Sequence[Actor] = ()
 ) -> Story:
     """`trace`, without the wait for pandas."""
     _check_count("limit", limit)
-    seed = _prepare(scenario, seed, processes)
-    with _deadline(max_time) as stop:
-        return (_first_loss if loss else _first_mission)(scenario, seed, limit, stop, processes)
+    run, scenario = Run(seed=seed, max_time=max_time), _prepared(source, processes)
+    with run.stop_flag() as stop:
+        return (_first_loss if loss else _first_mission)(scenario, run.seed, limit, stop, processes)
 
 
 def _first_mission(scenario: Scenario, seed: int, limit: int, stop: StopFlag, processes: Sequence[Actor]) -> Story:
@@ -140,10 +140,9 @@ def _why_no_loss(missions: int, seed: int) -> str:
     )
 
 
-def _prepare(scenario: Scenario, seed: int | None, processes: Sequence[Actor]) -> int:
-    """Check the arguments, compile, and settle the seed."""
-    if not isinstance(scenario, Scenario):
-        raise ScenarioError("the scenario must be loaded first. Pass stripesim.load(...).")
+def _prepared(source: Source, processes: Sequence[Actor]) -> Scenario:
+    """Check the arguments, and compile."""
+    scenario = load(source)
     if scenario.kind == "composite":
         names = listed((part.name for part in scenario.parts), "and")
         raise ScenarioError(
@@ -153,11 +152,10 @@ def _prepare(scenario: Scenario, seed: int | None, processes: Sequence[Actor]) -
     if not isinstance(processes, Sequence) or not all(map(callable, processes)):
         raise ScenarioError("processes must be a list of generator functions, as in processes=[my_process].")
     certain(scenario, "a played mission")
-    seed = check_seed(seed)
     simulator = simulator_of(scenario)
     simulator.check("simpy")
     compiling(simulator.program("simpy")).result()
-    return secrets.randbits(32) if seed is None else seed
+    return scenario
 
 
 def _check_count(name: str, value: object) -> None:
@@ -177,12 +175,24 @@ def _play(
     return simulator_of(scenario).play_mission(scenario.horizon, rng, stop, actors=processes, listener=listener)
 
 
-@contextmanager
-def _deadline(max_time: float | str) -> Iterator[StopFlag]:
-    stop = np.zeros(1, np.uint8)
-    timer = threading.Timer(min(check_max_time(max_time), threading.TIMEOUT_MAX), stop.fill, [1])
-    timer.start()
-    try:
-        yield stop
-    finally:
-        timer.cancel()
+def times_to_loss(run: Run, scenario: Scenario, count: int, seed: int) -> Floats:
+    """Hours to the first loss in `count` missions that are played until they have one.
+
+    Raises StoppedError if the run is cancelled.
+    """
+    rng, sampler = np.random.default_rng(seed), Sampler(simulator_of(scenario).compiled(1e15))
+
+    def played(paths: int, events: int) -> Floats:
+        sample = in_background(
+            lambda stop: sampler.play(paths, rng, stop, budget=events).sample, lambda: not run.is_cancelled
+        )
+        if run.is_cancelled:
+            raise StoppedError
+        if sample is None or len(sample.losses) < paths:
+            raise ScenarioError(
+                f"Losses are too rare here to play {count:,} missions until each has one. Use a harsher scenario."
+            )
+        return np.array(sample.losses["time"])
+
+    played(max(count // 100, 1), _MOST_EVENTS // 100)  # shows soon whether the whole is affordable
+    return played(max(count, 1), _MOST_EVENTS)

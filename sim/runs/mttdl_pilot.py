@@ -11,8 +11,9 @@ from ..rules.sample import Sample, StopFlag
 from ..rules.unevenness import Unevenness
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.model import Scenario, Start
-from .engines import Engine, StoppedError, prepare
+from .engines import Engine, prepare
 from .models import simulator_of
+from .waiting import StoppedError
 
 _CHEAP_LOSS = 100.0  # events, up to which a path is simply played until it loses data
 _EXTINCT = 20.0  # a cumulative hazard of loss beyond which nothing is left to simulate
@@ -43,7 +44,7 @@ class MttdlPilot:
             return played_out
         sampler, curve = self._curve(times)
         for _ in range(_MOST_STRETCHES):
-            if not (curve.settled and curve.drifts(curve.tally(self._trial(sampler), 0), _LIKELY)):
+            if not (curve.settled and curve.drifts(curve.summed(self._trial(sampler), 0), _LIKELY)):
                 break
             times = times.stretched(_STRETCH)
             sampler, curve = self._curve(times)
@@ -149,8 +150,8 @@ def _extinction(curve: SurvivalCurve, sample: Sample) -> tuple[float, float]:
     times = np.sort(sample.losses["time"])
     if not len(times):
         return curve.horizon, 0.0
-    sums = curve.by_span(curve.tally(sample, 0)).sum(axis=0, keepdims=True)
-    (weights, lived), rates = np.split(sums[0], 2), curve.rates(sums)[0]
+    totals = curve.by_span(curve.summed(sample, 0)).sum(axis=0, keepdims=True)
+    (weights, lived), rates = np.split(totals[0], 2), curve.rates(totals)[0]
     # The last few paths give wild rates, so none may exceed that of the later half of the hours lived.
     if (late := lived.cumsum() > lived.sum() / 2).any():
         rates[late] = np.fmin(rates[late], curve.copies * weights[late].sum() / lived[late].sum())

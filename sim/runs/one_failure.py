@@ -1,18 +1,12 @@
 """Which missions tell the chance that one disk's failure ends in a loss."""
 
+from ..notes import Note
 from ..rules.shortcuts import binomial_bound
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.distributions import Exponential
 from ..scenario.model import HEALINGS, Scenario
 
-UNTOLD_PER_FAILURE = (
-    "The risk per failure cannot be trusted, and may be far higher: this run may have missed losses that follow a "
-    'single failure. For a run that is aimed at one, set start.failed = 1 and mission = "until healthy".'
-)
-UNFINISHED_PER_FAILURE = (
-    "The risk per failure has no estimate: it needs a short run of its own, for which no time was left. "
-    "Raise --max-time."
-)
+UNTOLD_PER_FAILURE = Note("per failure untold", figure="risk per failure")
 
 
 def stand_in(scenario: Scenario) -> Scenario | None:

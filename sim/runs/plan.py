@@ -1,5 +1,6 @@
 """A plan fixes what each numbered chunk of a run is. It follows from the scenario and the seed alone, never a clock."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -7,22 +8,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import ScenarioError
-from ..estimate.mttdl import SurvivalCurve, TimeToLoss
+from ..estimate.estimator import Estimator
+from ..estimate.intervals import normal_quantile
 from ..estimate.per_failure import lone_columns
 from ..estimate.probability import Probability
+from ..estimate.shortcuts import allowed_for, widening
 from ..estimate.size import most_stripes
 from ..estimate.unavailability import OfControllers, Unavailability
+from ..notes import Note
+from ..results.run import Metric
 from ..rules.sample import StopFlag
-from ..sampler.sums import Sums
+from ..rules.shortcuts import Shortcut, error_of
+from ..sampler.sums import FEWEST_LOSSES, Sums
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
-from ..scenario.loader import variant
+from ..scenario.loader import may_be_unavailable
 from ..scenario.model import Scenario
-from ..scenario.uncertain import trial_values
 from .engines import Engine, prepare
 from .models import simulator_of
 from .mttdl_pilot import MttdlPilot
 from .options import Options
+from .record import Goal
 
 # Chunks start small, so that an easy run ends soon, and double a few times, so that a long one has little overhead.
 _FIRST_WORK = 16_000
@@ -32,15 +38,65 @@ _DOUBLINGS = 4
 ONE_FAILURE = "one failure"  # a short run for the loss per failure, where the others cannot tell it
 CHANCE_ALONE = "chance alone"  # the loss probability of a run whose sizes are not reported, and so get no work
 _STREAMS = ("probability", "mttdl", "availability", ONE_FAILURE, CHANCE_ALONE)
-_BLOCKING_KEYS = ("controller", "outage", "min_shards")  # no others can make data unavailable
+
+
+class AnyPlan(ABC):
+    """For one metric of an array, a cluster or a system of parts. It also reads the metric off its chunks' sums."""
+
+    @abstractmethod
+    def paths_before(self, chunk: int) -> int: ...
+
+    @abstractmethod
+    def run_chunk(self, chunk: int, stop: StopFlag) -> Sums | None:
+        """None if it was stopped."""
+
+    @property
+    @abstractmethod
+    def shortcuts(self) -> tuple[Shortcut, ...]: ...
+
+    @abstractmethod
+    def sampled(self, sums: Sums, goal: Goal) -> Metric:
+        """The metric before any allowance for shortcuts."""
+
+    @abstractmethod
+    def metric(self, sums: Sums, goal: Goal) -> Metric: ...
+
+    @abstractmethod
+    def allowance(self, sums: Sums, goal: Goal) -> float:
+        """The share by which the interval allows for errors that are alike in every run, and never average out."""
+
+    @abstractmethod
+    def has_lasting_doubt(self, sums: Sums) -> bool:
+        """One that no longer run would lift."""
+
+    def is_at_its_limit(self, sums: Sums, goal: Goal, metric: Metric) -> bool:
+        """Whether the sampling alone meets the goal, but an allowance or a doubt lasts however long the run."""
+        if metric.converged or metric.losses < FEWEST_LOSSES:
+            return False
+        sampled = metric if self._is_as_sampled else self.sampled(sums, goal)
+        if sampled.relative_error is None or sampled.relative_error * normal_quantile(goal.confidence) > goal.precision:
+            return False
+        if not metric.trusted:
+            return sampled.trusted or self.has_lasting_doubt(sums)
+        return self._is_too_wide(sums, goal, metric)
+
+    @property
+    def _is_as_sampled(self) -> bool:
+        return not error_of(self.shortcuts)
+
+    def _is_too_wide(self, sums: Sums, goal: Goal, metric: Metric) -> bool:
+        # An allowance may include one unseen mission, which more missions do make up for.
+        return self.allowance(sums, goal) >= goal.precision + 1 / metric.paths
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(AnyPlan):
+    """For an array or a cluster."""
+
     seed: int
     stream: int
     sampler: Engine
-    estimator: Probability | TimeToLoss | SurvivalCurve | Unavailability
+    estimator: Estimator
 
     def paths_before(self, chunk: int) -> int:
         first = max(round(_FIRST_WORK / self.sampler.work), 1)
@@ -50,7 +106,6 @@ class Plan:
         )
 
     def run_chunk(self, chunk: int, stop: StopFlag) -> Sums | None:
-        """None if it was stopped."""
         first = self.paths_before(chunk)
         with _lent(_rng(self.seed, self.stream, chunk + 1)) as rng:
             sample = self.sampler.simulate(self.paths_before(chunk + 1) - first, rng, stop)
@@ -58,7 +113,24 @@ class Plan:
             return None
         scenario = self.estimator.scenario if isinstance(self.estimator, Probability) else None
         aside = lone_columns(sample, first, self.sampler.weighting.scale, scenario)
-        return replace(self.estimator.tally(sample, first), aside=aside)
+        return replace(self.estimator.summed(sample, first), aside=aside)
+
+    @property
+    def shortcuts(self) -> tuple[Shortcut, ...]:
+        return self.sampler.weighting.shortcuts
+
+    def sampled(self, sums: Sums, goal: Goal) -> Metric:
+        return replace(self.estimator.metric(sums, *goal), keeping=self.sampler.weighting.keeping)
+
+    def metric(self, sums: Sums, goal: Goal) -> Metric:
+        return allowed_for(self.sampled(sums, goal), self.shortcuts, goal.precision, self.estimator.is_chance)
+
+    def allowance(self, sums: Sums, goal: Goal) -> float:
+        return self.estimator.lasting_factor(sums) * widening(self.shortcuts) - 1
+
+    def has_lasting_doubt(self, sums: Sums) -> bool:
+        weighting = self.sampler.weighting
+        return (self.estimator.has_lasting_doubt(sums) and weighting.is_trusted(sums)) or not weighting.can_be_trusted
 
 
 def _rng(seed: int, stream: int, index: int) -> np.random.Generator:
@@ -82,7 +154,7 @@ def _lent(like: np.random.Generator) -> Iterator[np.random.Generator]:
         _spare_generators.append(rng)
 
 
-def metrics_for(scenario: Scenario, options: Options) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def metrics_for(scenario: Scenario, options: Options) -> tuple[tuple[str, ...], tuple[Note, ...]]:
     """The metrics to estimate, and notes on any that would come by default but cannot."""
     if options.metric == "mttdl" and scenario.no_mttdl:
         raise ScenarioError(f"metric: there is no MTTDL, as {scenario.no_mttdl}. Use the metric probability.")
@@ -93,17 +165,14 @@ def metrics_for(scenario: Scenario, options: Options) -> tuple[tuple[str, ...], 
     if scenario.until_healthy:
         return ("probability",), ()
     names = ("probability",) if scenario.no_mttdl else ("probability", "mttdl")
-    notes = (f"There is no MTTDL, as {scenario.no_mttdl}.",) if scenario.no_mttdl else ()
+    notes = (Note("no MTTDL", figure="MTTDL", reason=scenario.no_mttdl),) if scenario.no_mttdl else ()
     try:
         for part in scenario.parts:
             if part.can_be_unavailable:
                 simulator_of(part, watches=True).program(options.engine)
     except ScenarioError as error:
-        return names, (*notes, f"The unavailability is left out. {error}")
-    blocking = [each for each in scenario.uncertain if any(key in repr(each) for key in _BLOCKING_KEYS)]
-    others = (variant(scenario, values) for values in trial_values(blocking, len(scenario.parts)))
-    can_be_unavailable = scenario.can_be_unavailable or any(other.can_be_unavailable for other in others)
-    return (*names, "availability") if can_be_unavailable else names, notes
+        return names, (*notes, Note("no unavailability", figure="unavailability", reason=str(error)))
+    return (*names, "availability") if may_be_unavailable(scenario) else names, notes
 
 
 def make_plan(

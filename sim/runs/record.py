@@ -1,11 +1,11 @@
 """What a checkpoint keeps of the work on one metric."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..notes import Note
 from ..results.run import Checked, Details, Interruptions, Metric
 from ..sampler.sums import Sums
 
@@ -24,10 +24,14 @@ class Answer:
 
     metric: Metric
     details: Details | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     interruptions: Interruptions | None = None
     loss_per_failure: Checked | None = None
-    per_failure_doubts: tuple[str, ...] = ()  # notes on the shortcuts that end the trust in it
+    per_failure_doubts: tuple[Note, ...] = ()  # notes on the shortcuts that end the trust in it
+
+    @property
+    def worded(self) -> tuple[str, ...]:
+        return *self.notes, *self.per_failure_doubts, *(self.details.routes if self.details else ())
 
 
 @dataclass(frozen=True)
@@ -48,31 +52,16 @@ class Record:
     is_at_its_limit: bool = False  # whether shortcuts alone keep the answer from its goal
 
 
-def with_trust_inherited(saved: Mapping[str, Any], metric: Mapping[str, Any] | None) -> dict[str, Any]:
-    """A saved result or answer. Earlier releases kept only a metric's trust, so its doubt passes to what lacks one."""
-    if not metric or metric.get("trusted", True):
-        return dict(saved)
-
-    def doubted(holder: Mapping[str, Any], *keys: str) -> dict[str, Any]:
-        return {**holder, **{key: {"trusted": False} | holder[key] for key in keys if holder.get(key)}}
-
-    found = doubted(saved, "loss_per_failure")
-    if details := saved.get("details"):
-        parts = {name: doubted(part, "loss_probability") for name, part in dict(details.get("parts", {})).items()}
-        found["details"] = doubted(details, "bytes_lost", "nomdl", "unavailability") | {"parts": parts}
-    return found
-
-
-def to_sums(tally: Sums) -> dict[str, Any]:
+def to_sums(sums: Sums) -> dict[str, Any]:
     """Plain data, which JSON keeps to the last bit."""
-    routes = {str(route): sums.tolist() for route, sums in tally.routes.items()}
-    nested = {"routes": routes, "parts": list(map(to_sums, tally.parts))}
-    return {name: np.asarray(value).tolist() for name, value in vars(tally).items() if name not in nested} | nested
+    routes = {str(route): data.tolist() for route, data in sums.routes.items()}
+    nested = {"routes": routes, "parts": list(map(to_sums, sums.parts))}
+    return {name: np.asarray(value).tolist() for name, value in vars(sums).items() if name not in nested} | nested
 
 
-def from_sums(sums: dict[str, Any], like: Sums) -> Sums:
-    routes = {int(route): np.array(values) for route, values in sums["routes"].items()}
-    lanes = np.array(sums["lanes"]).reshape(like.lanes.shape)
-    parts = tuple(map(from_sums, sums["parts"], like.parts))
-    powers, aside, size_powers = (np.array(sums[name]) for name in ("powers", "aside", "size_powers"))
-    return Sums(sums["paths"], sums["losses"], powers, lanes, routes, aside, parts, size_powers)
+def from_sums(data: dict[str, Any], like: Sums) -> Sums:
+    routes = {int(route): np.array(values) for route, values in data["routes"].items()}
+    lanes = np.array(data["lanes"]).reshape(like.lanes.shape)
+    parts = tuple(map(from_sums, data["parts"], like.parts))
+    powers, aside, size_powers = (np.array(data[name]) for name in ("powers", "aside", "size_powers"))
+    return Sums(data["paths"], data["losses"], powers, lanes, routes, aside, parts, size_powers)

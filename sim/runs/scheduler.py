@@ -4,7 +4,6 @@ import logging
 import pickle
 import time
 import uuid
-import warnings
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError, wait
@@ -15,12 +14,12 @@ from typing import Any, NamedTuple
 from distributed import Client
 from distributed.client import ClosedClientError
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
+from ..notes import Note, warn
 from .identity import CODE
-from .remote import Batch, gate, run_chunks
-from .roster import Roster, Survey
-from .waiting import GRACE, KeepWaiting, start, wait_for
-from .workers import Chunk, Tallies, Threads, Work, compiling
+from .remote import Batch, Roster, Survey, gate, run_chunks
+from .waiting import GRACE, KeepWaiting, StoppedError, start, wait_for
+from .workers import Chunk, Chunks, Threads, Work, compiling
 
 CONNECT_SECONDS = 8.0
 LOCAL_SECONDS = 0.2  # a metric that needs no longer is done before the cluster could answer
@@ -76,7 +75,8 @@ class Cluster:
         self._client: Any = self._scheduler
         if isinstance(self._scheduler, str):
             self._client = self._cleanup.enter_context(_connection(self._scheduler.strip(), keep_waiting))
-        compiling(self._local.programs[0])
+        for program in self._local.programs[:1]:
+            compiling(program)
         self._roster = self._cleanup.enter_context(closing(Roster(self._client, self._local.programs)))
         deadline = time.monotonic() + CONNECT_SECONDS
         while self._roster.survey is None and keep_waiting():
@@ -90,9 +90,10 @@ class Cluster:
         self._local.get_ready(keep_waiting)
         while founders.compiling & self._survey().compiling and keep_waiting():
             time.sleep(0.01)
-        self._warn_of_changes()
+        if keep_waiting():
+            self._warn_of_changes()
 
-    def tallies(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Tallies[Chunk]:
+    def chunks(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Chunks[Chunk]:
         position, owed = _Position(plan, first), first + 1
         while True:
             yield from self._here(position, owed, keep_waiting)
@@ -100,13 +101,13 @@ class Cluster:
                 return
             owed = yield from self._there(position, keep_waiting)
 
-    def _here(self, position: _Position, owed: int, keep_waiting: KeepWaiting) -> Tallies[Any]:
+    def _here(self, position: _Position, owed: int, keep_waiting: KeepWaiting) -> Chunks[Any]:
         """Run chunks on this machine: up to `owed`, for a moment at least, and until some worker is ready."""
         first, began = position.chunk, time.monotonic()
-        with closing(self._local.tallies(position.plan, first, keep_waiting)) as tallies:
-            for tally in tallies:
+        with closing(self._local.chunks(position.plan, first, keep_waiting)) as outcomes:
+            for outcome in outcomes:
                 position.chunk += 1
-                yield tally
+                yield outcome
                 self._warn_of_changes()
                 seconds = time.monotonic() - began
                 if position.chunk >= owed and seconds >= LOCAL_SECONDS and self._survey().ready:
@@ -133,9 +134,9 @@ class Cluster:
                     return tasks[0].chunks.stop
                 position.timed(tasks[0].chunks, batch.seconds)
                 tasks.popleft().future.release()
-                for tally in batch.tallies:
+                for outcome in batch.outcomes:
                     position.chunk += 1
-                    yield tally
+                    yield outcome
             return position.chunk
         finally:
             for task in tasks:
@@ -150,20 +151,20 @@ class Cluster:
     def _collect(self, task: _Task, keep_waiting: KeepWaiting) -> Batch | None:
         """Dask itself moves a task from a lost worker to another of `task.workers`, while one is left."""
 
-        def fetch() -> Batch | str | None:
+        def fetch() -> Batch | Note | None:
             try:
                 batch: Batch | None = task.future.result()[-1]
             except (CancelledError, OSError, ScenarioError):  # a scenario's fault is raised here too, in its turn
                 return None
             except Exception as error:
-                return f"A task failed ({error!r}), so its chunks ran on this machine."
+                return Note("task failed", error=repr(error))
             return batch
 
         def may_finish() -> bool:
             return keep_waiting() and not self._survey().ready.keys().isdisjoint(task.workers)
 
         outcome = wait_for(start(fetch), may_finish)
-        if isinstance(outcome, str):
+        if isinstance(outcome, Note):
             self._warn("task", outcome)
             return None
         return outcome
@@ -174,16 +175,16 @@ class Cluster:
     def _warn_of_changes(self) -> None:
         survey = self._survey()
         for address, reason in survey.refused.items():
-            self._warn(address, f"{reason} It is refused, and the run goes on without it. {_SAME_VERSION}")
+            self._warn(address, Note("worker refused", reason=reason))
         if survey.scheduler_lost:
-            self._warn("lost", "The connection is lost. The run goes on, on this machine, and loses nothing.")
+            self._warn("lost", Note("scheduler lost"))
         elif not (survey.ready or survey.compiling):
-            self._warn("empty", "It has no workers to use. The run goes on, on this machine, until one joins.")
+            self._warn("empty", Note("no workers"))
 
-    def _warn(self, topic: str, message: str) -> None:
+    def _warn(self, topic: str, note: Note) -> None:
         if topic not in self._warned:
             self._warned.add(topic)
-            warnings.warn(f"scheduler: {message}", ScenarioWarning, stacklevel=2)
+            warn(note)
 
 
 @contextmanager
@@ -205,6 +206,8 @@ def _connection(address: str, keep_waiting: KeepWaiting) -> Iterator[Any]:
     try:
         client = wait_for(connecting, lambda: keep_waiting() and time.monotonic() < deadline)
         if not isinstance(client, Client):
+            if not keep_waiting():
+                raise StoppedError
             raise _unreachable(address, None if client is None or "Timed out" in str(client) else str(client))
         yield client
     finally:

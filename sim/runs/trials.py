@@ -16,11 +16,10 @@ from ..rules.sample import StopFlag
 from ..sampler.sums import Sums
 from ..scenario.loader import variant
 from ..scenario.model import Scenario
-from .answers import allowance_of, has_lasting_doubt, metric_of
 from .composite import plan_for
-from .engines import StoppedError
 from .plan import CHANCE_ALONE
 from .record import Goal
+from .waiting import StoppedError
 
 _ERROR = 0.03  # a run's relative standard error, at which some thirty draws reach ±1%
 _USUAL_CHUNKS, _CHUNKS_WITHOUT_LOSS, _MOST_CHUNKS = 8, 24, 128
@@ -77,23 +76,24 @@ class Trials:
         plan, numbers = plan_for(scenario, metric, self.engine, self.method, seed, stop), count()
 
         def chunks() -> Iterator[Sums]:
-            while tally := plan.run_chunk(next(numbers), stop):
-                yield tally
+            while sums := plan.run_chunk(next(numbers), stop):
+                yield sums
             raise StoppedError
 
         goal = Goal(2 * _ERROR, self.confidence)
         for done, first in enumerate(islice(accumulate(chunks(), add), _MOST_CHUNKS), 1):
-            found = metric_of(plan, first, goal)
+            found = plan.metric(first, goal)
             if found.high == 0:
                 return Trial(found)
-            if found.trusted or has_lasting_doubt(plan, first) if found.losses else done >= _CHUNKS_WITHOUT_LOSS:
+            is_judged = found.losses and (found.trusted or plan.has_lasting_doubt(first))
+            if is_judged or (not found.losses and done >= _CHUNKS_WITHOUT_LOSS):
                 break
         first_paths = plan.paths_before(done)
         needed = first_paths * ((found.relative_error or 0.0) / _ERROR) ** 2
         end = first_paths + max(min(needed, plan.paths_before(_USUAL_CHUNKS)), first_paths)
         more = next(more for more in count(1) if plan.paths_before(done + more) >= end)
         second = reduce(add, islice(chunks(), more))
-        counted = metric_of(plan, second, goal)
+        counted = plan.metric(second, goal)
         # An outlier in the second stage is no fault: the spread between the runs takes it in.
         trusted = (found.trusted and bool(found.losses)) or counted.trusted
-        return Trial(replace(counted, trusted=trusted), allowance=allowance_of(plan, second, goal))
+        return Trial(replace(counted, trusted=trusted), allowance=plan.allowance(second, goal))

@@ -16,7 +16,7 @@ from . import models
 from .waiting import GRACE, KeepWaiting, fulfil, start, wait_for
 
 Chunk = TypeVar("Chunk", covariant=True)
-Tallies = Generator[Chunk, None, None]
+Chunks = Generator[Chunk, None, None]
 
 _compilations: dict[str, Future[None]] = {}
 
@@ -35,8 +35,8 @@ class Workers(Protocol):
     def get_ready(self, keep_waiting: KeepWaiting) -> None:
         """Wait for whatever must be compiled."""
 
-    def tallies(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Tallies[Chunk]:
-        """The tallies of chunks from `first` on, in order. Closing the generator drops the work under way."""
+    def chunks(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Chunks[Chunk]:
+        """What the chunks give, from `first` on, in order. Closing the generator drops the work under way."""
 
 
 def compiling(program: str) -> Future[None]:
@@ -59,7 +59,7 @@ class Threads:
         for program in self.programs:
             wait_for(compiling(program), keep_waiting)
 
-    def tallies(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Tallies[Chunk]:
+    def chunks(self, plan: Work[Chunk], first: int, keep_waiting: KeepWaiting) -> Chunks[Chunk]:
         stop, chunks = np.zeros(1, np.uint8), count(first)
         orders: SimpleQueue[tuple[Future[Chunk | None], int] | None] = SimpleQueue()
         ordered: deque[Future[Chunk | None]] = deque()
@@ -74,10 +74,10 @@ class Threads:
                 while len(ordered) < 3 * self.threads:  # enough that one slow chunk leaves no thread idle
                     ordered.append(Future())
                     orders.put((ordered[-1], next(chunks)))
-                tally = wait_for(ordered.popleft(), keep_waiting)
-                if tally is None:
+                outcome = wait_for(ordered.popleft(), keep_waiting)
+                if outcome is None:
                     return
-                yield tally
+                yield outcome
         finally:
             stop[0] = 1
             for _ in threads:

@@ -7,8 +7,10 @@ from ..analytic.prediction import Prediction
 from ..analytic.reference import chain_of, rates_for
 from ..analytic.solve import loss_curve
 from ..estimate.risk import UNKNOWN
+from ..notes import Note
 from ..results.run import Estimate, Metric, Result, is_doubted, resting_on
-from ..runs.api import times_to_loss
+from ..runs.missions import times_to_loss
+from ..runs.run import Run
 from ..scenario.model import Scenario
 from . import statistics
 from .statistics import PValues
@@ -22,28 +24,28 @@ _FAILURES_A_SECOND = 500_000
 class Evidence(NamedTuple):
     measured: Estimate = UNKNOWN
     test: PValues = PValues()
-    remark: str = ""
+    remark: Note | None = None
 
 
 def weigh(prediction: Prediction, result: Result, tolerance: float) -> Evidence:
     """Test a prediction against the estimate of the same quantity."""
     source = result.mttdl_hours if prediction.metric.startswith("mttdl") else result.loss_probability
     if source is None:
-        return Evidence(remark="it was not simulated")
+        return Evidence(remark=Note("not simulated"))
     allowed = statistics.allowed_range(*prediction.bounds, tolerance)
     measured = _measured(prediction.metric, source, result)
     measured = resting_on(measured, source, *([result.loss_probability] if measured is not source else []))
     if is_doubted(measured):
-        return Evidence(measured, remark="the estimate cannot be trusted")
+        return Evidence(measured, remark=Note("estimate doubted"))
     if not source.losses and source.method == "plain" and measured is source:
         if prediction.metric == "mttdl":
             excess = (source.low or 0.0) / allowed[1]
         else:
             excess = allowed[0] / (source.high or math.inf)
-        return Evidence(measured, statistics.no_loss_test(excess, result.confidence), "no loss was seen")
+        return Evidence(measured, statistics.no_loss_test(excess, result.confidence), Note("no loss seen"))
     error = _relative_error(measured, result.confidence)
     if not measured.estimate or error is None or not (source.converged or source.effective_samples >= _FEWEST_LOSSES):
-        return Evidence(measured, remark="too few losses were seen")
+        return Evidence(measured, remark=Note("few losses seen"))
     return Evidence(measured, statistics.normal_test(measured.estimate, error, allowed))
 
 
@@ -55,10 +57,10 @@ def distribution_is_affordable(scenario: Scenario, mttdl: float, draws: int, sec
     return draws * (disks / 10 + events * mttdl) <= _FAILURES_A_SECOND * seconds
 
 
-def weigh_distribution(result: Result, draws: int, tolerance: float) -> Evidence:
+def weigh_distribution(run: Run, result: Result, draws: int, tolerance: float) -> Evidence:
     """Test simulated times to loss against the chain's distribution. Raises ScenarioError if they are too dear."""
     scenario = result.scenario
-    times = times_to_loss(scenario, draws, result.seed)
+    times = times_to_loss(run, scenario, draws, result.seed)
     curve = loss_curve(chain_of(scenario), scenario.mission)
     gap, margin = statistics.largest_gap(curve.probability(times)), statistics.gap_margin(draws, result.confidence)
     measured = Estimate(gap, max(gap - margin, 0.0), min(gap + margin, 1.0))

@@ -2,7 +2,6 @@
 
 import json
 import os
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, Field, fields, is_dataclass, replace
@@ -12,11 +11,12 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError, create_model
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
 from ..files import PathLike
+from ..notes import unwarned
 from ..results.frames import DataFrame
 from ..results.run import FORMAT, PREDATES_CHECKS, Estimate, Result
-from ..runs.record import with_trust_inherited
+from ..results.stored import upgraded
 from ..scenario.loader import load
 from ..scenario.model import Scenario
 from .designs import Design, Skipped, Study
@@ -60,8 +60,7 @@ def restore(data: Mapping[str, Any], path: PathLike) -> Design | Study:
         raise ScenarioError(
             f"{path}: it is a result of the kind {data['kind'][:40]!r}, which cannot be read back in this way."
         )
-    with damage_explained(path), warnings.catch_warnings():
-        warnings.simplefilter("ignore", ScenarioWarning)  # they were given when it was run
+    with damage_explained(path), unwarned():  # its warnings were given when it was run
         return _design(data, {}) if data["kind"] == "run" else _study(data)
 
 
@@ -113,7 +112,7 @@ def _result(data: Mapping[str, Any]) -> Result:
     if not isinstance(data["scenario"], dict):  # `load` would take text for a file's name
         raise ValueError("its scenario is not a table")
     own = data.get("uncertain", {}).get("loss_probability", {}).get("at_own_values")
-    data = with_trust_inherited(data, own or data["loss_probability"] or data["mttdl_hours"])
+    data = upgraded(data, own or data["loss_probability"] or data["mttdl_hours"], data.get("note_kinds", {}))
     details = data["details"]
     if details:
         details = details | {"loss_curve": {point["hours"]: point for point in details["loss_curve"]}}
@@ -122,7 +121,7 @@ def _result(data: Mapping[str, Any]) -> Result:
         scenario = load(data["scenario"])
     except ScenarioError as error:
         raise ValueError(f"in its scenario, {error}") from None
-    warned = TypeAdapter(tuple[str, ...]).validate_python(data.get("warnings", scenario.warnings))
+    warned = tuple(data.get("warnings", scenario.warnings))
     result = Result(scenario=scenario.changed(warnings=warned), **dict(checked))
     _check_numbers(result)
     if data.get("self_checked") is not True and PREDATES_CHECKS not in result.notes:

@@ -10,10 +10,13 @@ from typing import Any, Unpack
 from ..analytic.models import CHAIN, as_row, predictions
 from ..analytic.prediction import Prediction
 from ..errors import ScenarioError
+from ..notes import Note
 from ..results.frames import DataFrame, Row, as_frame
 from ..results.run import FORMAT, Result, is_doubted
-from ..runs.api import run_many
-from ..runs.options import KeywordsButPrecision, Options, check_max_time, fraction, showing_keywords
+from ..runs.api import simulate
+from ..runs.options import KeywordsButPrecision, Options, fraction, showing_keywords
+from ..runs.run import Run
+from ..runs.waiting import StoppedError
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.describe import describe
 from ..scenario.distributions import Exponential
@@ -27,10 +30,11 @@ from .evidence import Evidence, distribution_is_affordable, weigh, weigh_distrib
 from .own_models import Expected, Models, as_text, ask, expectations, named_functions
 
 _PAPERS = ("rahman-", "wu-", "long-", "ivanichkina-")
+_USUAL_KEYS = ("mission", "layout", "disk", "rebuild", "part")  # every scenario has some of them
 _LOOSEST_PRECISION = 0.1  # beyond it an estimate's logarithm is not normal enough
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 1e-4, 0.5
 
-Sources = Source | Iterable[Source] | None
+Sources = Source | Iterable[Source] | Mapping[str, Source] | None
 
 
 @dataclass
@@ -57,6 +61,8 @@ def validate(
     **keywords: Unpack[KeywordsButPrecision],
 ) -> DataFrame:
     """Test every model that applies to some scenarios, by default the papers', and give a row for each test.
+
+    Rows are named by the scenarios' names, or by a mapping's keys.
 
     `models` are your own functions of a scenario: one, a list, or a mapping from names. Each gives the MTTDL in hours,
     a (low, high) pair, a mapping from "mttdl" and "probability" to either, or None where it does not apply. `expect`
@@ -91,17 +97,17 @@ def run_validation(
     most_tests = sum(len(case.claims) + 1 for case in cases)
     if precision is None:
         precision = min(z * statistics.needed_error(tolerance, most_tests, level), _LOOSEST_PRECISION)
-    results = run_many([case.scenario for case in cases], precision=precision, **keywords)
+    run = Run(precision=precision, **keywords)
+    results = simulate(run, [case.scenario for case in cases])
     for case, result in zip(cases, results, strict=False):
         case.result = result
         case.evidence = {index: weigh(claim, result, tolerance) for index, claim in enumerate(case.claims)}
 
     finished = False
-    if len(results) == len(cases) and results[-1].stopped != "interrupted":
-        seconds = check_max_time(keywords.get("max_time", Options.max_time))
-        with suppress(KeyboardInterrupt):
+    if not run.is_cancelled:
+        with run.heeding_ctrl_c(), suppress(KeyboardInterrupt, StoppedError):
             for case in cases:
-                _test_distribution(case, statistics.needed_draws(precision / z), seconds, tolerance)
+                _test_distribution(run, case, statistics.needed_draws(precision / z), tolerance)
             finished = True
 
     rows = _rows(cases, level)
@@ -143,14 +149,14 @@ def _cases(
         if expected:
             raise ScenarioError("expect: name the scenario that it is expected of.")
         sources = [name for paper in _PAPERS for name in shipped_names() if name.startswith(paper)]
-    listed = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, str | Mapping) else [sources]
+    listed = _labelled(sources)
     if not listed:
         raise ScenarioError("there is no scenario to validate. Give one or more, or None for the papers'.")
     cases: list[_Case] = []
-    for place, source in enumerate(listed, 1):
+    for place, (name, source) in enumerate(listed, 1):
         scenario = source if isinstance(source, Scenario) and not overrides else load(source, overrides)
         scenario = certain(scenario, "validate")
-        label = str(source) if isinstance(source, str | os.PathLike) else scenario.name
+        label = name or scenario.name
         if not label or any(case.label == label for case in cases):
             label = f"{label or 'scenario'} ({place})"
         claims, no_chain = predictions(scenario)
@@ -163,19 +169,27 @@ def _cases(
     return cases
 
 
-def _test_distribution(case: _Case, draws: int, seconds: float, tolerance: float) -> None:
+def _labelled(sources: Source | Iterable[Source]) -> list[tuple[str, Source]]:
+    """A mapping is one scenario's keys, unless it gives names to scenarios, as for `compare`."""
+    if isinstance(sources, Mapping) and sources and not any(str(key).split(".")[0] in _USUAL_KEYS for key in sources):
+        return [(str(name), source) for name, source in sources.items()]
+    listed = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, str | Mapping) else [sources]
+    return [(str(source) if isinstance(source, str | os.PathLike) else "", source) for source in listed]
+
+
+def _test_distribution(run: Run, case: _Case, draws: int, tolerance: float) -> None:
     """Add the test of the chain's whole distribution, where there is a chain and plain sampling can afford it."""
     mean = next((claim for claim in case.claims if (claim.model, claim.metric) == (CHAIN, "mttdl")), None)
     if case.result is None or case.no_chain or mean is None or case.scenario.kind == "composite":
         return
-    if distribution_is_affordable(case.scenario, mean.value, draws, seconds):
+    if distribution_is_affordable(case.scenario, mean.value, draws, run.options.max_seconds):
         with suppress(ScenarioError):  # ageing can make losses much rarer than the chain has them
-            case.evidence[len(case.claims)] = weigh_distribution(case.result, draws, tolerance)
+            case.evidence[len(case.claims)] = weigh_distribution(run, case.result, draws, tolerance)
             case.claims.append(Prediction(CHAIN, "distribution", 0.0, mean.kind, note=mean.note))
 
 
 def _rows(cases: Sequence[_Case], level: float) -> list[Row]:
-    not_reached = Evidence(remark="it was not simulated")
+    not_reached = Evidence(remark=Note("not simulated"))
     tests = [
         (case, claim, case.evidence.get(index, not_reached))
         for case in cases
@@ -207,11 +221,8 @@ def _hint(case: _Case, rows: Sequence[Row]) -> str | None:
     policy, is_exponential = scenario.rebuild.policy, isinstance(scenario.rebuild.time, Exponential)
     if policy == "serial" and is_exponential:
         return None
-    return (
-        f"In {case.label}, rebuild.policy is {policy} and rebuild times are {'' if is_exponential else 'not '}"
-        "exponential. The textbook formula assumes serial, exponential rebuilds, which matters with two or more "
-        "parities. If your value comes from it, set rebuild.policy=serial and give an exponential rebuild.time."
-    )
+    times = "exponential" if is_exponential else "not exponential"
+    return str(Note("textbook rebuilds", label=case.label, policy=policy, times=times))
 
 
 def _about(case: _Case, rows: Sequence[Row]) -> dict[str, Any]:
@@ -223,8 +234,8 @@ def _about(case: _Case, rows: Sequence[Row]) -> dict[str, Any]:
         "seed": case.result.seed if case.result else None,
         "converged": bool(case.result and case.result.converged),
         "stopped": case.result.stopped if case.result else "interrupted",
-        "notes": list(case.result.notes) if case.result else [],
-        "warnings": list(case.scenario.warnings),
+        "notes": list(map(str, case.result.notes)) if case.result else [],
+        "warnings": list(map(str, case.scenario.warnings)),
         "hint": _hint(case, rows),
         "scenario": dict(case.scenario.document),
     }

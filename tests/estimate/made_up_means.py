@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stripesim.estimate.averaging import Guide, Mean, Run
+from stripesim.estimate.averaging import Guide, Mean, Probe
 from stripesim.estimate.space import Space
 from stripesim.results.run import Metric
 from stripesim.scenario.doubt import Listed, Ranged
@@ -43,9 +43,9 @@ def mean_of(inputs, risk, seed, precision, trusted=lambda **values: True, most=2
         value = risk(**values) * rng.normal(1, NOISE)
         return Metric(value, 0.96 * value, 1.04 * value, "rare", "", True, NOISE, 1, 1, 1.0, trusted(**values))
 
-    mean = Mean(space, [Run(point, run(point)) for point in space.survey()], plain=False)
+    mean = Mean(space, [Probe(point, run(point)) for point in space.survey()], plain=False)
     while mean.draws < most:
-        guide = Guide.of(space, mean.runs)
+        guide = Guide.of(space, mean.probes)
         for _ in range(mean.next_round):
             draw = guide.draw(rng)
             mean.add(draw, run(draw.point))

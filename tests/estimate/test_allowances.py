@@ -1,12 +1,13 @@
 """What a shortcut may get wrong goes into every figure that rests on it, once, and no more time is spent on it."""
 
 import pytest
+from estimate.partway import kinds
 from large.support import digits
 
 import stripesim
 from stripesim.report.verdicts import shortfalls
+from stripesim.runs.metrics import Metrics
 from stripesim.runs.models import simulator_of
-from stripesim.runs.runner import Runner
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*a disk lives only")
 
@@ -64,13 +65,13 @@ def test_the_nomdl_of_parts_has_the_slack_of_their_loss_probability():
 def test_a_shortcut_is_named_where_it_ends_the_trust_in_the_risk_per_failure():
     two_frail = FRAIL["disk"] | {"unlike": [{"count": 98, "mttf": "1e12 h"}]}
     result = run(SPARSE | {"mission": "1e4 h", "rebuild.time": "2 h", "disk": two_frail}, method="plain")
-    [note] = (note for note in result.notes if note.startswith("The risk per failure cannot be trusted"))
+    [note] = (note for note in result.notes if note.values.get("figure") == "risk per failure")
     assert not result.loss_per_failure.trusted
     assert "the same disks are down again" in note
 
 
 def test_a_note_says_so_if_no_time_is_left_for_the_risk_per_failure(monkeypatch):
-    monkeypatch.setattr(Runner, "_turns", lambda runner: ((job, 1.0) for job in runner.jobs))
+    monkeypatch.setattr(Metrics, "_turns", lambda task: ((job, 1.0) for job in task.jobs))
     result = run({"mission": "1 day", "layout.code": "2+1", "disk.afr": "1%", "rebuild.time": "1 day"})
     assert result.loss_per_failure is None
-    assert any(note.startswith("The risk per failure has no estimate") for note in result.notes)
+    assert "per failure unfinished" in kinds(result)

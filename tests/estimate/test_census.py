@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 import pytest
+from estimate.partway import kinds
 
 import stripesim
 from stripesim.sampler import census
@@ -30,4 +31,4 @@ def test_a_run_whose_census_failed_says_so_and_does_not_wait_for_more_time(monke
     result = stripesim.run("vault", seed=1, precision=0.1, max_time="1 day", workers=1)
     assert result.stopped == "precision"
     assert not any(figure.trusted for figure in (*result.metrics.values(), result.details.nomdl))
-    assert sum("could not survey" in note for note in result.notes) == 2
+    assert kinds(result).count("unsurveyed") == 2

@@ -41,7 +41,7 @@ def metric_of(weights):
     paths, losses = np.zeros(len(weights), PATH), np.zeros(len(weights), LOSS)
     losses["path"], losses["weight"] = np.arange(len(weights)), weights
     estimator = Probability(stripesim.load(MIRROR), 1, Weighting(1e12, Audit(np.zeros(0), np.zeros(0), 0.0)))
-    return estimator.metric(estimator.tally(Sample(paths, losses), 0), 0.05, 0.95)
+    return estimator.metric(estimator.summed(Sample(paths, losses), 0), 0.05, 0.95)
 
 
 def test_weights_that_a_few_paths_carry_are_not_trusted():

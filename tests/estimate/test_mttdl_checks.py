@@ -5,7 +5,8 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from engines.harness import MISS, assert_pins, estimate, exponential, scenario, units
+from engines.harness import assert_pins, estimate, exponential, scenario, units
+from estimate.partway import answer_after, kinds
 from scipy import integrate, stats
 
 import stripesim
@@ -16,9 +17,6 @@ from stripesim.estimate.weighting import Weighting
 from stripesim.rules.memory import risky_tail
 from stripesim.rules.sample import LOSS, PATH, Sample
 from stripesim.rules.unevenness import Crowd, Unevenness, cover_variance
-from stripesim.runs.answers import answer_of
-from stripesim.runs.composite import plan_for
-from stripesim.runs.options import Options
 from stripesim.scenario.describe import to_toml
 from stripesim.scenario.distributions import Exponential
 
@@ -46,12 +44,8 @@ CROWDED = {  # 61% of the placements have no group in one rack, and the MTTDL is
 
 
 def after(chunks, system, method="auto"):
-    """The metric and the notes of a run that has done so many chunks, however far that is from its end."""
-    stop = np.zeros(1, np.uint8)
-    plan = plan_for(system, "mttdl", "numba", method, 1, stop)
-    first, *others = (plan.run_chunk(chunk, stop) for chunk in range(chunks))
-    answer = answer_of(system, Options(confidence=1 - MISS), "MTTDL", plan, sum(others, first))
-    return answer.metric, " ".join(answer.notes)
+    answer = answer_after(chunks, system, "mttdl", method=method)
+    return answer.metric, kinds(answer)
 
 
 def test_a_queue_that_grows_for_decades():
@@ -71,7 +65,7 @@ def test_the_run_finds_a_growing_queue_that_the_pilot_missed(monkeypatch, as_a_p
         8, stripesim.load(OVERLOADED | {"part": [{"name": "a"}, {"name": "b"}]} if as_a_part else OVERLOADED)
     )
     assert not metric.trusted
-    assert "still changing" in notes
+    assert "drifting" in notes
 
 
 def test_bad_units_that_gather_show_in_the_loss_rate_alone(monkeypatch):
@@ -81,7 +75,7 @@ def test_bad_units_that_gather_show_in_the_loss_rate_alone(monkeypatch):
     monkeypatch.setattr("stripesim.runs.mttdl_pilot._MOST_STRETCHES", 0)
     metric, notes = after(8, system)
     assert not metric.trusted
-    assert "still changing" in notes
+    assert "drifting" in notes
 
 
 def test_the_risk_of_a_duration_lies_in_a_longer_tail_than_the_duration():
@@ -92,7 +86,7 @@ def test_the_risk_of_a_duration_lies_in_a_longer_tail_than_the_duration():
 def test_a_crowd_that_only_some_placements_have():
     metric, notes = after(4, stripesim.load(CROWDED))
     assert not metric.trusted
-    assert "some placements are much safer" in notes
+    assert "placements" in notes
 
 
 @pytest.mark.parametrize("parts", [{}, {"part": [{"name": "a"}, {"name": "b", "rack.destroyed_every": "1e12 y"}]}])
@@ -147,7 +141,7 @@ def test_the_interval_allows_for_few_stripes():
     assert metric.trusted
     assert mttdl in metric
     assert metric.estimate**2 / metric.low < mttdl  # which sampling error alone would not have reached
-    assert "placements differ in risk" in notes
+    assert "allowance for placements" in notes
 
 
 def test_the_interval_of_parts_allows_for_their_few_stripes():
@@ -172,7 +166,7 @@ def test_a_rare_mission_that_survives_its_first_disks():
     )
     metric, notes = after(1, system)
     assert not metric.trusted
-    assert "survives" in notes
+    assert "survivors" in notes
 
 
 def test_early_losses_that_far_outnumber_the_late_ones():
@@ -199,7 +193,7 @@ def test_a_system_that_never_outlives_its_first_disks_has_no_long_run():
     sample.paths["hours"] = sample.losses["time"] = np.linspace(1, 99, 200)
     sample.losses["path"], sample.losses["weight"] = np.arange(200), 1.0
     curve = SurvivalCurve(1, Weighting(), 1000.0, 2000.0, True, branch_from=900.0)
-    assert curve.metric(curve.tally(sample, 0), 0.1, 0.95).estimate == pytest.approx(50, rel=0.01)
+    assert curve.metric(curve.summed(sample, 0), 0.1, 0.95).estimate == pytest.approx(50, rel=0.01)
 
 
 def test_the_parts_of_a_system_pass_on_what_no_longer_run_could_narrow():

@@ -4,13 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from estimate.partway import answer_after
 from scipy import integrate, stats
 
 import stripesim
-from stripesim.runs.answers import answer_of
-from stripesim.runs.composite import plan_for
 from stripesim.runs.models import simulator_of
-from stripesim.runs.options import Options
 
 pytestmark = pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
 
@@ -26,13 +24,10 @@ def run(keys, **settings):
 
 def doubts_after(chunks, scenario, metric):
     """The notes of a run that has done so many chunks, and has an estimate that it does not trust."""
-    stop = np.zeros(1, np.uint8)
-    plan = plan_for(scenario, metric, "numba", "auto", 1, stop)
-    first, *others = (plan.run_chunk(chunk, stop) for chunk in range(chunks))
-    answer = answer_of(scenario, Options(), metric, plan, sum(others, first))
+    answer = answer_after(chunks, scenario, metric, confidence=0.95)
     assert answer.metric.estimate
     assert not answer.metric.trusted
-    return " ".join(answer.notes)
+    return answer.notes
 
 
 def assert_finds(found, exact):
@@ -101,7 +96,7 @@ def test_a_run_that_has_hardly_met_a_rebuild_within_the_mission_is_not_trusted(k
     scenario = stripesim.load(keys, {"disk.replacement": wait})
     [route] = simulator_of(scenario).unforced_routes(scenario.horizon)
     assert route.chance == pytest.approx(chance, rel=0.1)
-    assert "Raise --max-time" in doubts_after(2, scenario, "probability")
+    assert any(note.values.get("needs_time") for note in doubts_after(2, scenario, "probability"))
 
 
 def test_a_run_goes_on_until_it_has_met_the_early_rebuilds():
@@ -169,7 +164,7 @@ LASTING = seldom({"dist": "exponential", "mean": "1000 h"}, 1e-8, "1e12 h")
 )
 def test_a_rare_disk_that_outlasts_all_the_missions(keys):
     mirror = {"mission": "1 y", "layout.code": "1+1", "rebuild.policy": "none"}
-    assert "long-lived" in doubts_after(2, stripesim.load(mirror | keys), "mttdl")
+    assert "survivors" in [note.kind for note in doubts_after(2, stripesim.load(mirror | keys), "mttdl")]
 
 
 def test_long_lives_add_nothing_where_bad_units_lose_the_data():

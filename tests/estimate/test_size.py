@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from estimate.partway import kinds
 
 import stripesim
 
@@ -32,7 +33,7 @@ def test_plain_sampling_that_meets_only_small_losses_does_not_trust_their_size()
     assert result.loss_probability.converged
     assert result.details.nomdl.estimate < NOMDL / 1000
     assert not (result.details.nomdl.trusted or result.details.bytes_lost.trusted)
-    assert any("NOMDL cannot be trusted" in note for note in result.notes)
+    assert "few large losses" in kinds(result)
 
 
 def test_plain_sampling_knows_the_size_where_all_losses_are_large():

@@ -2,17 +2,14 @@
 
 import math
 
-import numpy as np
 import pytest
 from clusters.outage_cases import unavailability
 from engines.harness import MISS, assert_pins
+from estimate.partway import answer_after, kinds
 from scipy import integrate, special, stats
 
 import stripesim
 from stripesim.rules.outages import table_error
-from stripesim.runs.answers import answer_of
-from stripesim.runs.composite import plan_for
-from stripesim.runs.options import Options
 from stripesim.scenario.distributions import Exponential, Fixed
 
 pytestmark = pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
@@ -23,11 +20,7 @@ HEAVY_LAW = stats.weibull_min(0.25)
 
 
 def after(chunks, keys, engine="numba", method="auto"):
-    """The answer of a run that has done so many chunks, however far that is from its end."""
-    system, stop = stripesim.load({}, keys), np.zeros(1, np.uint8)
-    plan = plan_for(system, "availability", engine, method, 1, stop)
-    first, *others = (plan.run_chunk(chunk, stop) for chunk in range(chunks))
-    return answer_of(system, Options(confidence=1 - MISS), "unavailability", plan, sum(others, first))
+    return answer_after(chunks, stripesim.load({}, keys), "availability", engine, method)
 
 
 def controllers(count, every, restart, journal=True):
@@ -49,13 +42,13 @@ def test_heavy_tailed_restarts_that_a_write_hole_cuts_short():
     assert answer.metric.trusted
     assert hours / 1e9 / 1000 in answer.metric
     assert answer.metric.estimate > 1.02 * hours / 1e9 / 1000
-    assert "losses during an interruption" in answer.notes[0]
+    assert kinds(answer)[0] == "allowance for interruptions"
 
 
 def test_interruptions_that_most_often_end_in_a_loss():
     answer = after(1, SOUND | controllers(1, "1e9 h", "500 h", False) | {"disk.mttf": "500 h", "rebuild.time": "1 s"})
     assert not answer.metric.trusted
-    assert "lost while the controllers are down" in answer.notes[0]
+    assert kinds(answer)[0] == "losses while down"
 
 
 @pytest.mark.parametrize(("mttf", "trusted"), [("500 h", False), ("50000 h", True)])
@@ -70,7 +63,7 @@ def test_a_mean_ends_soon_where_its_runs_can_never_be_trusted():
     keys["uncertain"] = {"disk.mttf": ["400 h", "500 h"]}
     result = stripesim.run(keys, metric="availability", seed=1, workers=1, max_time="1 day")
     assert (result.stopped, result.unavailability.trusted) == ("precision", False)
-    assert not any("--max-time" in note for note in result.notes)
+    assert not any(note.values.get("needs_time") for note in result.notes)
 
 
 def test_a_table_that_cannot_follow_regular_outages_says_so():

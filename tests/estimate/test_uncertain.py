@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from estimate.exact_means import exact_mean, exact_risk
 from estimate.made_up_means import SHAPES, UNIT, mean_of
+from estimate.partway import kinds
 from estimate.spiky_means import ANY_AGE, FAULT, SPIKY, STAGGERED, mixed
 
 import stripesim
@@ -122,7 +123,7 @@ def test_a_sliver_that_only_the_survey_meets_forbids_trust():
 def test_a_percentile_is_trusted_only_where_the_runs_bear_the_surface_out():
     def trust(risk):
         _, mean = mean_of(UNIT[:1], risk, seed=1, precision=0.1, most=32)
-        return [percentile.trusted for percentile in Guide.of(mean.space, mean.runs).percentiles().values()]
+        return [percentile.trusted for percentile in Guide.of(mean.space, mean.probes).percentiles().values()]
 
     assert all(trust(lambda x: 1e-6 * (1 + x) ** 4))
     assert not any(trust(lambda x: 1e-6 * 30 ** math.sin(1000 * x)))
@@ -190,7 +191,7 @@ def test_a_sensitivity_leaves_out_a_value_that_cannot_be():
     settings = {effect.key: effect.settings for effect in result.sensitivity.effects}
     assert result.converged
     assert [setting.risk == result.loss_probability for setting in settings["disk.lifetime"]] == [False, True]
-    assert sum("left out" in note for note in result.notes) == 1
+    assert kinds(result).count("run left out") == 1
 
 
 def test_inputs_that_cannot_be_together_have_no_mean_but_keep_the_run():

@@ -1,15 +1,15 @@
 import json
 import shutil
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from large.support import ARRAY, array, at_call, ctrl_c, digits, python, wait_until
 
 import stripesim
 from stripesim import ScenarioError, ScenarioWarning
-from stripesim.runs import checkpoint, job, plan, runner
+from stripesim.runs import checkpoint, job, plan
 from stripesim.runs.api import run_many
+from stripesim.runs.run import Run
 
 pytestmark = pytest.mark.filterwarnings("error::stripesim.ScenarioWarning")
 
@@ -89,7 +89,7 @@ def test_asking_for_more_continues_to_the_direct_digits(file, added, tighter):
 def test_asking_for_less_gives_all_there_is_and_says_so(file):
     tight, loose = run(checkpoint=file), run(checkpoint=file, precision=0.2)
     assert (loose.loss_probability, loose.precision) == (tight.loss_probability, 0.2)
-    assert "tighter precision" in loose.notes[-1]
+    assert loose.notes[-1].kind == "from a tighter goal"
     assert run(checkpoint=file) == tight
 
 
@@ -114,7 +114,7 @@ def test_points_that_fell_short_get_more_time_only_once_the_sweep_has_ended(file
         now = 0
 
     add = job.Job.add
-    monkeypatch.setattr(runner, "CLOCK", SimpleNamespace(now=lambda: Clock.now))
+    monkeypatch.setattr(Run, "now", lambda run: Clock.now)
     monkeypatch.setattr(job.Job, "add", lambda self, tally: (add(self, tally), setattr(Clock, "now", Clock.now + 1)))
     settings = {"seed": 2, "precision": 1e-6, "metric": "probability", "max_time": 3, "checkpoint": file}
     run_many(SERIES, **settings, progress=lambda stage, fraction: Clock.now == 5 and ctrl_c())
@@ -216,7 +216,7 @@ def test_a_finished_answer_of_format_1_is_given_as_it_is(file):
     assert result.to_dict()["mttdl_hours"] == saved["answer"]["metric"] | {"keeping": None}
     assert result.details.causes["disks"].low == probability["answer"]["details"]["causes"]["disks"]["low"]
     assert (result.seed, result.converged) == (5, True)
-    assert saved["code"] in result.notes[-1]
+    assert saved["code"] == result.notes[-1].values["code"]
 
 
 def test_unfinished_work_of_format_1_is_begun_again_and_kept(file):
@@ -224,7 +224,12 @@ def test_unfinished_work_of_format_1_is_begun_again_and_kept(file):
     with pytest.warns(ScenarioWarning, match="starts again"):
         result = run(checkpoint=file, metric="mttdl", precision=0.03)
     assert result.mttdl_hours == run(metric="mttdl", precision=0.03).mttdl_hours
-    assert f"{saved['answer']['metric']['estimate']:.4g}" in result.notes[-1]
+    assert result.notes[-1].values["ends"][0] == saved["answer"]["metric"]["estimate"]
     answer = saved["answer"] | {"interruptions": None, "loss_per_failure": None, "per_failure_doubts": []}
     answer["metric"] |= {"keeping": None}
-    assert records(file)[1] == saved | {"answer": answer, "self_checked": False, "is_at_its_limit": False}
+    assert records(file)[1] == saved | {
+        "answer": answer,
+        "self_checked": False,
+        "is_at_its_limit": False,
+        "note_kinds": {},
+    }

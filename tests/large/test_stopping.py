@@ -8,7 +8,7 @@ import pytest
 from large.support import ARRAY, ENDLESS, array, at_call, ctrl_c, interrupted_in, wait_until
 
 import stripesim
-from stripesim.runs import api
+from stripesim.runs import api, metrics
 
 SERIES = [array(layout__disks=disks) for disks in (4, 5, 6)]
 ENGINES = ["numba", "simpy", "literal"]
@@ -40,7 +40,7 @@ def test_ctrl_c_while_compiling(tmp_path):
 
 def test_ctrl_c_in_the_chain_keeps_the_estimate(monkeypatch, sigint):
     whole, released = stripesim.run(ARRAY, seed=1, precision=0.1), threading.Event()
-    monkeypatch.setattr(api, "with_reference", lambda result: (sigint(), released.wait()))
+    monkeypatch.setattr(metrics, "with_reference", lambda result: (sigint(), released.wait()))
     [result] = api.run_many([ARRAY, ARRAY], seed=1, precision=0.1)
     released.set()
     assert (result.stopped, result.markov, result.loss_probability) == ("interrupted", None, whole.loss_probability)

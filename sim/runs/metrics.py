@@ -1,64 +1,64 @@
-"""Run one scenario: add up chunks in order until each metric is precise enough, or time is up."""
+"""The metrics of one scenario: add up chunks in order until each is precise enough, or time is up."""
 
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from ..analytic.reference import with_reference
+from ..notes import Note
 from ..results.run import PREDATES_CHECKS, Result, Stop
-from ..rules.jit import CLOCK
+from ..scenario.arrays.model import ArrayScenario
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
-from .caveats import remarks
-from .checkpoint import Checkpoint
 from .composite import plan_for
 from .job import Job
-from .one_failure import UNFINISHED_PER_FAILURE, UNTOLD_PER_FAILURE, needs_stand_in, stand_in
-from .options import Options, Progress
+from .one_failure import UNTOLD_PER_FAILURE, needs_stand_in, stand_in
 from .plan import ONE_FAILURE, metrics_for
 from .record import Answer
-from .waiting import in_background
-from .workers import Workers
+from .run import Run
+from .waiting import in_background, start, wait_for
 
 _ASIDE = 0.1  # the most of the time that a run for the loss per failure alone may take before the metrics
 
 
-class Runner:
-    """Ctrl-C arrives as a KeyboardInterrupt from `progress`, which is called only where the sums are whole."""
+class Metrics:
+    """The task of estimating them at the keys' own values, in some `share` of the run's time."""
 
-    def __init__(
-        self, point: int, scenario: Scenario, seed: int, options: Options, checkpoint: Checkpoint | None
-    ) -> None:
-        self.point, self.scenario, self.seed, self.options, self.checkpoint = point, scenario, seed, options, checkpoint
-        names, self.omissions = metrics_for(scenario, options)
+    def __init__(self, run: Run, point: int, scenario: Scenario, share: float = 1.0) -> None:
+        self.run, self.point, self.scenario, self.share = run, point, scenario, share
+        self.options, self.checkpoint, self.seed = run.options, run.checkpoint, _nth_seed(run.seed, point)
+        names, self.omissions = metrics_for(scenario, self.options)
 
         def job(name: str) -> Job:
-            return Job(name, scenario, options, checkpoint.records(point, name) if checkpoint else ())
+            return Job(name, scenario, self.options, self.checkpoint.records(point, name) if self.checkpoint else ())
 
         self.jobs = [job(name) for name in names]
-        self.asides = [job(ONE_FAILURE)] if stand_in(scenario) and options.metric != "availability" else []
+        self.asides = [job(ONE_FAILURE)] if stand_in(scenario) and self.options.metric != "availability" else []
+        self._began = self._latest = 0.0
+        self._whole: Result | None = None
 
-    def run(self, workers: Workers, progress: Progress) -> Result:
-        def still_compiling() -> bool:
-            progress("compiling", 0.0)
-            return True
-
+    def advance(self) -> None:
+        run = self.run
+        self._began = self._latest = run.now()
         try:
-            if self.point == 0:
-                workers.get_ready(still_compiling)
-        except KeyboardInterrupt:
-            return self._result(0.0, interrupted=True)
-        began, interrupted = CLOCK.now(), False
-        try:
-            progress("pilot", 0.0)
+            run.goes_on("pilot", 0.0)
             for job, share in self._turns():
-                self._advance(job, workers, progress, began + share * self.options.max_seconds)
-        except KeyboardInterrupt:
-            interrupted = True
+                self._take_turn(job, self._began + share * self.share * self.options.max_seconds)
         finally:
-            seconds = CLOCK.now() - began
+            self._latest = run.now()
             self._keep()
-        if self.checkpoint and not interrupted:
+        if run.is_cancelled:
+            return
+        if self.checkpoint:
             self.checkpoint.finish(self.point)
-        return self._result(seconds, interrupted)
+        simulated = self._result("precision" if all(job.is_done for job in self.jobs) else "max_time")
+        self._whole = wait_for(start(partial(with_reference, simulated)), lambda: not run.is_cancelled)
+
+    def result(self) -> Result:
+        return self._whole or replace(self._result("interrupted"), markov_omitted="the run was interrupted")
 
     def _turns(self) -> Iterator[tuple[Job, float]]:
         """Jobs, and the share of the time by which each turn ends."""
@@ -84,22 +84,17 @@ class Runner:
             answers = [self.asides[0].answer(), *(() if needs_stand_in(self.scenario) else answers)]
         return next((answer for answer in answers if answer.loss_per_failure), None)
 
-    def _advance(self, job: Job, workers: Workers, progress: Progress, deadline: float) -> None:
-        began = latest = CLOCK.now()
-        if job.is_done or began >= deadline:
+    def _take_turn(self, job: Job, deadline: float) -> None:
+        began = self._latest = self.run.now()
+        if job.is_done or began >= deadline or self.run.is_cancelled:
             return
 
         def keep_waiting() -> bool:
-            nonlocal latest
-            now = CLOCK.now()
-            job.seconds, latest = job.seconds + now - latest, now
-            if self.checkpoint and self.checkpoint.is_due:
-                self._keep()
-                self.checkpoint.save()
-            is_main = job.plan and job.name != ONE_FAILURE
-            share = min(max(job.fraction, (now - began) / (deadline - began)), 1.0)
-            progress(job.name if is_main else "pilot", 0.0 if job.name == ONE_FAILURE else share)
-            return now < deadline
+            now = self.run.now()
+            job.seconds, self._latest = job.seconds + now - self._latest, now
+            is_aside, share = job.name == ONE_FAILURE, max(job.fraction, (now - began) / (deadline - began))
+            stage = "pilot" if is_aside or not job.plan else job.name
+            return self.run.goes_on(stage, 0.0 if is_aside else share, deadline, self._keep)
 
         if job.plan is None:
             pilot = partial(plan_for, job.scenario, job.name, self.options.engine, self.options.method, self.seed)
@@ -110,23 +105,21 @@ class Runner:
             if (first := in_background(partial(job.plan.run_chunk, 0), keep_waiting)) is None:
                 return
             job.add(first)
-        with closing(workers.tallies(job.plan, job.chunks, keep_waiting)) as tallies:
-            while not job.is_done and (tally := next(tallies, None)):
-                job.add(tally)
+        with closing(self.run.workers.chunks(job.plan, job.chunks, keep_waiting)) as outcomes:
+            while not job.is_done and (sums := next(outcomes, None)):
+                job.add(sums)
 
     def _keep(self) -> None:
         for job in (*self.asides, *self.jobs):
             if self.checkpoint and (record := job.record(self.point)):
                 self.checkpoint.keep(record)
 
-    def _result(self, seconds: float, interrupted: bool) -> Result:
-        answers = {job.name: job.answer() for job in self.jobs}
+    def _result(self, stopped: Stop) -> Result:
+        answers, interrupted = {job.name: job.answer() for job in self.jobs}, stopped == "interrupted"
         metrics = {name: answer.metric for name, answer in answers.items()}
-        is_done = all(job.is_done for job in self.jobs)
-        stopped: Stop = "interrupted" if interrupted else "precision" if is_done else "max_time"
         # A metric that Ctrl-C kept from starting needs no advice about --max-time.
         noted = (answer for answer in answers.values() if answer.metric.paths or not interrupted)
-        notes = [*(note for answer in noted for note in answer.notes), *self.omissions, *remarks(self.scenario)]
+        notes = [*(note for answer in noted for note in answer.notes), *self.omissions, *self._on_the_model()]
         told = self._per_failure(list(answers.values()))
         chance = told.loss_per_failure if told else None
         if told and PREDATES_CHECKS in told.notes:
@@ -134,7 +127,7 @@ class Runner:
         if told and chance and not chance.trusted:
             notes += told.per_failure_doubts or [UNTOLD_PER_FAILURE]
         elif not (chance or interrupted or all(job.is_done for job in self.asides)):
-            notes.append(UNFINISHED_PER_FAILURE)
+            notes.append(Note("per failure unfinished", figure="risk per failure", needs_time=True))
         return Result(
             scenario=self.scenario,
             seed=self.seed,
@@ -148,7 +141,22 @@ class Runner:
             details=answers["probability"].details if "probability" in answers else None,
             unavailability=metrics.get("availability"),
             interruptions=answers["availability"].interruptions if "availability" in answers else None,
-            seconds=seconds,
+            seconds=self._latest - self._began,
             notes=tuple(dict.fromkeys(notes)),
             loss_per_failure=chance,
         )
+
+    def _on_the_model(self) -> Iterator[Note]:
+        """What it takes for granted that may make the risk look low."""
+        for part in self.scenario.parts:
+            if isinstance(part, ClusterScenario) and part.has_outages and self.options.metric != "availability":
+                yield Note("harmless outages")
+            if isinstance(part, ArrayScenario) and part.layout.distributed_spares is not None and part.spares:
+                if not part.spares.delivery.mean:
+                    yield Note("instant deliveries")
+                if part.rebuild.after_wait:
+                    yield Note("perfect spreading")
+
+
+def _nth_seed(seed: int, index: int) -> int:
+    return int(np.random.SeedSequence([seed, index]).generate_state(1, np.uint64)[0]) >> 16 if index else seed

@@ -1,121 +1,220 @@
-"""What is legal in any scenario but hardly meant. Each doubt starts with its key."""
+"""What is legal in a scenario but hardly meant. Each doubt is about one key, and `report/notes` has its words."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from ..wording import HOURS_PER_YEAR, period, size_text
+from ..notes import Note
+from ..wording import HOURS_PER_YEAR
+from .arrays.model import ArrayScenario
+from .clusters.model import ClusterScenario
 from .distributions import Distribution, Fixed
+from .document import Document
 from .faults import Place, shown
 from .keys import TABLES
-from .model import Scenario
+from .model import LEVELS, Scenario
 from .observations import ENOUGH_FOR_A_HAZARD
 from .quantities import without_bound
+from .typical import SHARDS_ON_A_DISK
+
+NO_EFFECT = "no effect"
 
 _SHORT_LIFE = 1_000.0  # hours; "200.000 h", with a point for the thousands, falls below it
 _LOW_AFR = 0.0005
 _MANY_READ_ERRORS = 1_000
 _SELDOM_HEALTHY = 2.0  # failures within one repair
-
-_WITHOUT = {
-    "spares": "spares are unlimited. For no spares write hot = 0",
-    "workload": "there are no requests. Add it",
-    "scrub": "there is no scrub. Add it, or scrub.delay",
-    "controller": "controllers never crash. Add it",
-    "shock": "there are no shocks. Add it",
-}
+_NESTED_LEVELS = {"3+0": "raid30", "5+0": "raid50", "6+0": "raid60"}
+_DISKS_IN_A_SHELF = 24  # more than these seldom lie in one host
+_SHORT_STAY = 2 * HOURS_PER_YEAR  # a host or rack that is destroyed more often probably just goes out
 
 
-def about_lives(scenario: Scenario) -> Iterator[str]:
-    disk, given = scenario.disk, scenario.document["disk"]
-    key = next(f"disk.{key}" for key in ("afr", "mttf", "lifetime") if key in given)
-    life = disk.lifetime.mean
-    if life < _SHORT_LIFE:
-        yield f"{key}: a disk lives only {period(life)} on average. Check the number and its unit."
-    if key == "disk.afr" and 0 < HOURS_PER_YEAR / life < _LOW_AFR:
-        percent = 100 * HOURS_PER_YEAR / life
-        yield f"{key}: {percent:.3g}% a year is far below any real disk's rate. Check for a surplus % sign."
-    for key, lifetime in scenario.lifetimes.items():
-        if lifetime.has_atoms:
-            part = key.removesuffix(".lifetime")
-            yield (
-                f"{key}: it takes exact values, so {part}s will fail in the same instant. Give a continuous "
-                f"distribution, or at least {ENOUGH_FOR_A_HAZARD} observations."
-            )
+def no_effect(key: str, reason: Note) -> Note:
+    return Note(NO_EFFECT, key=key, reason=reason)
 
 
-def about_start(scenario: Scenario) -> Iterator[str]:
-    failed, tolerated = scenario.start.failed, scenario.tolerated("disk") or 0
-    if failed > tolerated and scenario.kind == "array":
-        yield (
-            f"start.failed: all {failed} lie in the first group, which is sure to survive only {tolerated}. "
-            "Give each degraded group a [[part]] of its own."
-        )
-    others_failing = scenario.disks / scenario.disk.lifetime.mean * (scenario.heal_hours("disk") or 0.0)
-    if scenario.until_healthy and others_failing > _SELDOM_HEALTHY:
-        yield (
-            f"mission: about {others_failing:.2g} more disks fail while one heals, so the system is seldom healthy, "
-            "and the mission may last very long. Give it as a time."
-        )
+def about_array(scenario: ArrayScenario, overridden: set[Place]) -> Iterator[Note]:
+    disk, controller, given = scenario.disk, scenario.controller, scenario.document
+    yield from _about_layout(scenario, overridden)
+    yield from _about_draid(scenario)
+    if (failed := scenario.start.failed) > scenario.layout.parity:
+        yield Note("too many failed in a group", key="start.failed", failed=failed, tolerated=scenario.layout.parity)
+    if "since_scrub" in given.get("start", {}) and scenario.errors.latent_every == math.inf:
+        yield Note("no errors gather", key="start.since_scrub")
+    for name, stress in (("degraded_stress", disk.degraded_stress), ("rebuild_stress", disk.rebuild_stress)):
+        if stress < 1:
+            yield Note("stress under one", key=f"disk.{name}", stress=stress)
+    if controller and controller.restart.mean > controller.crash_every:
+        yield Note("controllers mostly down", key="controller.restart")
+    delivery_key = "disk.replacement" if "replacement" in given["disk"] else "spares.delivery"
+    waits = {
+        _rebuild_key(scenario): ("rebuild", scenario.rebuild.time),
+        delivery_key: ("delivery", scenario.spares.delivery if scenario.spares else None),
+    }
+    implied: set[Place] = set() if scenario.layout.distributed_spares is None else {("spares", "hot")}
+    yield from _about_any(scenario, waits, overridden | implied)
 
 
-def about_waits(scenario: Scenario, waits: Mapping[str, tuple[str, Distribution | None]]) -> Iterator[str]:
+def about_cluster(scenario: ClusterScenario, overridden: set[Place]) -> Iterator[Note]:
+    yield from _about_enclosures(scenario)
+    yield from _about_fill(scenario)
+    yield from _about_outages(scenario, overridden)
+    waits = {
+        _rebuild_key(scenario): ("shard", Fixed(scenario.rebuild.shard_hours)),
+        "rebuild.delay": ("delay", scenario.rebuild.delay),
+    }
+    yield from _about_any(scenario, waits, overridden)
+
+
+def about_sharing(parts: Sequence[Scenario], document: Document) -> Iterator[Note]:
+    """What is written as if the parts had it in common, though each gets one of its own."""
+    hardware = [part.topology for part in parts if isinstance(part, ClusterScenario)]
+    if len(set(hardware)) < len(hardware):
+        yield Note("parts share no hardware", key="part")
+    every = shock.get("every") if isinstance(shock := document.get("shock"), dict) else None
+    if sum(part.document["shock"]["every"] == every for part in parts if getattr(part, "shock", None)) > 1:
+        yield Note("parts share no shocks", key="shock.every")
+
+
+def _rebuild_key(scenario: Scenario) -> str:
+    return "rebuild.time" if "time" in scenario.document["rebuild"] else "rebuild.write_speed"
+
+
+def _about_any(
+    scenario: Scenario, waits: Mapping[str, tuple[str, Distribution | None]], overridden: set[Place]
+) -> Iterator[Note]:
     """`waits` gives for each key what takes the time, and how long."""
     life = scenario.disk.lifetime.mean
+    others_failing = scenario.disks / life * (scenario.heal_hours("disk") or 0.0)
+    if scenario.until_healthy and others_failing > _SELDOM_HEALTHY:
+        yield Note("seldom healthy", key="mission", failures=others_failing)
+    yield from _about_lives(scenario)
     for key, (what, wait) in waits.items():
         if wait is not None and wait.mean > life:
-            yield (
-                f"{key}: {what} takes {period(wait.mean)}, longer than a disk's life of {period(life)}. "
-                "Check the units of both."
-            )
+            yield Note("wait outlasts a disk", key=key, what=what, hours=wait.mean, life=life)
+    yield from _about_read_errors(scenario)
+    yield from _about_scrubs(scenario)
+    for name, table in TABLES.items():
+        given = scenario.document.get(name, {})
+        if given and table.switches and not any(key in given or (name, key) in overridden for key in table.switches):
+            yield no_effect(f"{name}.{next(iter(given))}", Note("switched off", table=name, switch=table.switches[0]))
+        for key, value in given.items():
+            if (figure := without_bound(value)) != value:
+                yield Note("bound for a figure", key=f"{name}.{key}", bound=shown(value), figure=shown(figure))
 
 
-def about_errors(scenario: Scenario) -> Iterator[str]:
+def _about_lives(scenario: Scenario) -> Iterator[Note]:
+    key = next(f"disk.{key}" for key in ("afr", "mttf", "lifetime") if key in scenario.document["disk"])
+    life = scenario.disk.lifetime.mean
+    if life < _SHORT_LIFE:
+        yield Note("short life", key=key, hours=life)
+    if key == "disk.afr" and 0 < HOURS_PER_YEAR / life < _LOW_AFR:
+        yield Note("low failure rate", key=key, afr=HOURS_PER_YEAR / life)
+    for key, lifetime in scenario.lifetimes.items():
+        if lifetime.has_atoms:
+            yield Note("exact lifetime", key=key, device=key.removesuffix(".lifetime"), enough=ENOUGH_FOR_A_HAZARD)
+
+
+def _about_read_errors(scenario: Scenario) -> Iterator[Note]:
+    errors = scenario.errors
+    if (per_disk := errors.per_bit_read * 8 * (scenario.disk.capacity or 0)) > _MANY_READ_ERRORS:
+        yield Note("many read errors", key="errors.per_bit_read", errors=per_disk)
+    if not scenario.rebuilds_read and (errors.per_bit_read or errors.rebuild_read_every < math.inf):
+        size = scenario.usable_bytes
+        chance = -math.expm1(-errors.per_bit_read * 8 * (size or 0))
+        key = "errors.per_bit_read" if errors.per_bit_read else "errors.rebuild_read_every"
+        yield no_effect(key, Note("nothing is read", size=size, chance=chance))
+
+
+def _about_scrubs(scenario: Scenario) -> Iterator[Note]:
     errors, scrub = scenario.errors, scenario.scrub
-    per_disk = errors.per_bit_read * 8 * (scenario.disk.capacity or 0)
-    if per_disk > _MANY_READ_ERRORS:
-        yield f"errors.per_bit_read: reading one disk meets {per_disk:.3g} errors. Data sheets give 1e-14 or less."
-    if not rebuilds_read(scenario):
-        yield from _about_idle_read_errors(scenario)
     if scrub is None:
         return
     key = "scrub.interval" if scrub.interval else "scrub.delay"
     if errors.latent_every == math.inf and errors.per_unit_write == 0:
-        yield f"{key}: no unit ever goes bad, so scrubs change nothing. Give them work with errors.latent_every."
+        yield Note("nothing to scrub", key=key)
     if isinstance(scrub.interval, Fixed) and scrub.interval.hours > scenario.mission:
-        yield f"{key}: the first scrub comes after the mission's end. Check the units of both."
+        yield Note("scrub after the mission", key=key)
     if scrub.interval is not None and scrub.duration.mean > scrub.interval.mean:
-        yield "scrub.duration: it is longer than the interval, so passes overlap. Check the units of both."
+        yield Note("scrubs overlap", key="scrub.duration")
 
 
-def rebuilds_read(scenario: Scenario) -> bool:
-    """Whether any rebuild can take place, which is all that meets read errors."""
-    return scenario.replaces_disks and scenario.tolerated("disk") != 0
+def _about_layout(scenario: ArrayScenario, overridden: set[Place]) -> Iterator[Note]:
+    layout = scenario.layout
+    code, disks = layout.code, layout.disks
+    is_new_code = ("layout", "code") in overridden and ("layout", "disks") not in overridden
+    if layout.declustered and layout.distributed_spares is None:
+        if is_new_code:
+            yield Note("disks kept for a new code", key="layout.code", code=code, disks=disks, width=layout.width)
+        if layout.parity and disks > _DISKS_IN_A_SHELF and scenario.disk.units > SHARDS_ON_A_DISK:
+            yield Note("widely declustered", key="layout.disks", code=code, disks=disks, fatal=layout.parity + 1)
+    if code == "1+0" and disks > 1:
+        yield Note("striped mirrors may be meant", key="layout.code")
+    if nested := _NESTED_LEVELS.get(code):
+        yield Note("nested level may be meant", key="layout.code", code=code, data=layout.data, level=nested)
+    if code == "raid1" and disks > 2 and "way" not in scenario.document["layout"]["code"].lower():
+        yield Note("mirror of many ways", key="layout.disks", disks=disks)
 
 
-def _about_idle_read_errors(scenario: Scenario) -> Iterator[str]:
-    errors = scenario.errors
-    problem = "it has no effect, since only rebuilds read, and nothing here is rebuilt."
-    remedy = "For sectors that go bad by themselves, write errors.latent_every."
-    if errors.per_bit_read and (size := scenario.usable_bytes):
-        percent = -100 * math.expm1(-errors.per_bit_read * 8 * size)
-        reading = f"One read of all {size_text(size)} meets an error {float(f'{percent:.2g}'):g}% of the time."
-        yield f"errors.per_bit_read: {problem} {reading} {remedy}"
-    elif errors.per_bit_read or errors.rebuild_read_every < math.inf:
-        yield f"errors.{'per_bit_read' if errors.per_bit_read else 'rebuild_read_every'}: {problem} {remedy}"
+def _about_draid(scenario: ArrayScenario) -> Iterator[Note]:
+    spares, document = scenario.layout.distributed_spares, scenario.document
+    if spares is None or not scenario.replaces_disks:
+        return
+    if str(document.get("spares", {}).get("hot", spares)) != str(spares):
+        yield no_effect("spares.hot", Note("a draid has its own spares", spares=spares))
+    if str(document["rebuild"].get("policy", "batch")).lower() != "batch":
+        yield no_effect("rebuild.policy", Note("a draid rebuilds in batches"))
 
 
-def about_bounds(scenario: Scenario) -> Iterator[str]:
-    for table, key in (("disk", "afr"), ("disk", "mttf"), ("errors", "per_bit_read")):
-        given = scenario.document.get(table, {}).get(key)
-        if (figure := without_bound(given)) != given:
-            yield (
-                f"{table}.{key}: {shown(given)} is a bound, and is taken as the figure itself, {shown(figure)}. "
-                "The true figure may be far from it, so try others too."
+def _about_enclosures(scenario: ClusterScenario) -> Iterator[Note]:
+    code, topology = scenario.code, scenario.topology
+    for level in scenario.enclosures:
+        # A lone host or a row of racks is taken to be meant, unless the scenario destroys them.
+        if not (scenario.can_be_destroyed(level) or (level == "host" and topology.hosts > 1)) or not code.tolerates:
+            continue
+        if not scenario.tolerated(level):
+            yield Note(
+                "one domain is fatal",
+                key="placement.per_domain",
+                level=level,
+                code=code.name,
+                held=scenario.most_shards_in(level),
+                spare=code.tolerates,
+                needed=math.ceil(code.width / code.tolerates),
             )
+        elif not scenario.placement.in_sets and not scenario.heals_without(level):
+            count = topology.count(level)
+            yield Note("none to heal onto", key=f"cluster.{level}s", level=level, code=code.name, count=count)
 
 
-def about_idle_tables(scenario: Scenario, overridden: set[Place]) -> Iterator[str]:
-    for name, outcome in _WITHOUT.items():
-        table, switches = scenario.document.get(name, {}), TABLES[name].switches
-        if table and not any(switch in table or (name, switch) in overridden for switch in switches):
-            yield f"{name}.{next(iter(table))}: it has no effect, since without {name}.{switches[0]} {outcome}."
+def _about_outages(scenario: ClusterScenario, overridden: set[Place]) -> Iterator[Note]:
+    for level, enclosure in scenario.enclosures.items():
+        given = scenario.document.get(level, {})
+        if (stay := enclosure.destroyed_every) < _SHORT_STAY:
+            yield Note("outage may be meant", key=f"{level}.destroyed_every", level=level, hours=stay)
+        if enclosure.outage.mean > enclosure.outage_every:
+            yield Note("mostly out", key=f"{level}.outage", level=level)
+        if "outage" in given and "outage_every" not in given and (level, "outage_every") not in overridden:
+            yield no_effect(f"{level}.outage", Note("switched off", table=level, switch="outage_every"))
+    if ("layout", "code") in overridden and scenario.min_shards and ("layout", "min_shards") not in overridden:
+        yield Note("quorum kept for a new code", key="layout.code", shards=scenario.min_shards)
+
+
+def _about_fill(scenario: ClusterScenario) -> Iterator[Note]:
+    """The engines let a disk take any number of stand-ins, which a full cluster could not do."""
+    stated = "fill" in scenario.document["cluster"]
+    fullest = 1 + 1e-9 if stated else 1.1  # the default of 100% is worth a word only where it is far too high
+    for level in reversed(LEVELS):
+        matters = scenario.can_be_destroyed(level) if level == "rack" else stated or scenario.can_be_destroyed("host")
+        if not (matters and scenario.tolerated(level) and scenario.heals_without(level)):
+            continue
+        sharing, lost = _disks_that_share(scenario), scenario.topology.disks_in(level)
+        if scenario.fill * sharing > (sharing - lost) * fullest:
+            most = 100 * (sharing - lost) // sharing / 100
+            yield Note("too full to heal", key="cluster.fill", level=level, fill=scenario.fill, most=most)
+            return
+
+
+def _disks_that_share(scenario: ClusterScenario) -> int:
+    """Where every domain is full for every group, what is lost inside a domain must heal inside it."""
+    topology, placement = scenario.topology, scenario.placement
+    is_tight = topology.count(placement.domain) * placement.per_domain == scenario.code.width
+    return topology.disks_in(placement.domain) if is_tight else topology.disks

@@ -12,6 +12,7 @@ from .faults import Fault
 from .model import Scenario
 from .schema import CommonDiskKeys, LifeKeys, ShockKeys
 
+SLACK = 1 - 1e-6  # on layout.usable: a disk holds a whole number of units, and that must not cost another group
 _LEAST_SURVIVAL = 1e-15
 
 
@@ -31,13 +32,12 @@ def capacity_for(keys: CommonDiskKeys, user: str) -> float:
     return keys.capacity
 
 
-def kill_chance(keys: ShockKeys) -> float:
-    """Zero if there are no shocks."""
+def has_shocks(keys: ShockKeys) -> bool:
     if keys.every == math.inf:
-        return 0.0
+        return False
     if keys.kill_probability is None:
         raise Fault("shock.kill_probability", 'missing, and shock.every needs it. Add it, such as "3%".')
-    return keys.kill_probability
+    return keys.kill_probability > 0
 
 
 def check_times(scenario: Scenario) -> None:

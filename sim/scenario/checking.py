@@ -6,20 +6,21 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..wording import listed
-from .arrays.schema import UnlikeKeys
+from .arrays.schema import ArrayKeys, UnlikeKeys
+from .clusters.schema import ClusterKeys
 from .document import Document
 from .durations import FORMS
 from .faults import Fault, Place, dotted, nearest, shown
 from .fields import Key, Table, UnknownKey
-from .keys import EVERY_KEY, SCHEMAS, TABLES
+from .keys import EVERY_KEY, TABLES
 from .schema import FORMAT, ScenarioKeys
 
 
-def schema_of(document: Document) -> type[ScenarioKeys]:
-    return SCHEMAS["array" if document.get("cluster") is None else "cluster"]
+def schema_of(document: Document) -> type[ArrayKeys | ClusterKeys]:
+    return ArrayKeys if document.get("cluster") is None else ClusterKeys
 
 
-def check_keys(document: Document) -> ScenarioKeys:
+def check_keys(document: Document) -> ArrayKeys | ClusterKeys:
     version = document.get("format")
     if isinstance(version, int) and version > FORMAT:  # before all else, since its keys may be unknown here
         raise Fault("format", f"this is format {shown(version)}, and only {FORMAT} can be read. Upgrade stripesim.")
@@ -85,7 +86,7 @@ def _of_the_other_kind(place: Place, value: object, schema: type[ScenarioKeys]) 
     advice = (EVERY_KEY.get(dotted(place)) or TABLES[str(place[0])]).nearest
     if len(place) == 1 and isinstance(value, dict) and value:
         place = (*place, next(iter(value)))
-    if schema is SCHEMAS["cluster"]:
+    if schema is ClusterKeys:
         return Fault(place, f"this is a key of arrays, and a cluster does not model it. {advice}")
     return Fault(
         place, f"this is a key of clusters, and there is no [cluster] table. Add one, or use an array's keys. {advice}"

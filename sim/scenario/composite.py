@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from ..notes import Note
 from .model import LEVELS, Level, Scenario
 
 
@@ -19,7 +20,7 @@ class CompositeScenario(Scenario):
         return self.members
 
     @property
-    def no_mttdl(self) -> str | None:
+    def no_mttdl(self) -> Note | None:
         reasons = [part.no_mttdl for part in self.parts if part.can_lose_data]
         return next(filter(None, reasons), None)
 

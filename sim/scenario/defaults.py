@@ -1,9 +1,10 @@
 """A scenario with no file: overrides alone, with a typical figure for each key that they need and lack."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..errors import ScenarioError
+from ..notes import Note
 from . import typical
 from .describe import toml_value
 from .document import Document, without_unset
@@ -13,8 +14,8 @@ from .model import Scenario
 from .overrides import apply_overrides
 
 
-def load_with_defaults(overrides: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
-    """The scenario, and a sentence for each thing that it assumes."""
+def load_with_defaults(overrides: Mapping[str, Any]) -> tuple[Scenario, list[Note]]:
+    """The scenario, and a note for each thing that it assumes."""
     document: Document = {}
     apply_overrides(document, overrides)
     given = _dotted(without_unset(document))
@@ -25,8 +26,8 @@ def load_with_defaults(overrides: Mapping[str, Any]) -> tuple[Scenario, list[str
         )
     defaults = _defaults(given)
     scenario = load({}, defaults | dict(overrides))
-    assumed = [f"{key} = {toml_value(value)}" for key, value in defaults.items()] + _left_out(given | defaults)
-    return scenario, [f"Assumed {each}." for each in assumed]
+    assumed = [Note("assumed value", key=key, value=toml_value(value)) for key, value in defaults.items()]
+    return scenario, [*assumed, *_left_out(given | defaults)]
 
 
 def _dotted(document: Document) -> dict[str, Any]:
@@ -50,16 +51,14 @@ def _defaults(given: dict[str, Any]) -> dict[str, str]:
     return {key: value for key, value in wanted.items() if key not in given}
 
 
-def _left_out(keys: dict[str, Any]) -> list[str]:
+def _left_out(keys: dict[str, Any]) -> Iterator[Note]:
     """A file's author sees the keys that it lacks in the examples. Here nothing else would show them."""
-    assumed = []
     if _is_repaired(keys) and not keys.keys() & {"disk.replacement", "spares.delivery"}:
-        assumed.append("that a new disk is at hand at once (see disk.replacement)")
+        yield Note("assumed no wait")
     if "errors" not in keys:
-        assumed.append("that no sector is ever unreadable (see errors.latent_every)")
+        yield Note("assumed no errors")
     if "cluster" in keys and "host.destroyed_every" not in keys:
-        assumed.append("that no host is ever lost (see host.destroyed_every)")
-    return assumed
+        yield Note("assumed no lost hosts")
 
 
 def _is_repaired(keys: dict[str, Any]) -> bool:

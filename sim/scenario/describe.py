@@ -1,26 +1,25 @@
 """A scenario in words, and as a file."""
 
 import json
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from .arrays.describe import array_phrases
-from .arrays.model import ArrayScenario
-from .clusters.describe import cluster_phrases
+from ..wording import HOURS_PER_YEAR, brief, counted, period, size_text
+from .arrays.model import ArrayScenario, Layout, Spares, Unlike
 from .clusters.model import ClusterScenario
-from .composite import CompositeScenario
-from .model import Scenario
+from .distributions import ENDLESS, Distribution, Empirical, Exponential, Fixed, Frozen, Mixture, Piecewise, Weibull
+from .model import Scenario, Scrub, Start
 
 
 def describe(scenario: Scenario) -> str:
     """The system in one line."""
-    if isinstance(scenario, CompositeScenario):
-        return "; ".join(f"{part.name}: {describe(part)}" for part in scenario.parts)
+    if isinstance(scenario, ArrayScenario):
+        return ", ".join(_array_phrases(scenario))
     if isinstance(scenario, ClusterScenario):
-        return ", ".join(cluster_phrases(scenario))
-    assert isinstance(scenario, ArrayScenario)
-    return ", ".join(array_phrases(scenario))
+        return ", ".join(_cluster_phrases(scenario))
+    return "; ".join(f"{part.name}: {describe(part)}" for part in scenario.parts)
 
 
 def to_toml(scenario: Scenario) -> str:
@@ -56,3 +55,140 @@ def value_text(value: Any, factor: float | None = None) -> str:
     if isinstance(value, bool):
         return toml_value(value)
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _array_phrases(scenario: ArrayScenario) -> list[str]:
+    disk, errors = scenario.disk, scenario.errors
+    features = {
+        f"aged {period(disk.age)}": disk.age > 0,
+        "stress": disk.degraded_stress != 1 or disk.rebuild_stress != 1,
+        "channels": scenario.channel is not None,
+        "read errors": scenario.rebuilds_read and (errors.per_bit_read > 0 or errors.rebuild_read_every < math.inf),
+        f"latent errors every {period(errors.latent_every)}": errors.latent_every < math.inf,
+        "write errors": errors.per_unit_write > 0,
+    }
+    parts = [_layout(scenario.layout, disk.capacity), _life_text(disk.lifetime)]
+    parts += [*map(_unlike, scenario.unlike), _rebuild(scenario)]
+    if spares := scenario.spares:
+        parts.append(_spares(spares, scenario.layout))
+    parts += [feature for feature, present in features.items() if present]
+    parts += _scrub_phrases(scenario.scrub)
+    if controller := scenario.controller:
+        parts.append(counted(controller.count, "controller") + (" with a journal" if controller.journal else ""))
+    if scenario.shock:
+        parts.append(f"a shock every {period(scenario.shock.every)}")
+    return [*parts, *_start_phrases(scenario.start)]
+
+
+def _unlike(kind: Unlike) -> str:
+    life = "that never fail" if kind.lifetime == ENDLESS else f"with {_life_text(kind.lifetime)}"
+    return f"{counted(kind.count, 'unlike disk')} {life}" + (f" aged {period(kind.age)}" if kind.age else "")
+
+
+def _spares(spares: Spares, layout: Layout) -> str:
+    pool = counted(spares.hot, "hot spare" if layout.distributed_spares is None else "distributed spare")
+    whose = " for each group" if spares.per_group and spares.hot and layout.groups > 1 else ""
+    return f"{pool}{whose}, delivery in {_duration_text(spares.delivery)}"
+
+
+def _layout(layout: Layout, capacity: float | None) -> str:
+    code = layout.code.upper().replace("RAID01", "RAID0+1").replace("RAID", "RAID-").replace("X", "x")
+    if layout.distributed_spares is not None:
+        code = f"dRAID {layout.data}+{layout.parity}"
+    disks = counted(layout.disks, "disk") + (f" of {size_text(capacity)}" if capacity else "")
+    group = f"{code} {'declustered over' if layout.declustered else 'on'} {disks}"
+    return group if layout.groups == 1 else f"{layout.groups:,} groups of {group}"
+
+
+def _rebuild(scenario: ArrayScenario) -> str:
+    rebuild = scenario.rebuild
+    if rebuild.time is None:
+        return "no repair"
+    policy = "" if rebuild.policy == "parallel" else f"{rebuild.policy} "
+    slow = f" ({_duration_text(rebuild.after_wait)} after a wait)" if rebuild.after_wait else ""
+    return f"{policy}rebuild in {_duration_text(rebuild.time)}{slow}"
+
+
+def _cluster_phrases(scenario: ClusterScenario) -> Iterator[str]:
+    yield _hardware(scenario)
+    if scenario.fill < 1:
+        yield f"{100 * scenario.fill:.3g}% full"
+    yield _placement(scenario)
+    yield _life_text(scenario.disk.lifetime)
+    if scenario.disk.age:
+        yield f"aged {period(scenario.disk.age)}"
+    if scenario.disk_replacement.mean:
+        yield f"a new disk in {_duration_text(scenario.disk_replacement)}"
+    rebuild = scenario.rebuild
+    yield f"{counted(rebuild.lanes, 'shard')} rebuilt at a time in {period(rebuild.shard_hours)} each"
+    if rebuild.order == "oldest first":
+        yield rebuild.order
+    for level, enclosure in scenario.enclosures.items():
+        if enclosure.destroyed_every < math.inf:
+            yield f"each {level} destroyed every {period(enclosure.destroyed_every)}"
+        if enclosure.outage_every < math.inf:
+            yield f"each {level} out for {_duration_text(enclosure.outage)} every {period(enclosure.outage_every)}"
+    if scenario.min_shards:
+        yield f"{counted(scenario.min_shards, 'shard')} needed to serve"
+    if scenario.errors.per_bit_read and scenario.rebuilds_read:
+        yield "read errors"
+    if scenario.latent_rate:
+        yield f"latent errors every {period(scenario.errors.latent_every)}"
+    yield from _scrub_phrases(scenario.scrub)
+    if shock := scenario.shock:
+        yield f"a shock every {period(shock.every)}" + ("" if shock.within == "cluster" else f" in each {shock.within}")
+    yield from _start_phrases(scenario.start)
+
+
+def _hardware(scenario: ClusterScenario) -> str:
+    topology, capacity = scenario.topology, scenario.disk.capacity
+    disks = counted(topology.disks_per_host, "disk") + (f" of {size_text(capacity)}" if capacity else "")
+    racks = f" in {topology.racks:,} racks" if topology.racks > 1 else ""
+    return f"{scenario.code.name.replace('lrc', 'LRC')} on {counted(topology.hosts, 'host')} with {disks}{racks}"
+
+
+def _placement(scenario: ClusterScenario) -> str:
+    placement = scenario.placement
+    groups = counted(placement.groups, "set" if placement.in_sets else "group")
+    return f"{groups} with {counted(placement.per_domain, 'shard')} to a {placement.domain}"
+
+
+def _life_text(lifetime: Distribution) -> str:
+    match lifetime:
+        case Exponential(math.inf):
+            return "disks that never fail"
+        case Exponential(mean):
+            return f"AFR {brief(100 * HOURS_PER_YEAR / mean)}%"
+        case Fixed(hours):
+            return f"a life of exactly {period(hours)}"
+        case Weibull(shape):
+            return f"Weibull life (shape {shape:.3g}, mean {period(lifetime.mean)})"
+    return f"{_family(lifetime)} life (mean {period(lifetime.mean)})"
+
+
+def _family(distribution: Distribution) -> str:
+    if isinstance(distribution, Frozen):
+        return distribution.name
+    names: dict[type, str] = {Weibull: "Weibull", Mixture: "mixed", Piecewise: "piecewise", Empirical: "observed"}
+    return names.get(type(distribution), type(distribution).__name__.lower())
+
+
+def _duration_text(duration: Distribution) -> str:
+    mean = period(duration.mean)
+    return mean if isinstance(duration, Fixed) else f"{mean} ({_family(duration)})"
+
+
+def _scrub_phrases(scrub: Scrub | None) -> Iterator[str]:
+    if scrub and scrub.interval:
+        yield f"scrub every {_duration_text(scrub.interval)}"
+    if scrub and scrub.delay:
+        yield f"scrub within {_duration_text(scrub.delay)}"
+
+
+def _start_phrases(start: Start) -> Iterator[str]:
+    if start.rebuilt is not None:
+        yield f"starting with {counted(start.failed, 'new disk')} {brief(100 * start.rebuilt)}% rebuilt"
+    elif start.failed:
+        yield f"starting with {counted(start.failed, 'failed disk')}"
+    if start.since_scrub:
+        yield f"last scrubbed {period(start.since_scrub)} ago"

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
-from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import core_schema
@@ -14,6 +14,7 @@ from ..wording import listed
 from . import quantities
 from .faults import Fault, nearest, shown
 
+Part = TypeVar("Part")
 Reader = Callable[[object], float]
 # A designer makes choices, and assumptions are about the world. A label changes no result.
 Role = Literal["choice", "assumption", "label"]
@@ -100,6 +101,11 @@ class Table(BaseModel):
             for name, field in cls.model_fields.items()
             if isinstance(about := field.json_schema_extra, Key)
         }
+
+    def into(self, part: type[Part], **derived: object) -> Part:
+        """A dataclass of the model. Each field that is not `derived` takes the key of its name, if there is one."""
+        names = {field.name for field in fields(cast(Any, part))}
+        return part(**{name: value for name, value in self if name in names} | derived)
 
     @model_validator(mode="before")
     @classmethod

@@ -8,7 +8,7 @@ from .arrays.schema import ArrayKeys
 from .clusters.schema import ClusterKeys
 from .durations import DURATION_MARK, FORMS
 from .fields import Table
-from .parts import OF_THE_WHOLE
+from .keys import OF_THE_WHOLE
 
 
 class _ForEditors(GenerateJsonSchema):

@@ -10,14 +10,14 @@ from .document import key_steps
 from .fields import Key, Role
 from .schema import ScenarioKeys
 
-SCHEMAS: dict[str, type[ScenarioKeys]] = {"array": ArrayKeys, "cluster": ClusterKeys}
 TABLES = ClusterKeys.tables() | ArrayKeys.tables()
 EVERY_KEY = ClusterKeys.dotted_keys() | ArrayKeys.dotted_keys()
+OF_THE_WHOLE = (*(key for key in ScenarioKeys.own_keys() if key != "name"), "part")  # which no part may have
 
 
 def keys_of(kind: str) -> dict[str, Key]:
     """Every dotted key of an "array" or a "cluster", in the order of the manual."""
-    return SCHEMAS[kind].dotted_keys()
+    return (ClusterKeys if kind == "cluster" else ArrayKeys).dotted_keys()
 
 
 def key_named(dotted: str) -> Key | None:

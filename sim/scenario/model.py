@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Self, cast
 
-from .distributions import ENDLESS, Distribution, Fixed
+from ..notes import Note
+from .distributions import ENDLESS, Distribution, Exponential, Fixed
 from .doubt import Uncertain
 
 Kind = Literal["array", "cluster", "composite"]
@@ -79,7 +80,7 @@ class _Written:
     uncertain: tuple[Uncertain, ...] = ()  # all other fields hold the keys' own values
     # The keys as the user gave them, from which the loader makes this scenario again.
     document: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
-    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)  # what is legal but hardly meant
+    warnings: tuple[Note, ...] = field(default=(), compare=False, repr=False)  # what is legal but hardly meant
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # its author's remarks
     guesses: tuple[str, ...] = field(default=(), compare=False, repr=False)  # dotted keys with a guessed value
 
@@ -97,6 +98,7 @@ class Scenario(_Written, ABC):
     disk: Disk
     errors: Errors
     scrub: Scrub | None
+    fill: float = 1.0  # the share of the disks' capacity that is in use
 
     def __new__(cls, *_: Any, **__: Any) -> Self:
         """Called directly, the class makes an array."""
@@ -120,19 +122,34 @@ class Scenario(_Written, ABC):
         return self.mission == math.inf
 
     @property
+    def mission_hours(self) -> float | None:
+        """The mission's length, if that is set beforehand."""
+        return None if self.until_healthy else self.mission
+
+    @property
+    def expected_hours(self) -> float:
+        """About how long a mission lasts."""
+        return self.healing_hours if self.until_healthy else self.mission
+
+    @property
+    def ends_from(self) -> float:
+        """The time from which the mission ends as soon as the system is healthy."""
+        return self.start.others_heal if self.until_healthy else math.inf
+
+    @property
     def horizon(self) -> float:
         """The time at which an engine ends the mission, if nothing has ended it before."""
         return _LONGEST_HEALING if self.until_healthy else self.mission
 
     @property
-    def no_mttdl(self) -> str | None:
+    def no_mttdl(self) -> Note | None:
         """Why there is no mean time to data loss to estimate, if there is none."""
         if self.until_healthy:
-            return "the mission ends when the system is healthy"
+            return Note("ends when healthy")
         if self.start.failed > (self.tolerated("disk") or 0):
-            return "the disks that have failed at the start may lose data at once"
+            return Note("may be lost at once")
         if self.disk.never_fails and not (self.other_failure_rate or self.bad_unit_rate):
-            return "with disks that never fail, a system that has once healed is safe for ever"
+            return Note("safe once healed")
         return None
 
     @property
@@ -172,6 +189,10 @@ class Scenario(_Written, ABC):
 
     def from_healthy(self) -> Self:
         return self.changed(start=Start(since_scrub=self.start.since_scrub))
+
+    def renewed(self) -> Self:
+        """The same system with nothing amiss, and with new and ordinary disks."""
+        return self.changed(start=Start(), disk=replace(self.disk, age=0.0))
 
     @abstractmethod
     def after_one_failure(self) -> "Scenario":
@@ -213,6 +234,11 @@ class Scenario(_Written, ABC):
         return []
 
     @property
+    def is_timeless(self) -> bool:
+        """Whether a failure at time zero meets what one at any later time does."""
+        return all(isinstance(life, Exponential) for life in self.lifetimes.values()) and not self.unlike_lives
+
+    @property
     def levels(self) -> tuple[Level, ...]:
         """The kinds of part whose loss is worth a word."""
         return ("disk",)
@@ -220,6 +246,15 @@ class Scenario(_Written, ABC):
     @property
     def replaces_disks(self) -> bool:
         return True
+
+    @property
+    def rebuilds_read(self) -> bool:
+        """Whether any rebuild can take place, which is all that meets read errors."""
+        return self.replaces_disks and self.tolerated("disk") != 0
+
+    @property
+    def has_write_hole(self) -> bool:
+        return False
 
     @property
     def has_spare_pool(self) -> bool:

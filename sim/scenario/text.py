@@ -3,11 +3,11 @@
 import json
 import re
 import tomllib
-import warnings
 from pathlib import Path
 from typing import Any
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
+from ..notes import Note, warn
 from . import limits
 from .encoding import STRAY_BYTES, double_byte_page, encoding_of
 from .faults import printable
@@ -47,8 +47,7 @@ def _decode(data: bytes, origin: str) -> str:
     encoding = encoding_of(data)
     if encoding == "utf-8-sig" and (page := double_byte_page(data)):
         encoding, name = page
-        doubt = f"it is not UTF-8, and was read as {encoding} ({name}). If its text comes out wrong, save it as UTF-8."
-        warnings.warn(f"{printable(origin, 300)}: {doubt}", ScenarioWarning, stacklevel=2)
+        warn(Note("about a file", file=printable(origin, 300), doubt=Note("not UTF-8", codec=encoding, page=name)))
     try:
         text = data.decode(encoding, STRAY_BYTES if encoding == "utf-8-sig" else "strict")
     except UnicodeDecodeError:

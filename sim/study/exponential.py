@@ -1,13 +1,13 @@
 """A scenario's twins: the same system with exponential lifetimes, as a formula or a chain would assume them."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
+from ..notes import unwarned
 from ..scenario.distributions import Distribution, Exponential
 from ..scenario.loader import override
 from ..scenario.model import Scenario
@@ -47,8 +47,7 @@ def exponential_twin(scenario: Scenario, match: Match) -> Scenario | NoTwin:
     if not all(0 < mean < math.inf for mean in means.values()):
         return NoTwin("failure within the mission is either impossible or certain")
     override(scenario, {})  # refuses a scenario whose keys are not known, which the `except` below must not hide
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ScenarioWarning)  # they would be about keys that the user never wrote
+    with unwarned():  # the warnings would be about keys that the user never wrote
         try:
             return override(scenario, {key: {"dist": "exponential", "mean": f"{means[key]:.9g} h"} for key in means})
         except ScenarioError:

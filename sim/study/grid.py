@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import ScenarioError
 from ..scenario.document import key_steps
 from ..scenario.keys import key_named
-from ..scenario.loader import parse_assignment
+from ..scenario.overrides import parse_assignment
 from ..scenario.ranges import NUMBER, BadRange, in_unit, read_ends, readings
 
 MOST_POINTS = 10_000

@@ -127,21 +127,23 @@ def test_what_cannot_be_is_refused_by_its_key(overrides, fault):
 
 
 @pytest.mark.parametrize(
-    ("overrides", "doubt"),
+    ("overrides", "key", "kind"),
     [
-        ({"start.failed": 3}, "start.failed: .*sure to survive only 2"),
-        ({"start.since_scrub": "1 week"}, "start.since_scrub: no latent errors"),
-        (HEALING | {"start.failed": 1, "layout.groups": 5000}, "mission: .*seldom healthy"),
-        ({"layout.code": "draid2:1s", "spares": {"hot": 3, "delivery": "1 h"}}, "spares.hot: it has no effect"),
-        ({"part": [{"name": "a", "disk": {"afr": "1%"}}], "disk.afr": "3%"}, "disk.afr: .*every part has its own"),
-        ({"part": [{"name": "a", "disk": {"rebuild_stress": 0.5}}]}, "part.a.disk.rebuild_stress: "),
-        (CLUSTER | {"part": [{"name": "rbd"}, {"name": "cephfs"}]}, "part: parts share no racks"),
-        (SHOCK | {"part": [{"name": "a"}, {"name": "b"}]}, "shock.every: parts share no shocks"),
+        ({"start.failed": 3}, "start.failed", "too many failed in a group"),
+        ({"start.since_scrub": "1 week"}, "start.since_scrub", "no errors gather"),
+        (HEALING | {"start.failed": 1, "layout.groups": 5000}, "mission", "seldom healthy"),
+        ({"layout.code": "draid2:1s", "spares": {"hot": 3, "delivery": "1 h"}}, "spares.hot", "no effect"),
+        ({"layout.code": "draid2:1s", "rebuild.policy": "serial"}, "rebuild.policy", "no effect"),
+        ({"part": [{"name": "a", "disk": {"afr": "1%"}}], "disk.afr": "3%"}, "disk.afr", "no effect"),
+        ({"part": [{"name": "a", "disk": {"rebuild_stress": 0.5}}]}, "part.a.disk.rebuild_stress", "stress under one"),
+        (CLUSTER | {"part": [{"name": "rbd"}, {"name": "cephfs"}]}, "part", "parts share no hardware"),
+        (SHOCK | {"part": [{"name": "a"}, {"name": "b"}]}, "shock.every", "parts share no shocks"),
     ],
 )
-def test_what_is_hardly_meant_draws_a_warning(overrides, doubt):
-    with pytest.warns(ScenarioWarning, match=f"^{doubt}"):
-        pool(overrides)
+def test_what_is_hardly_meant_draws_a_warning(overrides, key, kind):
+    with pytest.warns(ScenarioWarning, match=f"^{key}: "):
+        (doubt,) = pool(overrides).warnings
+    assert (doubt.values["key"], doubt.kind) == (key, kind)
 
 
 def test_a_part_overrides_the_files_keys_as_set_would():
@@ -183,6 +185,13 @@ def test_each_part_is_scaled_under_its_own_name():
 def test_a_part_is_scaled_under_its_number_unless_its_name_is_a_word_or_the_number_is_taken(names, steps):
     system = stripesim.load(POOL | {"part": [{"name": name, "disk": {"afr": "1%"}} for name in names]})
     assert [key for key in scaled_keys(system, 2) if key.startswith("part")] == [f"part.{s}.disk.afr" for s in steps]
+
+
+def test_a_part_is_scaled_in_the_parameters_that_it_changes():
+    scaled = scaled_keys(parts({"part.data.disk.lifetime.scale": "1000 y"}), 2)
+    assert {key: to for key, to in scaled.items() if key.startswith("part.data")} == {
+        "part.data.disk.lifetime.scale": "2000 y"
+    }
 
 
 def test_a_system_of_parts_is_summed_up():

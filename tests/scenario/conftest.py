@@ -3,6 +3,7 @@ import warnings
 import pytest
 
 import stripesim
+from stripesim.notes import unwarned
 
 PLAIN = """\
 name = "Büro"
@@ -48,7 +49,7 @@ def write(tmp_path):
 @pytest.fixture
 def plain(write):
     """Loads an ordinary RAID-6 scenario, with assignments as on the command line or a mapping of overrides."""
-    from stripesim.scenario.loader import parse_assignment
+    from stripesim.scenario.overrides import parse_assignment
 
     path = write(PLAIN, "plain.toml")
 
@@ -59,6 +60,17 @@ def plain(write):
         return stripesim.load(path, overrides)
 
     return load
+
+
+@pytest.fixture
+def doubts(plain):
+    """The warnings of that scenario, with such changes."""
+
+    def warnings_of(*changes):
+        with unwarned():
+            return plain(*changes).warnings
+
+    return warnings_of
 
 
 @pytest.fixture

@@ -5,10 +5,12 @@ import warnings
 import pytest
 
 import stripesim
+from stripesim.notes import unwarned, warnings_to
 from stripesim.scenario.arrays.layouts import make_layout
 from stripesim.scenario.defaults import load_with_defaults
 from stripesim.scenario.describe import describe
 from stripesim.scenario.quantities import hours
+from stripesim.scenario.scaling import scaled_keys
 
 
 def cluster(code, hosts=8, disks=8, **more):
@@ -79,29 +81,17 @@ def test_minio_chooses_the_size_of_its_sets(hosts, disks, code):
         assert cluster("EC:4", hosts, disks) == cluster(code, hosts, disks, placement={"groups": "sets"})
 
 
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        (["layout.code=raid1", "layout.disks=3"], 'each of the 3 disks.*"2x".*"raid10"'),
-        (["layout.code=5+0", "layout.disks=unset"], 'no parity.*"raid50"'),
-        (["layout.code=6+0", "layout.disks=12"], 'no parity.*"raid60"'),
-        (["layout.code=3x", "layout.disks=120"], r"any 3 of those .*\[cluster\]"),
-        (["layout.code=raid0", "errors.rebuild_read_every=1 y"], "rebuild_read_every: .*only rebuilds read"),
-    ],
-)
-def test_a_likely_misreading_gets_a_warning(plain, changes, words):
-    with pytest.warns(stripesim.ScenarioWarning, match=words):
-        plain(*changes)
-
-
 def test_a_mirror_that_counts_its_ways_gets_no_warning(plain):
     assert plain("layout.code=3-way mirror", "layout.disks=3").layout.parity == 2
 
 
 def test_read_errors_without_a_rebuild_are_not_claimed(plain):
     lone = {"layout": {"code": "1x", "disks": 1}, "disk.capacity": "500 GB", "errors.per_bit_read": 1e-14}
-    with pytest.warns(stripesim.ScenarioWarning, match="only rebuilds read.* all 500 GB meets an error 3.9% of"):
-        assert "read errors" not in describe(plain(lone, "rebuild.policy=none"))
+    with unwarned():
+        scenario = plain(lone, "rebuild.policy=none")
+    (doubt,) = scenario.warnings
+    assert doubt.values["reason"].values == pytest.approx({"size": 500e9, "chance": 0.0392}, rel=1e-3)
+    assert "read errors" not in describe(scenario)
     assert "read errors" in describe(plain("errors.per_bit_read=1e-14"))
 
 
@@ -116,8 +106,11 @@ def test_read_errors_without_a_rebuild_are_not_claimed(plain):
     ],
 )
 def test_a_bound_is_taken_as_the_figure_with_a_note(plain, key, bound, figure):
-    with pytest.warns(stripesim.ScenarioWarning, match=f"{key}: .* is a bound"):
-        assert plain({key: bound}) == plain({key: figure})
+    with unwarned():
+        scenario = plain({key: bound})
+    assert [(doubt.kind, doubt.values["key"]) for doubt in scenario.warnings] == [("bound for a figure", key)]
+    assert scenario == plain({key: figure})
+    assert scaled_keys(scenario, 2) == scaled_keys(plain({key: figure}), 2)
 
 
 @pytest.mark.parametrize(
@@ -142,8 +135,10 @@ def test_times_as_people_say_them(refusal):
     [("cp932", "予備の性能表"), ("cp932", "表"), ("cp936", "存储服务器"), ("cp949", "저장소"), ("cp950", "備份功能")],
 )
 def test_an_east_asian_code_page_is_read_and_named(plain_text, write, encoding, name):
-    with pytest.warns(stripesim.ScenarioWarning, match=f"scenario.toml: it is not UTF-8, and was read as {encoding}"):
-        assert stripesim.load(write(plain_text.replace("Büro", name).encode(encoding))).name == name
+    path, given = write(plain_text.replace("Büro", name).encode(encoding)), []
+    with warnings_to(given.append):
+        assert stripesim.load(path).name == name
+    assert [(note.values["file"], note.values["doubt"].values["codec"]) for note in given] == [(str(path), encoding)]
 
 
 @pytest.mark.parametrize("name", ["Größe", "“Été” à Orléans", "São João – ação", "ÄÖÜ"])
@@ -153,7 +148,7 @@ def test_western_text_is_not_taken_for_east_asian(plain_text, write, name):
 
 def test_with_no_file_every_default_is_named():
     scenario, assumed = load_with_defaults({"layout.code": "raidz2", "layout.disks": 8, "spares.hot": 1})
-    defaults = dict(line.removeprefix("Assumed ").rstrip(".").split(" = ") for line in assumed if " = " in line)
+    defaults = {note.values["key"]: note.values["value"] for note in assumed if note.kind == "assumed value"}
     assert set(defaults) == {"mission", "disk.afr", "disk.capacity", "rebuild.write_speed", "spares.delivery"}
     keys = {key: value.strip('"') for key, value in defaults.items()}
     assert scenario == stripesim.load(keys | {"layout": {"code": "raidz2", "disks": 8}, "spares.hot": 1})
@@ -162,8 +157,7 @@ def test_with_no_file_every_default_is_named():
 def test_with_no_file_what_is_given_is_not_assumed(plain):
     scenario, assumed = load_with_defaults(plain("disk.mttf=1e6 h").document)
     assert scenario == plain("disk.mttf=1e6 h")
-    assert [line for line in assumed if " = " in line] == []
-    assert any("at hand at once" in line for line in assumed)
+    assert [note.kind for note in assumed] == ["assumed no wait", "assumed no errors"]
 
 
 def test_with_no_file_a_layout_is_needed(refusal):

@@ -1,11 +1,11 @@
 """The [uncertain] table, layout.usable, a Weibull's mean, and the scaling of inputs."""
 
 import tomllib
-import warnings
 
 import pytest
 
 from stripesim import ScenarioError, ScenarioWarning, load
+from stripesim.notes import unwarned
 from stripesim.scenario.describe import to_toml
 from stripesim.scenario.loader import variant
 from stripesim.scenario.scaling import scaled_keys
@@ -51,7 +51,7 @@ def test_a_bad_table_is_refused(doubts, fault):
 
 def test_setting_an_uncertain_key_warns_and_its_remedy_works():
     keys = ARRAY | {"uncertain": {"disk.afr": "1%..2%"}}
-    with pytest.warns(ScenarioWarning, match="uncertain.disk.afr=unset"):
+    with pytest.warns(ScenarioWarning, match="uncertain.disk.afr=unset"):  # the remedy that is tried below
         load(keys, {"disk.afr": "3%"})
     assert load(keys, {"disk.afr": "3%", "uncertain.disk.afr": None}) == load(ARRAY, {"disk.afr": "3%"})
 
@@ -83,8 +83,14 @@ def test_usable_takes_the_fewest_groups(layout, disks):
 def test_usable_takes_the_fewest_hosts_that_can_be_placed(overrides, hosts):
     cluster = {"cluster": {"hosts": 9, "disks_per_host": 10, "fill": "50%"}}
     keys = ARRAY | cluster | {"layout.code": "4+2", "disk": {"afr": "1%", "capacity": "10 TB"}}
-    with warnings.catch_warnings(action="ignore"):  # six hosts leave none to heal onto
+    with unwarned():  # six hosts leave none to heal onto
         assert load(keys, overrides).topology.hosts == hosts
+
+
+def test_an_uncertain_key_that_has_no_effect_is_warned_of():
+    with unwarned():
+        (doubt,) = load(ARRAY | {"uncertain": {"spares.delivery": "1..4 days"}}).warnings
+    assert (doubt.kind, doubt.values["key"]) == ("no effect", "spares.delivery")
 
 
 def test_a_weibull_may_be_given_by_its_mean():

@@ -137,3 +137,27 @@ def test_a_time_is_shown_as_people_write_it(text):
 def test_loading_imports_nothing_heavy():
     code = "import sys, stripesim; stripesim.load('zfs-pool'); print({'scipy', 'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "tool"),
+    [
+        ("  pool: tank\n state: ONLINE\nconfig:\n", "ZFS"),
+        ("NAME  SIZE  HEALTH  ALTROOT\ntank  87.3T  DEGRADED  -\n", "ZFS"),
+        ("Personalities : [raid1]\nmd0 : active raid1 sdb1[1] sda1[0]\n", "md"),
+        ("/dev/md0:\n     Raid Level : raid6\n", "md"),
+        ("ID CLASS WEIGHT TYPE NAME\n 0   hdd 7.277      osd.0\n", "Ceph"),
+        ('{"nodes": [{"id": 0, "name": "osd.0"}]}', "Ceph"),
+        ('[{"pool_name": "rbd", "crush_rule": 0}]', "Ceph"),
+    ],
+)
+def test_a_tools_output_is_sent_to_import(write, refusal, text, tool):
+    path = write(text, "status.txt")
+    message = refusal(stripesim.load, path)
+    assert tool in message
+    assert f"`stripesim import {path} " in message
+
+
+def test_a_scenario_that_quotes_an_output_is_told_its_own_fault(write, refusal, plain_text):
+    path = write("# osd.3 is down\n" + plain_text.replace('"24 h"', "24 h"))
+    assert "not valid TOML" in refusal(stripesim.load, path)

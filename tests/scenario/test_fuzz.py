@@ -14,7 +14,7 @@ import stripesim
 from stripesim.scenario.describe import describe, to_toml
 from stripesim.scenario.durations import FORMS
 from stripesim.scenario.keys import EVERY_KEY, TABLES
-from stripesim.scenario.loader import parse_assignment
+from stripesim.scenario.overrides import parse_assignment
 
 SEEDED = settings(
     derandomize=True, database=None, deadline=None, max_examples=300, suppress_health_check=list(HealthCheck)

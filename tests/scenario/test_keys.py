@@ -1,7 +1,6 @@
 """What each key becomes, and how a wrong one is refused."""
 
 import math
-from pathlib import Path
 
 import pytest
 
@@ -9,10 +8,10 @@ import stripesim
 from stripesim.scenario import distributions as d
 from stripesim.scenario import model
 from stripesim.scenario.arrays import model as arrays
-from stripesim.scenario.arrays.schema import ArrayKeys
-from stripesim.scenario.durations import FORMS
+from stripesim.scenario.keys import keys_of
+from stripesim.scenario.loader import may_be_unavailable
 
-EVERY_KEY = [f"{name}.{key}" for name, table in ArrayKeys.tables().items() for key in table.model_fields]
+EVERY_KEY = [key for key in keys_of("array") if "." in key]
 
 
 def test_each_key_reaches_the_scenario():
@@ -217,33 +216,76 @@ def test_moot_keys_are_accepted(plain):
 
 
 @pytest.mark.parametrize(
-    ("assignments", "words"),
+    ("assignments", "key", "kind", "values"),
     [
-        (["rebuild.time=60 y"], "rebuild.time: a rebuild takes 60 years, longer than a disk's life of 50 y"),
-        (["rebuild.write_speed=1 kB/s"], "rebuild.write_speed: a rebuild takes"),
-        (["spares.hot=0", "spares.delivery=99 y"], "spares.delivery: a delivery takes 99 y"),
-        (["disk.mttf=200.000 h"], "disk.mttf: a disk lives only 8.33 days"),
-        (["disk.afr=0.015%"], "disk.afr: 0.015% a year"),
-        (["disk.lifetime=5 y"], "disks will fail in the same instant"),
-        (["disk.degraded_stress=0.5"], "disk.degraded_stress: 0.5 makes failures rarer"),
-        (["errors.per_bit_read=1e-4"], "errors.per_bit_read: reading one disk meets 1.28e"),
-        (["layout.code=raid1"], "a copy on each of the 8 disks"),
-        (["layout.code=1+0", "layout.disks=8"], '"raid10"'),
-        (["layout.code=4+2"], "layout.disks is still 8, so 4.2 is declustered"),
-        (["scrub.interval=1 month"], "scrub.interval: no unit ever goes bad"),
-        (["errors.latent_every=1 y", "scrub.interval=6 y"], "after the mission's end"),
-        (["errors.latent_every=1 y", "scrub.interval=1 day", "scrub.duration=2 days"], "passes overlap"),
-        (["controller.crash_every=1 h", "controller.restart=1 y"], "mostly down"),
-        (["spares.delivery=1 week"], "spares.delivery: it has no effect.* hot = 0"),
-        (["controller.count=2"], "controller.count: it has no effect, since without controller.crash_every"),
+        (["rebuild.time=60 y"], "rebuild.time", "wait outlasts a disk", {"hours": 60 * 8760, "life": 50 * 8760}),
+        (["rebuild.write_speed=1 kB/s"], "rebuild.write_speed", "wait outlasts a disk", {"what": "rebuild"}),
+        (["spares.hot=0", "spares.delivery=99 y"], "spares.delivery", "wait outlasts a disk", {"what": "delivery"}),
+        (["disk.mttf=200.000 h"], "disk.mttf", "short life", {"hours": 200}),
+        (["disk.afr=0.015%"], "disk.afr", "low failure rate", {"afr": pytest.approx(0.00015)}),
+        (["disk.lifetime=5 y"], "disk.lifetime", "exact lifetime", {"device": "disk"}),
+        (["disk.degraded_stress=0.5"], "disk.degraded_stress", "stress under one", {"stress": 0.5}),
+        (["errors.per_bit_read=1e-4"], "errors.per_bit_read", "many read errors", {"errors": pytest.approx(1.28e10)}),
+        (["layout.code=raid1", "layout.disks=3"], "layout.disks", "mirror of many ways", {"disks": 3}),
+        (["layout.code=1+0", "layout.disks=8"], "layout.code", "striped mirrors may be meant", {}),
+        (["layout.code=5+0", "layout.disks=unset"], "layout.code", "nested level may be meant", {"level": "raid50"}),
+        (["layout.code=6+0", "layout.disks=12"], "layout.code", "nested level may be meant", {"level": "raid60"}),
+        (["layout.code=3x", "layout.disks=120"], "layout.disks", "widely declustered", {"fatal": 3}),
+        (["layout.code=4+2"], "layout.code", "disks kept for a new code", {"disks": 8, "width": 6}),
+        (["scrub.interval=1 month"], "scrub.interval", "nothing to scrub", {}),
+        (["errors.latent_every=1 y", "scrub.interval=6 y"], "scrub.interval", "scrub after the mission", {}),
+        (
+            ["errors.latent_every=1 y", "scrub.interval=1 d", "scrub.duration=2 d"],
+            "scrub.duration",
+            "scrubs overlap",
+            {},
+        ),
+        (["controller.crash_every=1 h", "controller.restart=1 y"], "controller.restart", "controllers mostly down", {}),
+        (["layout.code=raid0", "errors.rebuild_read_every=1 y"], "errors.rebuild_read_every", "no effect", {}),
     ],
 )
-def test_what_is_hardly_meant_gets_one_warning(plain, assignments, words):
-    with pytest.warns(stripesim.ScenarioWarning, match=f"plain.toml: .*{words}") as caught:
-        plain(*assignments)
-    assert len(caught) == 1
+def test_what_is_hardly_meant_gets_one_warning(doubts, assignments, key, kind, values):
+    (doubt,) = doubts(*assignments)
+    assert (doubt.kind, doubt.values) == (kind, doubt.values | values | {"key": key})
+    assert doubt.startswith(f"{key}: ")
 
 
-def test_the_manual_has_a_row_for_every_key_and_distribution():
-    manual = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
-    assert [name for name in [*EVERY_KEY, *(f'"{form}"' for form in FORMS)] if f"\n| `{name}` |" not in manual] == []
+@pytest.mark.parametrize(
+    ("key", "value", "switch"),
+    [
+        ("spares.delivery", "1 week", "hot"),
+        ("workload.write_fraction", 0.5, "rate"),
+        ("scrub.duration", "1 day", "interval"),
+        ("controller.count", 2, "crash_every"),
+        ("shock.kill_probability", "1%", "every"),
+    ],
+)
+def test_a_table_does_nothing_without_its_switch(doubts, key, value, switch):
+    (doubt,) = doubts({key: value})
+    assert (doubt.kind, doubt.values["key"], doubt.values["reason"].values["switch"]) == ("no effect", key, switch)
+
+
+def test_a_warning_reaches_python_with_the_name_of_its_file(plain):
+    with pytest.warns(stripesim.ScenarioWarning) as caught:
+        (doubt,) = plain("disk.lifetime=5 y").warnings
+    assert [str(each.message).rpartition("plain.toml: ")[1:] for each in caught] == [("plain.toml: ", doubt)]
+
+
+@pytest.mark.parametrize(("kind", "other"), [("array", "cluster"), ("cluster", "array")])
+def test_every_key_describes_itself(kind, other):
+    for name, key in keys_of(kind).items():
+        assert key.unit and key.role and key.help.endswith("."), name
+        assert key.nearest or name in keys_of(other) or name.startswith("cluster."), name
+
+
+@pytest.mark.parametrize(
+    ("doubt", "expected"),
+    [
+        ({"controller.crash_every": ["never", "1 y"]}, True),
+        ({"controller": [{"crash_every": "1 y"}]}, True),
+        ({"controller.restart": "1..2 h"}, False),
+    ],
+)
+def test_an_uncertain_key_can_make_data_unavailable(plain, doubt, expected):
+    never = plain("controller.crash_every=never", "controller.restart=1 h")
+    assert may_be_unavailable(stripesim.load(never, {"uncertain": doubt})) is expected

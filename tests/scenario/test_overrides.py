@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import stripesim
+from stripesim.notes import warnings_to
 from stripesim.scenario.distributions import Exponential, Fixed, Gamma, Weibull
-from stripesim.scenario.loader import override, parse_assignment
+from stripesim.scenario.loader import override
+from stripesim.scenario.overrides import parse_assignment
 
 WEIBULL = {"dist": "weibull", "shape": 2, "scale": "1e5 h"}
 
@@ -85,9 +87,10 @@ def test_the_inputs_are_left_as_they_were(plain):
 def test_an_override_warns_only_of_what_it_brings(plain):
     with pytest.warns(stripesim.ScenarioWarning):
         doubtful = plain("disk.lifetime=5 y")
-    with pytest.warns(stripesim.ScenarioWarning, match="declustered") as caught:
+    given = []
+    with warnings_to(given.append):
         override(doubtful, {"layout.code": "4+2"})
-    assert len(caught) == 1
+    assert [doubt.kind for doubt in given] == ["disks kept for a new code"]
 
 
 def test_a_change_made_behind_the_document_is_not_silently_undone(plain, refusal):

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 from .. import limits
-from ..assembly import capacity_for, check_age, check_times, kill_chance, lifetime_of
+from ..assembly import SLACK, capacity_for, check_age, check_times, has_shocks, lifetime_of
 from ..distributions import Fixed
 from ..document import Document
-from ..faults import Fault
+from ..faults import Fault, Impossible
 from ..model import Disk, Errors, Scrub, Start
 from .layouts import make_layout
 from .model import ArrayScenario, Controller, Layout, Rebuild, Shock, Spares, Unlike, Workload
@@ -15,6 +16,25 @@ from .schema import ArrayKeys, ControllerKeys, DiskKeys, ScrubKeys, WorkloadKeys
 
 
 def assemble_array(keys: ArrayKeys, document: Document) -> ArrayScenario:
+    """With `layout.usable`, it has the fewest groups that hold so much data."""
+    if keys.layout.usable is None:
+        return _assemble(keys, document)
+    capacity_for(keys.disk, "layout.usable")
+
+    def with_groups(groups: int) -> ArrayScenario:
+        if groups > limits.GROUPS:
+            raise Fault("layout.usable", f"it needs {groups:,} groups, over the limit of {limits.GROUPS:,}. Lower it.")
+        layout = keys.layout.model_copy(update={"groups": groups})
+        return _assemble(keys.model_copy(update={"layout": layout}), document)
+
+    pair = with_groups(2)  # RAID-50 and its like cannot have fewer
+    groups = math.ceil(SLACK * keys.layout.usable / ((pair.usable_bytes or math.inf) / 2))
+    with suppress(Impossible):
+        return with_groups(max(groups, 1))
+    return pair
+
+
+def _assemble(keys: ArrayKeys, document: Document) -> ArrayScenario:
     replaces_disks = keys.rebuild.policy != "none"
     layout, disk = make_layout(keys.layout.code, keys.layout.disks, keys.layout.groups), _disk(keys.disk)
     scenario = ArrayScenario(
@@ -31,7 +51,7 @@ def assemble_array(keys: ArrayKeys, document: Document) -> ArrayScenario:
         workload=_workload(keys.workload),
         scrub=_scrub(keys.scrub),
         controller=_controller(keys.controller),
-        shock=Shock(keys.shock.every, chance) if (chance := kill_chance(keys.shock)) else None,
+        shock=keys.shock.into(Shock) if has_shocks(keys.shock) else None,
         document=document,
     )
     check_times(scenario)
@@ -40,7 +60,7 @@ def assemble_array(keys: ArrayKeys, document: Document) -> ArrayScenario:
 
 
 def _disk(keys: DiskKeys) -> Disk:
-    disk = Disk(lifetime_of(keys), keys.capacity, keys.unit, keys.age, keys.degraded_stress, keys.rebuild_stress)
+    disk = keys.into(Disk, lifetime=lifetime_of(keys))
     if disk.units < 1:
         raise Fault("disk.capacity", f"it is less than one unit of {keys.unit:g} B. Raise it, or lower disk.unit.")
     if disk.units > limits.UNITS_IN_DISK:
@@ -66,7 +86,9 @@ def _start(keys: ArrayKeys, layout: Layout) -> Start:
             f"{layout.code} has lost data with {start.failed} disks down, so none is being rebuilt. Lower it.",
         )
     gathers = keys.errors.latent_every < math.inf or keys.scrub.interval is not None
-    return Start(start.failed, start.rebuilt if start.failed else None, start.since_scrub if gathers else 0.0)
+    return start.into(
+        Start, rebuilt=start.rebuilt if start.failed else None, since_scrub=start.since_scrub if gathers else 0.0
+    )
 
 
 def _unlike(keys: ArrayKeys, layout: Layout, disk: Disk) -> Iterator[Unlike]:
@@ -89,21 +111,22 @@ def _spares(array: ArrayKeys, layout: Layout) -> Spares | None:
                 "disk.replacement", "in an array it means no hot spare and that delivery. Remove it or [spares]."
             )
         if layout.distributed_spares is None:
-            return Spares(0, array.disk.replacement, keys.per_group)
+            return keys.into(Spares, hot=0, delivery=array.disk.replacement)
     if layout.distributed_spares is not None:
-        return Spares(layout.distributed_spares, array.disk.replacement or keys.delivery or Fixed(0.0), per_group=True)
+        delivery = array.disk.replacement or keys.delivery or Fixed(0.0)
+        return keys.into(Spares, hot=layout.distributed_spares, delivery=delivery, per_group=True)
     if keys.hot is None:
         return None
     if keys.delivery is None:
         raise Fault("spares.delivery", 'missing, and spares.hot needs it. Add it, such as delivery = "3 days".')
-    return Spares(keys.hot, keys.delivery, keys.per_group)
+    return keys.into(Spares)
 
 
 def _rebuild(keys: ArrayKeys, layout: Layout) -> Rebuild:
     rebuild = keys.rebuild
     policy = rebuild.policy if layout.distributed_spares is None else "batch"
     if rebuild.time is not None:
-        return Rebuild(rebuild.time, policy)
+        return rebuild.into(Rebuild, policy=policy)
     if rebuild.write_speed is None:
         if rebuild.compute_speed is not None:
             raise Fault("rebuild.write_speed", 'missing, and compute_speed needs it. Add it, such as "100 MB/s".')
@@ -114,8 +137,9 @@ def _rebuild(keys: ArrayKeys, layout: Layout) -> Rebuild:
         raise Fault("rebuild.write_speed", "a rebuild would be under the limit of 1 ms. Check it and disk.capacity.")
     whole = Fixed(writing + computing)
     if not layout.distributed_spares:
-        return Rebuild(whole, policy)
-    return Rebuild(Fixed(writing * layout.width / (layout.disks - 1) + computing), policy, after_wait=whole)
+        return rebuild.into(Rebuild, time=whole, policy=policy)
+    spread = Fixed(writing * layout.width / (layout.disks - 1) + computing)
+    return rebuild.into(Rebuild, time=spread, policy=policy, after_wait=whole)
 
 
 def _errors(keys: ArrayKeys) -> Errors:
@@ -132,7 +156,7 @@ def _errors(keys: ArrayKeys) -> Errors:
                 'missing, and errors.per_unit_write needs it. Add a [workload], such as rate = "100/s" with '
                 "write_fraction = 0.5.",
             )
-    return Errors(errors.per_bit_read, errors.rebuild_read_every, errors.latent_every, errors.per_unit_write)
+    return errors.into(Errors)
 
 
 def _workload(keys: WorkloadKeys) -> Workload | None:
@@ -140,15 +164,13 @@ def _workload(keys: WorkloadKeys) -> Workload | None:
         return None
     if keys.write_fraction is None:
         raise Fault("workload.write_fraction", "missing, and workload.rate needs it. Add it, such as 0.5.")
-    return Workload(keys.rate, keys.write_fraction)
+    return keys.into(Workload)
 
 
 def _scrub(keys: ScrubKeys) -> Scrub | None:
     if keys.delay is not None:
-        return Scrub(delay=keys.delay, restores_failed=keys.restores_failed)
-    if keys.interval is None:
-        return None
-    return Scrub(keys.interval, keys.duration, restores_failed=keys.restores_failed)
+        return keys.into(Scrub, duration=Fixed(0.0))
+    return keys.into(Scrub) if keys.interval else None
 
 
 def _controller(keys: ControllerKeys) -> Controller | None:
@@ -156,7 +178,7 @@ def _controller(keys: ControllerKeys) -> Controller | None:
         return None
     if keys.restart is None:
         raise Fault("controller.restart", 'missing, and crash_every needs it. Add it, such as restart = "30 min".')
-    return Controller(keys.crash_every, keys.restart, keys.count, keys.resync, keys.journal)
+    return keys.into(Controller)
 
 
 def _check_size(scenario: ArrayScenario) -> None:

@@ -3,11 +3,9 @@
 import re
 
 from .. import limits
-from ..codes import DIGITS, read_code
+from ..codes import DIGITS, minio_code, minio_parity, read_code
 from ..faults import Fault, Impossible, shown
 from ..numerals import tidy
-from .dialects import in_standard_words
-from .draid import draid_layout
 from .model import Layout
 
 # Levels whose stripe spans the group: parity units, and the fewest disks.
@@ -27,10 +25,36 @@ LEVEL_NAMES = sorted([*_LEVELS, *_STRIPED_LEVELS, "raid1", "raid10", "raid01"])
 
 _WAYS = re.compile(rf"{DIGITS}[ -]?way[ -]?mirror")
 
+# As the users of ZFS, md, btrfs, MinIO and NAS boxes name layouts
+_WIDTH = rf"{DIGITS}[ -]?(?:wide|w|disks?|drives?)"
+_WITH_WIDTH = [
+    re.compile(rf"(?:{DIGITS} ?x ?)?{_WIDTH} (?P<code>.+)"),
+    re.compile(rf"(?:{DIGITS} ?x ?)?(?P<code>.+?)[ ,|(]+{_WIDTH}\)?"),
+]
+_VDEV_NAME = re.compile(r"(raidz[123]|mirror)-[0-9]+")
+_DIALECTS = {
+    r"z[ -]?([123])": r"raidz\1",
+    r"(?:striped |stripe of )?(?:mirrors|mirror(?:ed)? (?:pairs|vdevs))|striped mirror": "raid10",
+    r"raid[ -]?10[ ,]+(?:n|near ?=? ?)2": "raid10",
+    r"jbod|linear|btrfs single": "raid0",
+    r"(?:btrfs|md|mdadm|zfs) (raid[ -]?[056]|raid[ -]?z[123]?|mirror)|(?:md|mdadm) (raid[ -]?(?:1|4|10))": r"\1\2",
+}
+_PARITIES = {
+    r"single[ -]parity|shr(?:[ -]?1)?": 1,
+    r"(?:dual|double)[ -]parity|shr[ -]?2": 2,
+    r"triple[ -]parity|raid[ -]?(?:tp|tec)": 3,
+}
+_OVERLAPPING_MIRRORS = re.compile(r"raid[ -]?1e|raid[ -]?10[ ,]+(?:f|far|o|offset) ?=? ?2")
+
+# `zpool status` puts a vdev's number after its type, as in draid2:8d:36c:2s-0.
+_DRAID = re.compile(r"d[ _-]?raid[ _-]?([0-9]{0,9})((?::[0-9]{1,9}[dcs])*)(?:-[0-9]+)?")
+_MOST_DRAID_PARITY = 3
+_USUAL_DRAID_DATA = 8
+
 
 def make_layout(code: str, disks: int | None, groups: int) -> Layout:
-    code, disks, groups = in_standard_words(code, disks, groups)
-    if draid := draid_layout(code, disks, groups):
+    code, disks, groups = _in_standard_words(code, disks, groups)
+    if draid := _draid(code, disks, groups):
         return draid
     text = tidy(code).lower()
     if spelt := read_code(code):
@@ -105,3 +129,107 @@ def _raid(level: str, disks: int | None, groups: int) -> Layout:
 def _check_width(key: str, width: int) -> None:
     if width > limits.WIDTH:
         raise Fault(key, f"a stripe of {width:,} units is over the limit of {limits.WIDTH}. Use more, smaller groups.")
+
+
+def _in_standard_words(code: str, disks: int | None, groups: int) -> tuple[str, int | None, int]:
+    """The code, disks and groups as the manual would write them. A code that is no dialect passes unchanged."""
+    text = tidy(code).lower()
+    if match := next(filter(None, (spelling.fullmatch(text) for spelling in _WITH_WIDTH)), None):
+        text = code = match["code"]
+        disks = _agreed("layout.disks", int(match[2] if match[2].isdigit() else match[3]), disks)
+        groups = _agreed("layout.groups", int(match[1] or groups), None if groups == 1 else groups)
+    if match := _VDEV_NAME.fullmatch(text):
+        return _without_index(text, match[1], disks), disks, groups
+    for spelling, level in _DIALECTS.items():
+        if match := re.fullmatch(spelling, text):
+            return match.expand(level), disks, groups
+    for spelling, parity in _PARITIES.items():
+        if re.fullmatch(spelling, text):
+            return f"{_needed(code, disks, parity + 1) - parity}+{parity}", disks, groups
+    if (minio := minio_parity(text)) is not None:
+        drives = _needed(code, disks, 2)
+        name, data, parity = minio_code(minio, 1, drives)
+        return name, data + parity, groups * drives // (data + parity)
+    if _OVERLAPPING_MIRRORS.fullmatch(text):
+        raise Fault(
+            "layout.code",
+            f"{shown(code)} mirrors each disk onto its neighbours, which is not modelled. Its risk lies between that "
+            'of "raid10", with fixed pairs, and that of "2x", where any two disks lose data.',
+        )
+    return code, disks, groups
+
+
+def _agreed(key: str, in_code: int, given: int | None) -> int:
+    if given not in (None, in_code):
+        raise Fault(key, f"layout.code says {in_code}, not {given}. Make them agree, or leave this key out.")
+    if in_code < 1:
+        raise Fault("layout.code", "it counts no disks. Give at least one.")
+    return in_code
+
+
+def _without_index(name: str, kind: str, disks: int | None) -> str:
+    """`zpool status` numbers the vdevs, as in "raidz2-0"."""
+    number = name.rpartition("-")[2]
+    if kind == "mirror" and disks is None and int(number) > 2:
+        raise Fault(
+            "layout.code",
+            f"{shown(name)} is ambiguous: the vdev's number, or its disks? "
+            f'Write "2-way mirror" or "{number}-way mirror".',
+        )
+    return kind
+
+
+def _needed(code: str, disks: int | None, fewest: int) -> int:
+    if disks is None:
+        raise Fault("layout.disks", f"missing. {shown(code)} has no width of its own: add the number of disks.")
+    if disks < fewest:
+        raise Fault("layout.disks", f"{disks} is too few for {shown(code)}. Give at least {fewest}.")
+    return disks
+
+
+def _draid(code: str, disks: int | None, groups: int) -> Layout | None:
+    """OpenZFS's `draid[parity][:Nd][:Nc][:Ns]`, for data, children and spares in any order. None for any other."""
+    text = re.sub(" ?: ?", ":", tidy(code).lower())
+    if not re.match("d[ _-]?raid", text):
+        return None
+    match = _DRAID.fullmatch(text)
+    suffixes = re.findall(rf"{DIGITS}([dcs])", match[2]) if match else []
+    given = {letter: int(number) for number, letter in suffixes}
+    if match is None or len(given) < len(suffixes):
+        raise Fault(
+            "layout.code",
+            f'{shown(code)} is not a dRAID. Write it like "draid2:8d:36c:2s": the parity, and then data units, '
+            "children and spares, each at most once.",
+        )
+    parity, spares, children = int(match[1] or 1), given.get("s", 0), _children(given.get("c"), disks)
+    if not 1 <= parity <= _MOST_DRAID_PARITY:
+        raise Fault(
+            "layout.code", f"dRAID has a parity from 1 to {_MOST_DRAID_PARITY}, not {parity}. Give one of those."
+        )
+    data = given.get("d", min(_USUAL_DRAID_DATA, max(children - spares - parity, 1)))
+    if not 1 <= data <= limits.WIDTH - parity:
+        raise Fault("layout.code", f"a stripe cannot have {data:,} data units. Give 1 to {limits.WIDTH - parity}.")
+    if data + parity + spares > children:
+        raise Impossible(
+            "layout.code",
+            f"{data} data, {parity} parity and {spares} spare disks do not fit on {children} children. "
+            f"Give at least {data + parity + spares} children, or fewer of the others.",
+        )
+    name = f"draid{parity}:{data}d:{children}c:{spares}s"
+    return Layout(name, data, parity, children, groups, distributed_spares=spares)
+
+
+def _children(stated: int | None, disks: int | None) -> int:
+    if stated is None:
+        if disks is None:
+            raise Fault("layout.disks", 'missing. Add the disks of one dRAID, or put them in its code, like ":36c".')
+        return disks
+    if disks not in (None, stated):
+        raise Impossible(
+            "layout.disks",
+            f"the code has {stated:,} children, not {disks}. Leave the key out (--set layout.disks=unset). "
+            "For several dRAIDs set layout.groups.",
+        )
+    if stated > limits.DISKS_IN_GROUP:
+        raise Fault("layout.code", f"{stated:,} children are over the limit of {limits.DISKS_IN_GROUP:,}. Use fewer.")
+    return stated

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 from ..distributions import ENDLESS, Distribution, Fixed
 from ..model import Disk, Errors, Level, Scenario, Scrub, Start
@@ -112,6 +112,9 @@ class ArrayScenario(Scenario):
     start: Start = field(default=Start())
     unlike: tuple[Unlike, ...] = ()
 
+    def renewed(self) -> Self:
+        return super().renewed().changed(unlike=())
+
     def after_one_failure(self) -> "ArrayScenario":
         start = Start(1, since_scrub=self.start.since_scrub)
         return replace(self, mission=math.inf, start=start, layout=replace(self.layout, groups=1))
@@ -164,6 +167,12 @@ class ArrayScenario(Scenario):
     @property
     def unlike_lives(self) -> list[Distribution]:
         return [kind.lifetime for kind in self.unlike]
+
+    @property
+    def is_timeless(self) -> bool:
+        """Unlike a cluster's, its latent errors are not those of a random moment."""
+        builds_up = self.bad_unit_rate or self.spares or self.controller or (self.scrub and self.scrub.restores_failed)
+        return super().is_timeless and not builds_up
 
     @property
     def failure_rate(self) -> float:

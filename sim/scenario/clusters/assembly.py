@@ -4,7 +4,7 @@ import math
 import re
 
 from .. import limits
-from ..assembly import capacity_for, check_times, kill_chance, lifetime_of
+from ..assembly import SLACK, capacity_for, check_times, has_shocks, lifetime_of
 from ..codes import DIGITS, minio_code, minio_parity, read_code
 from ..distributions import Fixed
 from ..document import Document
@@ -22,26 +22,54 @@ _LRC = re.compile(rf"lrc ?[(\[ -]? ?{DIGITS} ?[,;+-] ?{DIGITS} ?[,;+-] ?{DIGITS}
 
 
 def assemble_cluster(keys: ClusterKeys, document: Document) -> ClusterScenario:
+    """With `layout.usable`, it has the fewest hosts that hold so much data and can be placed."""
+    if keys.layout.usable is None:
+        return _assemble(keys, document)
+    if keys.cluster.hosts is not None:
+        raise Fault("layout.usable", "cluster.hosts is given too, and they exclude each other. Remove one of them.")
+    racks = keys.cluster.racks
+    raw = racks * keys.cluster.disks_per_host * capacity_for(keys.disk, "layout.usable") * keys.cluster.fill
+    wanted = SLACK * keys.layout.usable
+    in_rack, faults = math.ceil(wanted / raw), list[Fault]()
+    while len(faults) < limits.SHARDS_IN_GROUP:  # if so many more hosts cannot place a group, no number can
+        if in_rack * racks * keys.cluster.disks_per_host > limits.CLUSTER_DISKS:
+            faults.append(Fault("layout.usable", f"it needs over {limits.CLUSTER_DISKS:,} disks, the limit. Lower it."))
+            break
+        topology = keys.cluster.model_copy(update={"hosts": in_rack * racks})
+        in_rack += 1
+        try:
+            cluster = _assemble(keys.model_copy(update={"cluster": topology}), document)
+        except Fault as fault:
+            faults.append(fault)
+            continue
+        if (cluster.usable_bytes or 0) >= wanted:
+            return cluster
+        faults.clear()
+        if minio_parity(keys.layout.code) is None:  # MinIO's code changes with the number of hosts
+            in_rack = max(in_rack, math.ceil(wanted * (1 + cluster.overhead) / raw))
+    raise faults[-1] if isinstance(faults[-1], Impossible) else faults[0]
+
+
+def _assemble(keys: ClusterKeys, document: Document) -> ClusterScenario:
     topology = _topology(keys.cluster)
     code = _code(keys.layout.code, topology)
-    placement, shock = _placement(keys, topology, code), keys.shock
-    chance = kill_chance(shock)
+    placement = _placement(keys, topology, code)
     scenario = ClusterScenario(
         name=keys.name or "",
         mission=keys.mission,
-        start=Start(keys.start.failed),
+        start=keys.start.into(Start),
         topology=topology,
         fill=keys.cluster.fill,
         code=code,
         placement=placement,
-        disk=Disk(lifetime_of(keys.disk), keys.disk.capacity, age=keys.disk.age),
+        disk=keys.disk.into(Disk, lifetime=lifetime_of(keys.disk)),
         disk_replacement=keys.disk.replacement or Fixed(0.0),
         host=_enclosure(keys.host, "host"),
         rack=_enclosure(keys.rack, "rack"),
         rebuild=_repair(keys, topology, code, placement),
         errors=_errors(keys),
         scrub=_scrub(keys),
-        shock=ClusterShock(shock.every, chance, shock.within, shock.kills) if chance else None,
+        shock=keys.shock.into(ClusterShock) if has_shocks(keys.shock) else None,
         min_shards=_min_shards(keys.layout.min_shards, code),
         document=document,
     )
@@ -61,7 +89,7 @@ def _rounded_down(amount: float) -> int:
 def _topology(keys: TopologyKeys) -> Topology:
     if keys.hosts is None:
         raise Fault("cluster.hosts", "missing. Add the number of hosts in the whole cluster, or give layout.usable.")
-    topology = Topology(keys.hosts, keys.disks_per_host, keys.racks)
+    topology = keys.into(Topology)
     if topology.disks > limits.CLUSTER_DISKS:
         raise Fault(
             "cluster.hosts",
@@ -133,12 +161,12 @@ def _placement(keys: ClusterKeys, topology: Topology, code: Code) -> Placement:
 
 def _enclosure(keys: EnclosureKeys, name: str) -> Enclosure:
     if keys.outage_every == math.inf:
-        return Enclosure(keys.destroyed_every, keys.replacement)
+        return keys.into(Enclosure, outage=Fixed(0.0))
     if keys.outage is None:
         raise Fault(f"{name}.outage", f'missing, and {name}.outage_every needs it. Add it, such as outage = "30 min".')
     if keys.outage.mean == math.inf:
         raise Fault(f"{name}.outage", "its mean is infinite. Give a distribution with a lighter tail.")
-    return Enclosure(keys.destroyed_every, keys.replacement, keys.outage_every, keys.outage)
+    return keys.into(Enclosure)
 
 
 def _min_shards(least: int | None, code: Code) -> int | None:
@@ -152,13 +180,13 @@ def _repair(keys: ClusterKeys, topology: Topology, code: Code, placement: Placem
     limit = _lanes(keys, topology, code, placement)
     lanes = rebuild.at_once or limit
     if rebuild.time is not None:
-        return Repair(rebuild.time, lanes, min(1.0, lanes / shards_per_disk), rebuild.delay, rebuild.order)
+        return rebuild.into(Repair, lanes=lanes, share=min(1.0, lanes / shards_per_disk))
     if rebuild.write_speed is None:
         raise Fault(
             "rebuild.write_speed", 'missing. Add write_speed = "40 MB/s" for a shard, or time = "8 h" for a disk.'
         )
     shard_bytes = capacity_for(keys.disk, "rebuild.write_speed") * keys.cluster.fill / shards_per_disk
-    return Repair(Fixed(shard_bytes / rebuild.write_speed), lanes, 1.0, rebuild.delay, rebuild.order)
+    return rebuild.into(Repair, time=Fixed(shard_bytes / rebuild.write_speed), lanes=lanes)
 
 
 def _lanes(keys: ClusterKeys, topology: Topology, code: Code, placement: Placement) -> int:
@@ -184,9 +212,8 @@ def _errors(keys: ClusterKeys) -> Errors:
         raise Fault(
             "scrub.interval", 'missing, and in a cluster errors.latent_every needs it. Add it, such as "1 week".'
         )
-    return Errors(errors.per_bit_read, latent_every=errors.latent_every)
+    return errors.into(Errors)
 
 
 def _scrub(keys: ClusterKeys) -> Scrub | None:
-    scrub = keys.scrub
-    return Scrub(scrub.interval, delay=scrub.delay) if scrub.interval or scrub.delay else None
+    return keys.scrub.into(Scrub) if keys.scrub.interval or keys.scrub.delay else None

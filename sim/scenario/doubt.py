@@ -1,6 +1,7 @@
 """An input whose value is not known: a range, or some values with their chances."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
 _NEAR_ZERO = 0.01  # of a range that starts at zero, which many keys cannot take
@@ -27,9 +28,12 @@ class Ranged:
     low: float
     high: float
     after: str
+    last: tuple[float, str] | None = field(default=None, compare=False)  # an end that keeps its own text
 
     def at(self, quantile: float) -> str | float:
         amount = self.low * (self.high / self.low) ** quantile if self.low else self.high * quantile
+        if self.last and math.isclose(amount, self.last[0]):
+            return self.last[1]
         return f"{self.before}{amount:.6g}{self.after}" if self.before or self.after else float(f"{amount:.6g}")
 
     @property

@@ -22,6 +22,9 @@ class Ends(NamedTuple):
     low: float
     high: float
     after: str
+    last: tuple[float, str] | None = (
+        None  # the last value and its own text, if it is no round number of the first's unit
+    )
 
 
 def read_ends(low: str, high: str) -> Ends:
@@ -37,7 +40,8 @@ def _ends(low: str, high: str) -> Ends:
         if not starts[2]:  # "1..4 weeks"
             starts[2] = stops[2]
         elif starts[2] != stops[2] and (last := in_unit(high, starts[2])):
-            return Ends(starts[0], float(starts[1]), last, starts[2])  # "12 h..1 week"
+            is_round = math.isclose(float(f"{last:.6g}"), last)  # as in "12 h..1 week", but not "1 week..6 months"
+            return Ends(starts[0], float(starts[1]), last, starts[2], None if is_round else (last, high))
     changing = [at for at, (start, stop) in enumerate(zip(starts, stops, strict=False)) if start != stop]
     if len(starts) != len(stops) or len(changing) != 1 or changing[0] % 2 == 0:
         raise BadRange("the ends must differ in one number")

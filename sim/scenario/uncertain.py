@@ -66,12 +66,12 @@ def _read(key: str, entry: Any) -> Uncertain:
     if not isinstance(entry, str) or ".." not in entry:
         raise ScenarioError(f"{shown(entry)} is only one value. {_FORMS}")
     try:
-        before, low, high, after = read_ends(*map(str.strip, entry.split("..", 1)))
+        before, low, high, after, last = read_ends(*map(str.strip, entry.split("..", 1)))
         if low == high:
             raise BadRange("the ends are the same")
     except BadRange as fault:
         raise ScenarioError(f"in the range {shown(entry)}, {fault}. {_FORMS}") from None
-    return Ranged(key, before, min(low, high), max(low, high), after)
+    return Ranged(key, before, min(low, high), max(low, high), after, last)
 
 
 def _listed(key: str, values: object, weights: object) -> Listed:

@@ -72,7 +72,7 @@ def _split(text: str) -> list[str]:
 
 def _expand(key: str, span: re.Match[str]) -> list[str]:
     try:
-        before, low, high, after = read_ends(span["low"], span["high"])
+        before, low, high, after, last = read_ends(span["low"], span["high"])
         numbers = _spaced(low, high, (span["spacing"] or "").lower(), span["amount"], after)
     except BadRange as fault:
         raise ScenarioError(f"vary {key}: in the range {span[0]!r}, {fault}. {_RANGE_FORMS}") from None
@@ -81,7 +81,8 @@ def _expand(key: str, span: re.Match[str]) -> list[str]:
     else:
         digits = 6 if (span["spacing"] or "step").lower() != "step" else 12
         texts = [f"{float(f'{number:.{digits}g}'):.12g}" for number in numbers]
-    return [before + text + after for text in dict.fromkeys(texts)]
+    values = [before + text + after for text in dict.fromkeys(texts)]
+    return [*values[:-1], last[1]] if last and math.isclose(numbers[-1], last[0]) else values
 
 
 def _spaced(low: float, high: float, spacing: str, amount: str | None, unit: str) -> list[float]:

@@ -9,6 +9,7 @@ from stripesim.notes import unwarned
 from stripesim.scenario.describe import to_toml
 from stripesim.scenario.loader import variant
 from stripesim.scenario.scaling import scaled_keys
+from stripesim.study.grid import grid
 
 ARRAY = {"mission": "1 y", "layout.code": "8+2", "disk": {"afr": "1%", "capacity": "7 TB"}, "rebuild.time": "1 day"}
 
@@ -26,6 +27,18 @@ def test_a_range_is_even_on_a_log_scale_unless_it_starts_at_zero(key, text, midd
     scenario = load(ARRAY, {f"uncertain.{key}": text})
     assert scenario.uncertain[0].at(0.5) == middle
     assert load(tomllib.loads(to_toml(scenario))) == scenario != load(ARRAY)
+
+
+@pytest.mark.parametrize("ends", [("1 week", "6 months"), ("6 months", "1 week")])
+def test_the_ends_of_a_range_come_back_as_they_were_written(ends):
+    (doubt,) = load(ARRAY, {"uncertain.rebuild.time": "..".join(ends)}).uncertain
+    assert doubt.probes == ("1 week", "6 months")
+    first, _, last = (point["rebuild.time"] for point in grid({"rebuild.time": "..".join(ends) + " log 3"}))
+    assert (first, last) == ends
+
+
+def test_steps_that_fall_short_of_an_end_do_not_name_it():
+    assert grid({"rebuild.time": "1 week..1 month step 1"})[-1] == {"rebuild.time": "4 week"}
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ def compare(
     target: options.Target = None,
     availability_target: options.AvailabilityTarget = None,
     assignments: options.Set = None,
+    verbose: options.Verbose = False,
     *,
     flags: options.RunFlags,
     outputs: Outputs,
@@ -44,5 +45,5 @@ def compare(
             progress=progress,
             **vars(flags),
         )
-    outputs.deliver(StudyView(study))
+    outputs.deliver(StudyView(study, verbose))
     exit_if_cut_off(study.designs[0].result)

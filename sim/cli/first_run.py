@@ -7,8 +7,8 @@ from numba.core.event import Listener
 from .. import wording
 from ..analytic.reference import reference_of
 from ..report.streams import tell
+from ..report.system import description
 from ..results.run import Markov
-from ..scenario.describe import describe
 from ..scenario.model import Scenario
 
 
@@ -30,7 +30,7 @@ def _known(scenario: Scenario | None) -> Iterator[str]:
     yield "Compiling the simulator, which only the first run needs."
     if scenario is None:
         return
-    yield f"System: {describe(scenario)}"
+    yield f"System: {description(scenario)}"
     if answer := reference_of(scenario)[0]:  # the run would solve the chain anyway, and now finds it solved
         kind = "exact" if isinstance(answer, Markov) and answer.exact else "approximate"
         model = "Markov chain" if isinstance(answer, Markov) else "first-order formula"

@@ -36,6 +36,14 @@ def option(name: str, metavar: str, description: str, **settings: Any) -> Any:
 Source = Annotated[
     str, typer.Argument(metavar="FILE", help="A scenario file, or a name that `stripesim examples` lists.")
 ]
+SourceOrNone = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[FILE]",
+        help="A scenario file, or a name that `stripesim examples` lists. Without it, --set gives the layout, and "
+        "typical figures fill the gaps.",
+    ),
+]
 Set = Annotated[list[str] | None, option("--set", "KEY=VALUE", "Override a key, as in disk.afr=2%. May be repeated.")]
 
 Seed = Annotated[int | None, option("--seed", "N", "Repeat an earlier run. Without it, one is drawn and printed.")]
@@ -59,6 +67,7 @@ AvailabilityTarget = Annotated[
     option("--availability-target", "NINES", 'Also ask that data can be reached, say, "99.999%" of the time.'),
 ]
 
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every figure and note, not only the main ones.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 Save = Annotated[Path | None, option("--save", "FILE", "Write the result as JSON.")]
 Csv = Annotated[Path | None, option("--csv", "FILE", "Write the table as CSV; - for standard output.")]

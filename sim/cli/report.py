@@ -13,7 +13,13 @@ from .outputs import Outputs, View
 Saved = Annotated[Path, typer.Argument(metavar="FILE", help="A result that --save or --json wrote.")]
 
 
-def report(saved: Saved, csv: options.Csv = None, report: options.Report = None, plot: options.Plot = None) -> None:
+def report(
+    saved: Saved,
+    verbose: options.Verbose = False,
+    csv: options.Csv = None,
+    report: options.Report = None,
+    plot: options.Plot = None,
+) -> None:
     """Show a saved result again, without simulating."""
     from ..study.saved import damage_explained, read_saved
 
@@ -21,10 +27,10 @@ def report(saved: Saved, csv: options.Csv = None, report: options.Report = None,
     outputs = Outputs(csv=csv, report=report, plot=plot)
     outputs.check([saved])
     with damage_explained(saved):  # some damage shows only when it is drawn
-        outputs.deliver(_view(data, saved))
+        outputs.deliver(_view(data, saved, verbose))
 
 
-def _view(data: dict[str, Any], path: Path) -> View:
+def _view(data: dict[str, Any], path: Path, verbose: bool) -> View:
     if data["kind"] == "fit":
         from ..report import fit
 
@@ -43,4 +49,4 @@ def _view(data: dict[str, Any], path: Path) -> View:
     for design in [restored] if isinstance(restored, Design) else restored.designs:
         for text in design.result.warnings:
             warnings.warn(text, ScenarioWarning, stacklevel=1)
-    return RunView(restored) if isinstance(restored, Design) else StudyView(restored)
+    return RunView(restored, verbose) if isinstance(restored, Design) else StudyView(restored, verbose)

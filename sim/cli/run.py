@@ -10,14 +10,6 @@ from . import MISSED, TOO_CLOSE, options
 from .outputs import Outputs
 from .progress import exit_if_cut_off, watching
 
-Source = Annotated[
-    str | None,
-    typer.Argument(
-        metavar="[FILE]",
-        help="A scenario file, or a name that `stripesim examples` lists. Without it, --set gives the layout, and "
-        "typical figures fill the gaps.",
-    ),
-]
 Sensitivity = Annotated[
     bool, typer.Option("--sensitivity", help="Move each rate and duration down and up, and rank them by effect.")
 ]
@@ -27,12 +19,13 @@ Factor = Annotated[
 
 
 def run(
-    source: Source = None,
+    source: options.SourceOrNone = None,
     assignments: options.Set = None,
     target: options.Target = None,
     availability_target: options.AvailabilityTarget = None,
     sensitivity: Sensitivity = False,
     factor: Factor = None,
+    verbose: options.Verbose = False,
     *,
     flags: options.RunFlags,
     outputs: Outputs,
@@ -56,7 +49,7 @@ def run(
             [({}, scenario)], sensitivity=sensitivity if factor is None else factor, progress=progress, **vars(flags)
         )
     design = replace(design, result=targets.judged(replace(design.result, notes=(*assumed, *design.result.notes))))
-    outputs.deliver(RunView(design))
+    outputs.deliver(RunView(design, verbose))
     exit_if_cut_off(design.result)
     if design.result.meets_target in ("no", "unsure"):
         raise typer.Exit(MISSED if design.result.meets_target == "no" else TOO_CLOSE)

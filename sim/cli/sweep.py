@@ -1,6 +1,8 @@
 """`stripesim sweep`."""
 
-from typing import Annotated
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any
 
 import typer
 
@@ -27,13 +29,14 @@ Assume = Annotated[
 
 
 def sweep(
-    source: options.Source,
     vary: Vary,
+    source: options.SourceOrNone = None,
     target: options.Target = None,
     availability_target: options.AvailabilityTarget = None,
     choose: Choose = None,
     assume: Assume = None,
     assignments: options.Set = None,
+    verbose: options.Verbose = False,
     *,
     flags: options.RunFlags,
     outputs: Outputs,
@@ -48,8 +51,9 @@ def sweep(
     overrides = options.overrides(assignments)
     points = grid(_axes(vary))
     assumptions = assumptions_among(list(points[0]), choose or (), assume or ())
-    labelled = varied(source, points, overrides)
-    outputs.check({file for point in points for file in input_files(source, overrides | point)}, flags.checkpoint)
+    base, assumed = _typical(overrides, points) if source is None else (source, ())
+    labelled = varied(base, points, overrides)
+    outputs.check({file for point in points for file in input_files(source or {}, overrides | point)}, flags.checkpoint)
     with watching(possible(labelled)[0][1]) as progress:
         study = run_study(
             "sweep",
@@ -60,8 +64,24 @@ def sweep(
             progress=progress,
             **vars(flags),
         )
-    outputs.deliver(StudyView(study))
+    noted = [replace(each, result=replace(each.result, notes=(*assumed, *each.result.notes))) for each in study.designs]
+    outputs.deliver(StudyView(replace(study, designs=noted), verbose))
     exit_if_cut_off(study.designs[0].result)
+
+
+def _typical(overrides: dict[str, Any], points: Sequence[dict[str, Any]]) -> tuple[Mapping[str, Any], Sequence[str]]:
+    """In place of a file, the keys that `run` would take for the first point that can exist, and its notes."""
+    from ..scenario.defaults import load_with_defaults
+
+    faults = []
+    for point in points:
+        try:
+            scenario, assumed = load_with_defaults(overrides | point)
+        except ScenarioError as fault:
+            faults.append(fault)
+        else:
+            return scenario.document, assumed
+    raise faults[0]
 
 
 def _axes(assignments: list[str]) -> dict[str, str]:

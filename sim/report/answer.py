@@ -8,16 +8,16 @@ from ..estimate.risk import annual_risk, is_available, meets, unavailability
 from ..results.run import Estimate, Result, Verdict
 from ..study.designs import is_trusted
 from ..wording import HOURS_PER_YEAR, listed
-from . import doubts, numbers, run_facts, system
+from . import doubts, numbers
 
 _VERDICTS: dict[Verdict, str] = {"yes": "is met", "no": "is missed", "unsure": "is too close to tell"}
 
 
 def answer(result: Result) -> list[str]:
     warned = ["Mind the warning below: the scenario may not be what was meant."] if result.warnings else []
-    sentences = [*verdicts(result), *_risk(result), *warned, *_others(result), *doubts.advice(result)]
     age = [] if result.self_checked else ["These figures predate the checks that a run now makes of itself."]
-    return [*(sentences or ["The run gave no estimate."]), *age, system.headline(result.scenario)]
+    sentences = [*verdicts(result), *_risk(result), *_others(result)]
+    return [*(sentences or ["The run gave no estimate."]), *warned, *doubts.advice(result), *age]
 
 
 def goal(risk: float | None, unavailability: float | None) -> str:
@@ -61,7 +61,7 @@ def _risk(result: Result) -> Iterator[str]:
         yield f"The chance of losing data {mission} is not known. The run's figure is {numbers.value(risk)}{doubt}."
         return
     if risk.estimate:
-        odds = f", or about 1 in {wording.brief(1 / risk.estimate)}" if risk.estimate <= 0.5 else ""
+        odds = f", or about {numbers.odds(risk.estimate)}" if risk.estimate <= 0.5 else ""
         yield f"The chance of losing data {mission} is {_chance(risk.estimate)}{odds}."
     elif risk.high == 0:
         yield f"In this model the system cannot lose data {mission}."
@@ -83,8 +83,6 @@ def _others(result: Result) -> Iterator[str]:
         time, doubt = wording.period(share * HOURS_PER_YEAR), numbers.doubt(result.unavailability)
         yield f"On average, data is safe but out of reach for {time} a year{doubt}."
     the = "At the keys' own values, the" if result.uncertain else "The"
-    if (cause := run_facts.main_cause(result)) and not run_facts.share_mark(result):
-        yield f"{the} main cause is {cause[0]}, with {wording.percent(cause[1])} of the risk."
     if (mttdl := result.mttdl_hours) and (hours := mttdl.estimate or mttdl.low):
         time = ("" if mttdl.estimate else "more than ") + wording.period(hours) + numbers.doubt(mttdl)
         yield f"{the} mean time to the first loss (MTTDL) is {time}. It is an average, not a promised lifetime."

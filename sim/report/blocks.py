@@ -3,7 +3,7 @@
 All text in them is plain. Each renderer does its own escaping.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -64,3 +64,14 @@ class Plot:
 
 
 Block = Heading | Paragraph | Caution | Code | Facts | Table | Plot
+Rows = Iterator[tuple[str, str]]  # of facts
+
+
+def section(title: str, blocks: Iterable[Block]) -> list[Block]:
+    """Nothing, where there is nothing to stand under the heading."""
+    blocks = list(blocks)
+    return [Heading(title), *blocks] if blocks else []
+
+
+def labelled(label: str, lines: Iterable[str]) -> Rows:
+    return (("" if place else label, line) for place, line in enumerate(lines))

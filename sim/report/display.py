@@ -25,11 +25,11 @@ def as_line(result: Result) -> str:
 
 
 def as_text(result: "Result | Fit") -> str:
-    return terminal.as_text(_summary(result))
+    return terminal.as_text(_summary(result, verbose=False))
 
 
 def as_html(result: "Result | Fit") -> str:
-    return page.as_fragment(_summary(result))
+    return page.as_fragment(_summary(result, verbose=True))
 
 
 def plot(result: Result, path: PathLike | None) -> Figure:
@@ -46,9 +46,10 @@ def save(result: Result, path: PathLike) -> None:
     write_whole(path, view.page() if str(path).lower().endswith((".html", ".htm")) else json_text(view.data()))
 
 
-def _summary(result: "Result | Fit") -> list[Block]:
+def _summary(result: "Result | Fit", verbose: bool) -> list[Block]:
     if isinstance(result, Result):
-        return [*(Caution(f"Warning: {text}") for text in result.warnings), *RunView(Design(result)).summary()]
+        warnings = (Caution(f"Warning: {text}") for text in result.warnings)
+        return [*warnings, *RunView(Design(result), verbose).summary()]
     from .fit import FitView  # it imports pandas
 
     return FitView(result).summary()

@@ -9,14 +9,14 @@ from ..estimate.risk import ratio
 from ..results.run import Effect, Metric, Result, Setting, resting_on
 from ..wording import listed
 from . import numbers
-from .blocks import Axes, Block, Heading, Paragraph, Table
+from .blocks import Axes, Block, Heading, Paragraph, Rows, Table
 from .marks import bar_style, intervals, nothing_to_draw
 from .plots import COLOURS, GREY
 from .text import shortened
 
 _NAMES = {"loss_probability": "loss probability", "unavailability": "unavailability"}
 _SMALL_SWING = 1.25  # a factor that no decision is likely to turn on
-_MOST_BARS = 12
+MOST_BARS = 12
 
 
 class Ranking(NamedTuple):
@@ -39,7 +39,7 @@ def rankings(result: Result) -> list[Ranking]:
     return [ranking for ranking in found if ranking.effects]
 
 
-def spread_facts(result: Result, field: str) -> Iterator[tuple[str, str]]:
+def spread_facts(result: Result, field: str) -> Rows:
     """The lines that go under a mean."""
     if (spread := result.uncertain.get(field)) is None:
         return
@@ -110,7 +110,7 @@ def _is_close(narrower: Effect, wider: Effect) -> bool:
 
 def tornado(ranking: Ranking, axes: Axes) -> None:
     """A bar for each input, from the risk at the keys' own values to each of its ends."""
-    effects = ranking.effects[:_MOST_BARS]
+    effects = ranking.effects[:MOST_BARS]
     risks = [setting.risk.estimate for effect in effects for setting in effect.ends if setting.risk.estimate]
     axes.set_title("What moves the risk" if ranking.quantity == "loss probability" else "What moves the unavailability")
     if not risks:

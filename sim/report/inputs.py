@@ -1,30 +1,42 @@
-"""Every input of a scenario: what its file gives, and the defaults that hold for the rest."""
+"""A result's inputs: what the scenario gives or guesses, the defaults for the rest, and the command to repeat it."""
 
-import math
-from collections.abc import Iterator, Mapping
+import shlex
+from collections.abc import Mapping
 from typing import Any
 
-from ..scenario.checking import schema_of
-from ..scenario.describe import value_text
-from ..scenario.distributions import Fixed
+from ..results.run import Result
+from ..runs.options import Options
+from ..scenario.describe import to_toml, value_text
 from ..scenario.doubt import Listed, Uncertain
+from ..scenario.keys import SCHEMAS
 from ..scenario.model import Scenario
 from ..wording import listed, percent
-from .blocks import Facts
+from .blocks import Block, Code, Facts, Paragraph, Rows, labelled
 
-_UNITS = {"unit": " B"}
+_GUESS = " (a guess)"
+
+
+def guessed_keys(scenario: Scenario) -> list[str]:
+    """A key is named once, however many parts have a guess for it."""
+    keys = list(scenario.guesses)
+    for part in scenario.parts:
+        keys = [key.removeprefix(f"part.{part.name}.") for key in keys]
+    return list(dict.fromkeys(keys))
+
+
+def guesses(scenario: Scenario) -> Rows:
+    if keys := guessed_keys(scenario):
+        yield "Guessed", f"{listed(keys, 'and')}; put in your own figures"
 
 
 def inputs(scenario: Scenario) -> Facts:
-    rows = [("mission", str(scenario.document.get("mission", "")))]
+    rows = [("mission", str(scenario.document.get("mission", "")) + _GUESS * ("mission" in scenario.guesses))]
     for part in scenario.parts:
-        rows += _tables(dict(part.document), "" if part is scenario else f"{part.name}: ")
-    for place, each in enumerate(scenario.uncertain):
-        rows.append(("" if place else "uncertain", f"{each.key}: {doubt_in_words(each)}"))
-    return Facts(rows)
+        rows += _tables(part, scenario)
+    return Facts([*rows, *labelled("uncertain", (f"{each.key}: {_doubt(each)}" for each in scenario.uncertain))])
 
 
-def doubt_in_words(doubt: Uncertain) -> str:
+def _doubt(doubt: Uncertain) -> str:
     if isinstance(doubt, Listed):
         pairs = zip(doubt.values, doubt.chances, strict=True)
         return listed(f"{value_text(value)} (chance {percent(chance)})" for value, chance in pairs)
@@ -32,20 +44,46 @@ def doubt_in_words(doubt: Uncertain) -> str:
     return f"{ends}, even on a {'log' if doubt.low else 'linear'} scale"
 
 
-def _tables(document: dict[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
-    for name, table in schema_of(document).tables().items():
-        given: Mapping[str, Any] = document.get(name, {})
-        defaults = [
-            f"{key} = {_default(key, field.default)}"
-            for key, field in table.model_fields.items()
-            if key not in given and not field.is_required() and field.default not in (None, [], ())
-        ]
-        texts = ["; ".join(f"{key} = {value_text(value)}" for key, value in given.items())] if given else []
-        texts += [f"by default, {'; '.join(defaults)}"] if defaults else []
-        yield from (("" if place else prefix + name, text) for place, text in enumerate(texts))
+def _tables(part: Scenario, whole: Scenario) -> Rows:
+    title, prefix = ("", "") if part is whole else (f"{part.name}: ", f"part.{part.name}.")
+    for name, table in SCHEMAS[part.kind].tables().items():
+        given: Mapping[str, Any] = part.document.get(name, {})
+        guessed = {key for key in given if _is_guess(f"{name}.{key}", prefix, whole)}
+        values = "; ".join(f"{key} = {value_text(value)}{_GUESS * (key in guessed)}" for key, value in given.items())
+        defaults = "; ".join(
+            f"{key} = {value_text(about.default)}"
+            for key, about in table.own_keys().items()
+            if key not in given and about.default not in (None, ..., [], ())
+        )
+        yield from labelled(title + name, filter(None, (values, defaults and f"by default, {defaults}")))
 
 
-def _default(key: str, value: object) -> str:
-    if value == math.inf:
-        return "unlimited" if key == "bandwidth" else "never"
-    return value_text(value.hours if isinstance(value, Fixed) else value) + _UNITS.get(key, "")
+def _is_guess(key: str, prefix: str, whole: Scenario) -> bool:
+    """Whether the key, or anything within it, is a guess: the part's own, or one that all parts share."""
+    return any(f"{guess}.".startswith((f"{key}.", f"{prefix}{key}.")) for guess in whole.guesses)
+
+
+def recipe(command: str, files: Mapping[str, Scenario], flags: list[str], version: str) -> list[Block]:
+    return [
+        Paragraph(f"Save each scenario below under the name given, and run this with stripesim {version}:"),
+        Code(shlex.join(["stripesim", command, *files, *flags])),
+        *(Code(f"# {name}\n{to_toml(scenario)}") for name, scenario in files.items()),
+    ]
+
+
+def flags_of(result: Result, *, vs_exponential: bool) -> list[str]:
+    """Those that decide the digits."""
+    asked = {"probability": result.loss_probability, "mttdl": result.mttdl_hours, "availability": result.unavailability}
+    metric = "both" if len(result.metrics) > 1 else next(name for name, found in asked.items() if found)
+    flags = []
+    for name in ("seed", "precision", "confidence", "metric", "engine", "method"):
+        value = metric if name == "metric" else getattr(result, name)
+        if value != getattr(Options, name):
+            flags += [f"--{name}", str(value)]
+    for flag, value in (
+        ("--target", result.target),
+        ("--availability-target", result.availability_target),
+        ("--factor", result.sensitivity and result.sensitivity.factor),
+    ):
+        flags += [flag, str(value)] if value else []
+    return flags + ["--vs-exponential"] * vs_exponential

@@ -11,14 +11,16 @@ Format = Callable[[float], str]
 # A figure that has failed its checks is shown without its interval, and with these words or, in a table, this mark.
 DOUBT, DOUBT_MARK = "cannot be trusted", "?"
 
+_NO_WIDTH = 2e-5  # of an interval, over its figure: it would take seven digits to show
+
 
 def digits_for(estimate: Estimate) -> int:
-    """Enough digits to tell the ends of the interval apart."""
+    """Enough digits to tell the ends of the interval apart, unless it has next to no width."""
     if is_doubted(estimate):
         return 2
-    if not estimate.estimate or estimate.low is None or estimate.high is None or estimate.high <= estimate.low:
+    if not estimate.estimate or estimate.low is None or estimate.high is None or _is_sharp(estimate):
         return 3
-    return min(max(math.ceil(math.log10(abs(estimate.estimate) / (estimate.high - estimate.low)) + 1.2), 3), 8)
+    return max(math.ceil(math.log10(abs(estimate.estimate) / (estimate.high - estimate.low)) + 1.2), 3)
 
 
 def interval(estimate: Estimate, show: Format | None = None) -> str:
@@ -37,11 +39,13 @@ def value(estimate: Estimate, show: Format | None = None) -> str:
     return interval(estimate, show) if estimate.estimate is None or is_bound(estimate) else show(estimate.estimate)
 
 
-def with_interval(estimate: Estimate, show: Format | None = None, unit: str = "") -> str:
-    """As in "0.120 (0.115 to 0.125)"; a bound or an exact value stands alone."""
-    if is_doubted(estimate) or is_bound(estimate) or estimate.low == estimate.high:
+def with_interval(estimate: Estimate, show: Format | None = None, unit: str = "", title: str = "") -> str:
+    """As in "0.120 (0.115 to 0.125)". A bound stands alone, as does a value whose ends would read alike."""
+    show, low, high = show or _fitting(estimate), estimate.low, estimate.high
+    is_exact = _is_sharp(estimate) or (low is not None and high is not None and show(low) == show(high))
+    if is_doubted(estimate) or is_bound(estimate) or is_exact or low == high:
         return value(estimate, show) + unit + doubt(estimate)
-    return f"{value(estimate, show)}{unit} ({interval(estimate, show)})"
+    return f"{value(estimate, show)}{unit} ({title}{interval(estimate, show)})"
 
 
 def doubt(estimate: Estimate | None) -> str:
@@ -62,14 +66,30 @@ def cell(estimate: Estimate, unit: float = 1.0) -> str:
         return "-"
     if is_doubted(estimate):
         return value(estimate, lambda value: number(value / unit, 2)) + DOUBT_MARK
+    if _is_sharp(estimate):
+        return value(estimate, lambda value: brief(value / unit))
     if middle and low and high and 0 < (reach := max(high - middle, middle - low) / middle) < 0.3:
         return f"{number(middle / unit, digits_for(estimate))} ±{number(100 * reach, 2)}%"
-    return with_interval(estimate, lambda value: brief(value / unit, 3 if low == high else 2))
+    return with_interval(estimate, lambda value: brief(value / unit, 2))
+
+
+def odds(chance: float) -> str:
+    """As in "1 in 203" or "1 in 11.8 million"."""
+    cases = float(f"{1 / chance:.3g}")
+    for size, name in ((1e6, "million"), (1e9, "billion"), (1e12, "trillion")):
+        if size <= cases < 1000 * size:
+            return f"1 in {brief(cases / size)} {name}"
+    return f"1 in {brief(cases)}"
 
 
 def is_bound(estimate: Estimate) -> bool:
     """Whether the run gave no value worth quoting, as when it saw no loss."""
     return estimate.estimate is None or (estimate.estimate == 0 and estimate.high != 0)
+
+
+def _is_sharp(estimate: Estimate) -> bool:
+    low, high = estimate.low, estimate.high
+    return low is not None and high is not None and high - low <= _NO_WIDTH * abs(high)
 
 
 def _fitting(estimate: Estimate) -> Format:

@@ -10,23 +10,21 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from ..version import VERSION
-from .blocks import Block, Plot
+from .blocks import Block, Paragraph, Plot
 from .text import printable
 
 
-def as_page(title: str, answer: Sequence[str], blocks: Iterable[Block], *, alarming: bool = False) -> str:
-    """A page that opens with the `answer` in plain words, a paragraph for each string, and loads nothing."""
-    template = _environment().get_template("page.html")
-    return template.render(title=title, answer=answer, alarming=alarming, runs=_runs(blocks), version=VERSION)
+def as_page(title: str, answer: Sequence[str | Block], blocks: Iterable[Block], *, alarming: bool = False) -> str:
+    """A page that opens with the `answer` in plain words, and loads nothing."""
+    opening = as_fragment(Paragraph(each) if isinstance(each, str) else each for each in answer)
+    parts = {"answer": Markup(opening), "sections": Markup(as_fragment(blocks))}
+    return _environment().get_template("page.html").render(title=title, alarming=alarming, version=VERSION, **parts)
 
 
 def as_fragment(blocks: Iterable[Block]) -> str:
-    return _environment().get_template("blocks.html").render(runs=_runs(blocks))
-
-
-def _runs(blocks: Iterable[Block]) -> list[tuple[str, list[Block]]]:
-    """Neighbours of one kind, so that plots can stand side by side."""
-    return [(kind.__name__, list(run)) for kind, run in groupby(blocks, type)]
+    """Neighbours of one kind are drawn together, so that plots can stand side by side."""
+    runs = [(kind.__name__, list(run)) for kind, run in groupby(blocks, type)]
+    return _environment().get_template("blocks.html").render(runs=runs)
 
 
 def _data_address(plot: Plot) -> str:

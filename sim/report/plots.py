@@ -2,18 +2,27 @@
 
 import io
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import ScenarioError
 from ..files import PathLike, write_whole
+from ..notes import Note, warn
 from .blocks import Figure, Plot
-from .fonts import supply_fonts
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 GREY = "#6b7480"
 DOUBTED = "doubted"  # the id of whatever is drawn from a figure that cannot be trusted
 
+_OWN_FONT = "DejaVu Sans"
+# Where a point's name may stand, the best first: the offset in points, and the alignment across and up.
+_NAME_PLACES = (
+    ((0, 9), "center", "bottom"),
+    ((0, -9), "center", "top"),
+    ((9, 0), "left", "center"),
+    ((-9, 0), "right", "center"),
+)
 _STYLE = {
     "axes.axisbelow": True,
     "axes.grid": True,
@@ -71,7 +80,8 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
                         else ticker.MaxNLocator(5, steps=(1, 2, 5, 10))
                     )
         if file_format == "png":
-            supply_fonts(figure)
+            _supply_fonts(figure)
+        _untangle_names(figure)
         file = io.BytesIO()
         figure.savefig(file, format=file_format, dpi=150, metadata={"Date": None} if file_format == "svg" else None)
     return figure, file.getvalue()
@@ -87,6 +97,62 @@ def _explain_doubts(figure: Figure) -> None:
             axes.set_xlabel(f"{axes.get_xlabel()}\n{what} {DOUBT}.".strip())
             for artist in drawn:
                 artist.set_gid("")  # a page must not hold an id twice
+
+
+def _untangle_names(figure: Figure) -> None:
+    """Move each point's name to where it covers no other point or name. One that has no such place is left out."""
+    import numpy as np
+    from matplotlib.text import Annotation
+    from matplotlib.transforms import Bbox
+
+    for axes in figure.axes:
+        if not (names := [text for text in axes.texts if isinstance(text, Annotation)]):
+            continue
+        for name in names:
+            name.set_in_layout(False)
+        figure.draw_without_rendering()
+        marks = [np.asarray(line.get_xydata()) for line in axes.lines if line.get_marker() != "None"]
+        dots = axes.transData.transform(np.concatenate(marks))
+        taken = [Bbox([dot - 4, dot + 4]) for dot in dots if np.isfinite(dot).all()]
+        for name in names:
+            for offset, across, up in _NAME_PLACES:
+                name.set(position=offset, horizontalalignment=across, verticalalignment=up)
+                box = name.get_window_extent()
+                if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+                    taken.append(box.padded(2))
+                    break
+            else:
+                name.remove()
+
+
+def _supply_fonts(figure: Figure) -> None:
+    """Give each text the installed fonts that it needs, and spell out a letter that none of them has.
+
+    An SVG leaves that to its viewer, but a PNG must draw them.
+    """
+    from matplotlib import font_manager
+    from matplotlib.text import Text
+
+    def known(path: str) -> set[str]:
+        return set(map(chr, font_manager.get_font(path).get_charmap()))
+
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    lacking = {letter for text in texts for letter in text.get_text() if not letter.isascii()}
+    lacking, families = lacking - known(font_manager.findfont(_OWN_FONT)), [_OWN_FONT]
+    # Matplotlib's own list of fonts misses any that were installed after its first use.
+    for path in sorted(font_manager.findSystemFonts()) if lacking else ():
+        with suppress(OSError, RuntimeError, NotImplementedError):  # a font that it cannot read
+            if found := lacking & known(path):
+                font_manager.fontManager.addfont(path)
+                families.append(font_manager.get_font(path).family_name)
+                lacking -= found
+    for text in texts:
+        text.set_fontfamily(families)
+    if lacking:
+        spelt = {ord(letter): ascii(letter)[1:-1] for letter in lacking}
+        for text in texts:
+            text.set_text(text.get_text().translate(spelt))
+        warn(Note("no font", letters="".join(sorted(lacking)[:10])))
 
 
 def _tick(value: float, _position: int) -> str:

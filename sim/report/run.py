@@ -6,125 +6,169 @@ from itertools import chain
 from typing import Any
 
 from .. import wording
+from ..notes import Note
 from ..results.frames import Row, with_trust_last
-from ..results.run import is_doubted
+from ..results.run import Result, is_doubted
 from ..scenario.describe import describe
 from ..study.designs import QUANTITIES, Design, estimate_of
 from ..study.exponential import NoTwin, mean_life
 from ..wording import HOURS_PER_YEAR
-from . import answer, doubts, numbers, repeat, run_facts, run_plots, system, verdicts
+from . import answer, causes, doubts, inputs, numbers, remarks, remedies, run_facts, run_plots, system, verdicts
 from .assumptions import assumptions
-from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot
-from .inputs import inputs
+from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, Rows, labelled, section
 from .run_plots import TWINS
 
-_OWN_VALUES = Heading("At the keys' own values")
+_OWN_VALUES = "At the keys' own values"  # over the figures that are no means over uncertain inputs
+_MOST_BOXES = 2  # more warnings than that would push a page's figures out of sight
 
 
 @dataclass(frozen=True)
 class RunView:
     design: Design
+    verbose: bool = False
+
+    @property
+    def result(self) -> Result:
+        return self.design.result
 
     def data(self) -> dict[str, Any]:
         return self.design.to_dict()
 
     def rows(self) -> list[Row]:
-        result = self.design.result
+        result = self.result
         first, *twins = ({"name": result.scenario.name} | row for row in self.design.rows())
         return [with_trust_last(first | ({"meets_target": result.meets_target} if result.meets_target else {})), *twins]
 
     def summary(self) -> list[Block]:
-        result = self.design.result
-        rest = _spaced(*self._at_own_values(), run_facts.reference(result.at_own_values), self._twins())
-        methods, main = run_facts.methods(result), [system.facts(result.scenario), *self._estimates()]
+        result, scenario = self.result, self.result.scenario
+        notes = self._notes()
+        shown = notes if self.verbose else remarks.main_notes(notes)
+        more = f" and {wording.counted(len(notes) - len(shown), 'more note')}" * (shown != notes)
+        title = [Heading(scenario.name)] if scenario.name else []
+        if self.verbose:
+            ending = remedies.facts(result), self._checks(), run_facts.methods(result)
+            figures = [Paragraph(describe(scenario)), *self._all_figures(*ending)]
+        else:
+            figures = [Paragraph(system.description(scenario)), *self._main_figures()]
         return [
-            *([Heading(result.scenario.name)] if result.scenario.name else []),
-            Paragraph(describe(result.scenario)),
-            *(
-                (Facts(_spaced(*main)), _OWN_VALUES, Facts(_spaced(rest, methods)))
-                if result.uncertain
-                else (Facts(_spaced(*main, rest, methods)),)
-            ),
+            *title,
+            *figures,
             *self._cautions(),
-            *(Paragraph(f"Note: {note}") for note in result.notes),
+            *_listed(("Note", note) for note in shown),
             *doubts.tables(result),
             *map(Paragraph, [*answer.verdicts(result), *doubts.advice(result)]),
+            *([] if self.verbose else [Paragraph(f"Seed {result.seed}. For every figure{more}, add --verbose.")]),
+        ]
+
+    def answer(self) -> list[Block]:
+        """What opens a page: the verdict and the risk in a sentence each, then the causes and what to do."""
+        result = self.result
+        rows = [*system.facts(result.scenario), *causes.main_facts(result), *remedies.facts(result)]
+        return [*map(Paragraph, answer.answer(result)), Facts([*rows, *inputs.guesses(result.scenario)])]
+
+    def sections(self) -> list[Block]:
+        """The rest of a page, which has everything."""
+        result, scenario = self.result, self.result.scenario
+        flags = inputs.flags_of(result, vs_exponential=bool(self.design.twins))
+        warnings = [f"Warning: {warning}" for warning in result.warnings]
+        return [
+            *map(Caution, warnings if len(warnings) <= _MOST_BOXES else ()),
+            *self._cautions(),
+            Heading("Results"),
+            Paragraph(describe(scenario)),
+            *self._all_figures(),
+            *_listed(("Note", note) for note in self._notes()),
+            *doubts.tables(result),
+            *run_plots.page_plots(self.design),
+            *section("Warnings", map(Paragraph, warnings if len(warnings) > _MOST_BOXES else ())),
+            *section("Against simpler models", _listed(self._checks())),
+            Heading("Inputs"),
+            inputs.inputs(scenario),
+            Heading("Assumptions"),
+            assumptions(scenario),
+            Heading("To repeat this"),
+            Facts(list(run_facts.methods(result))),
+            *inputs.recipe("run", {"scenario.toml": scenario}, flags, result.version),
         ]
 
     def page(self) -> str:
         from .page import as_page
 
-        result, scenario = self.design.result, self.design.result.scenario
-        checks = [*run_facts.reference(result.at_own_values), *self._twins()]
-        flags = repeat.flags_of(result, vs_exponential=bool(self.design.twins))
-        main = [("System", describe(scenario)), *system.facts(scenario), *chain(*self._estimates())]
-        blocks: list[Block] = [
-            *(Caution(f"Warning: {warning}") for warning in result.warnings),
-            *self._cautions(),
-            Heading("Results"),
-            Facts(main),
-            *(Paragraph(f"Note: {note}") for note in result.notes),
-            *doubts.tables(result),
-            *run_plots.tornadoes(result),
-            *((_OWN_VALUES, Facts(list(chain(*self._at_own_values())))) if result.uncertain else ()),
-            *run_plots.page_plots(self.design),
-            *((Heading("Against simpler models"), Facts(checks)) if checks else ()),
-            Heading("Inputs"),
-            inputs(scenario),
-            Heading("Assumptions"),
-            assumptions(scenario),
-            Heading("To repeat this"),
-            Facts(list(run_facts.methods(result))),
-            *repeat.recipe("run", {"scenario.toml": scenario}, flags, result.version),
-        ]
+        result = self.result
         alarming = result.meets_target in ("no", "unsure") or not all(each.trusted for each in result.metrics.values())
-        return as_page(scenario.name or "Risk of data loss", answer.answer(result), blocks, alarming=alarming)
+        return as_page(result.scenario.name or "Risk of data loss", self.answer(), self.sections(), alarming=alarming)
 
     def plot(self) -> Plot:
         return run_plots.overview(self.design)
 
-    def _estimates(self) -> list[run_facts.Rows]:
-        """With uncertain inputs, only the means. The rest is set apart, since it is not for the same inputs."""
-        result = self.design.result
+    def _main_figures(self) -> list[Block]:
+        """What was asked for, why, and what to do. An exact chain is shown only if it disagrees."""
+        result, own = self.result, self.result.at_own_values
+        has_risk = result.loss_probability is not None
+        risk = [*system.facts(result.scenario, briefly=True), *run_facts.loss_probability(result)]
+        mttdl, availability = run_facts.mttdl(result, briefly=has_risk), run_facts.availability(result)
+        guesses = inputs.guesses(result.scenario)
+        rest = chain(
+            run_facts.mission_length(result),
+            () if has_risk else run_facts.interruptions(result),
+            run_facts.parts(result, remarks.MOST_PARTS),
+            causes.main_facts(result),
+            remedies.facts(result),
+            run_facts.reference(own) if verdicts.disagrees(own) else (),
+            self._twins(),
+        )
         if result.uncertain:
-            return [run_facts.estimates(result), run_facts.availability(result)]
-        return [
-            chain(run_facts.estimates(result), run_facts.at_own_values(result)),
-            chain(run_facts.availability(result), run_facts.interruptions(result)),
-            run_facts.details(result),
-        ]
+            return [*_listed(risk, availability, guesses), *section(_OWN_VALUES, _listed(mttdl, rest))]
+        return _listed(risk, mttdl, availability, rest, guesses)
 
-    def _at_own_values(self) -> list[run_facts.Rows]:
-        result = self.design.result
-        groups = run_facts.at_own_values, run_facts.interruptions, run_facts.details
-        return [rows(result) for rows in groups] if result.uncertain else []
+    def _all_figures(self, *ending: Rows) -> list[Block]:
+        result = self.result
+        about = chain(system.facts(result.scenario), inputs.guesses(result.scenario))
+        risk, availability = run_facts.loss_probability(result), run_facts.availability(result)
+        losses = chain(
+            run_facts.mttdl(result), run_facts.per_failure(result), run_facts.parts(result), causes.facts(result)
+        )
+        spells = run_facts.interruptions(result)
+        details = chain(run_facts.mission_length(result), run_facts.details(result))
+        if result.uncertain:
+            return [
+                *_spaced(about, risk, availability),
+                *section(_OWN_VALUES, _spaced(losses, spells, details, *ending)),
+            ]
+        return _spaced(about, chain(risk, losses), chain(availability, spells), details, *ending)
+
+    def _checks(self) -> Rows:
+        return chain(run_facts.reference(self.result.at_own_values), self._twins())
 
     def _cautions(self) -> list[Caution]:
-        found = verdicts.shortfalls(self.design.result)
+        found = verdicts.shortfalls(self.result)
         if any(not twin.converged for twin in self.design.runs[1:]):
             found.append("A run with exponential lifetimes fell short of the precision, so its factors are rough.")
         return [Caution(" ".join(found))] if found else []
 
-    def _twins(self) -> run_facts.Rows:
-        design = self.design
-        for place, (match, twin) in enumerate(design.twins.items()):
-            label = "" if place else "If exponential"
+    def _notes(self) -> list[Note]:
+        return list(map(remarks.as_note, (*self.result.scenario.notes, *self.result.notes)))
+
+    def _twins(self) -> Rows:
+        design, lines = self.design, []
+        for match, twin in design.twins.items():
             if isinstance(twin, NoTwin):
-                yield label, f"with the {TWINS[match]}: not simulated, as {twin.reason}"
+                lines.append(f"with the {TWINS[match]}: not simulated, as {twin.reason}")
                 continue
-            afr = wording.percent(HOURS_PER_YEAR / mean_life(twin.scenario))
-            yield label, f"with the {TWINS[match]} (AFR {afr}):"
-            for quantity, name, unit in zip(
-                QUANTITIES, ("loss probability", "MTTDL", "unavailability"), ("", " h", ""), strict=True
-            ):
+            lines.append(f"with the {TWINS[match]} (AFR {wording.percent(HOURS_PER_YEAR / mean_life(twin.scenario))}):")
+            for quantity, name in zip(QUANTITIES, ("loss probability", "MTTDL", "unavailability"), strict=True):
                 if getattr(twin, quantity):
-                    factor = design.factor(match, quantity)
+                    factor, figure = design.factor(match, quantity), estimate_of(twin, quantity)
                     span = f" (ratio {numbers.interval(factor)})" if factor.estimate and not is_doubted(factor) else ""
-                    figure = estimate_of(twin, quantity)
-                    value = numbers.value(figure) + unit + numbers.doubt(figure)
-                    yield "", f"  {name} {value}: {verdicts.factor_in_words(factor)}{span}"
+                    value = numbers.value(figure) + " h" * (quantity == "mttdl_hours") + numbers.doubt(figure)
+                    lines.append(f"- {name} {value}: {verdicts.factor_in_words(factor)}{span}")
+        return labelled("If exponential", lines)
 
 
-def _spaced(*groups: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-    """The rows of the groups, with a blank one between any two that have some."""
-    return [row for group in map(list, groups) if group for row in (("", ""), *group)][1:]
+def _listed(*groups: Iterable[tuple[str, str]]) -> list[Block]:
+    return [Facts(rows)] if (rows := list(chain(*groups))) else []
+
+
+def _spaced(*groups: Rows) -> list[Block]:
+    """With a blank row between any two groups that have some."""
+    return _listed([row for group in map(list, groups) if group for row in (("", ""), *group)][1:])

@@ -1,13 +1,14 @@
 """The plots of one run: loss over time, its causes, and the disks' hazard."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import wording
-from ..results.run import Estimate, Result
+from ..results.run import Estimate, PartRisk, Result
 from ..scenario.distributions import Exponential, Floats
 from ..scenario.model import Disk
 from ..study.designs import QUANTITIES, Design, Quantity, estimate_of
@@ -15,80 +16,78 @@ from ..study.exponential import Match
 from ..wording import HOURS_PER_YEAR
 from . import doubts, numbers
 from .blocks import Axes, Figure, Plot
-from .marks import bar_style, chance_axis, intervals_as_rows, nothing_to_draw, questions
+from .causes import common_causes, modelled_causes, named_causes, ranked_causes, share_mark
+from .marks import bar_style, chance_axis, intervals_as_rows, questions
 from .plots import COLOURS, GREY
-from .run_facts import common_causes, modelled_causes, named_causes, ranked_causes, share_mark
 from .text import shortened
 
 TWINS: dict[Match, str] = {"mean_life": "same mean life", "mission_failures": "same failures in the mission"}
+_MOST_PARTS = 12
+
+
+class Panel(NamedTuple):
+    draw: Callable[[Axes], None]
+    caption: str
+    height: float = 3.4
+
+    def alone(self) -> Plot:
+        return Plot(lambda figure: self.draw(figure.subplots()), self.caption, (5.0, self.height))
 
 
 def page_plots(design: Design) -> list[Plot]:
     own = replace(design, result=design.result.at_own_values)
-    return [Plot(partial(_draw_panel, own, panel), caption) for panel, caption in _panels(own.result)]
-
-
-def tornadoes(result: Result) -> list[Plot]:
-    return [
-        Plot(
-            partial(lambda ranking, figure: doubts.tornado(ranking, figure.subplots()), ranking),
-            f"The {ranking.quantity} with each input alone {ranking.moved}. The line is at the keys' own values.",
-            (5.0, 1.3 + 0.5 * min(len(ranking.effects), 12)),
-        )
-        for ranking in doubts.rankings(result)
-    ]
+    return [panel.alone() for panel in (*_tornadoes(design.result), *_panels(own))]
 
 
 def overview(design: Design) -> Plot:
     """The tornadoes if there are any, and otherwise all the other plots, side by side under the scenario's name."""
-    rankings = doubts.rankings(design.result)
-    panels: list[Panel] = [partial(_tornado, ranking) for ranking in rankings]
-    panels = panels or [panel for panel, _ in _panels(design.result)]
-    height = max([3.9, *(1.6 + 0.45 * min(len(ranking.effects), 12) for ranking in rankings)])
+    panels = _tornadoes(design.result) or list(_panels(design)) or [Panel(partial(_estimates, design), "")]
 
     def draw(figure: Figure) -> None:
         if name := design.result.scenario.name:
             figure.suptitle(shortened(name, 90), fontsize=13)
         for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
-            panel(axes, design)
+            panel.draw(axes)
 
+    height = 0.5 + max(3.4, *(panel.height for panel in panels))
     return Plot(draw, "The run at a glance.", (max(4.6 * len(panels), 6.5), height))
 
 
-Panel = Callable[[Axes, Design], None]
+def _tornadoes(result: Result) -> list[Panel]:
+    return [
+        Panel(
+            partial(doubts.tornado, ranking),
+            f"The {ranking.quantity} with each input alone {ranking.moved}. The line is at the keys' own values.",
+            1.3 + 0.5 * min(len(ranking.effects), doubts.MOST_BARS),
+        )
+        for ranking in doubts.rankings(result)
+    ]
 
 
-def _panels(result: Result) -> list[tuple[Panel, str]]:
-    level = wording.percent(result.confidence)
-    interval = f", which {numbers.DOUBT}" if share_mark(result) else f", with its {level} interval"
-    panels: list[tuple[Panel, str]] = []
-    has_curve = bool(result.details and result.details.loss_curve)
-    if has_curve:
-        panels.append((_loss_over_time, f"The chance that data has been lost by each date{interval}."))
-    if result.causes and (len(modelled_causes(result.scenario)) > 1 or len(named_causes(result)) > 1):
-        panels.append((_causes, f"Each cause's share of the loss probability{interval}."))
-    if result.details and result.details.parts:
-        panels.append((_parts, f"Each part's loss probability, with its {level} interval."))
-    elif not has_curve:
+def _panels(design: Design) -> Iterator[Panel]:
+    """Those that show more than one figure would."""
+    result, scenario = design.result, design.result.scenario
+    level = f"with its {wording.percent(result.confidence)} interval"
+    interval = f"which {numbers.DOUBT}" if share_mark(result) else level
+    curve, parts = (result.details.loss_curve, result.details.parts) if result.details else ({}, {})
+    if has_curve := len(curve) > 1 and not numbers.is_bound(estimate_of(result, "loss_probability")):
+        yield Panel(partial(_loss_over_time, design), f"The chance that data has been lost by each date, {interval}.")
+    if result.causes and (len(modelled_causes(scenario)) > 1 or len(named_causes(result)) > 1):
+        yield Panel(partial(_causes, result), f"Each cause's share of the loss probability, {interval}.")
+    if len(parts) > 1:
+        which = "Each part's" if len(parts) <= _MOST_PARTS else f"For the {_MOST_PARTS} riskiest parts, the"
+        yield Panel(partial(_parts, parts), f"{which} loss probability, {level}.")
+    elif not has_curve and len(_runs(design)) > 1:
         quantity = "MTTDL" if result.mttdl_hours else next(iter(result.metrics))
-        panels.append((_estimates, f"The {quantity}, with its {level} interval."))
-    scenario = result.scenario
-    if scenario.kind == "composite" or scenario.until_healthy or _is_flat(scenario.disk):
-        return panels
-    return [*panels, (_hazard, "The failure rate of a disk that has lived to each age. It is an input, not a result.")]
+        yield Panel(partial(_estimates, design), f"The {quantity}, {level}.")
+    if not (scenario.kind == "composite" or scenario.until_healthy or _is_flat(scenario.disk)):
+        caption = "The failure rate of a disk that has lived to each age. It is an input, not a result."
+        yield Panel(partial(_hazard, design), caption)
 
 
 def _is_flat(disk: Disk) -> bool:
     """Whether a plot of its hazard would say no more than its AFR."""
     return disk.never_fails or isinstance(disk.lifetime, Exponential)
-
-
-def _tornado(ranking: doubts.Ranking, axes: Axes, _: Design) -> None:
-    doubts.tornado(ranking, axes)
-
-
-def _draw_panel(design: Design, panel: Panel, figure: Figure) -> None:
-    panel(figure.subplots(), design)
 
 
 def _runs(design: Design) -> list[tuple[str, Result, str]]:
@@ -107,14 +106,9 @@ def _time_unit(hours: float) -> tuple[float, str]:
     )
 
 
-def _loss_over_time(axes: Axes, design: Design) -> None:
+def _loss_over_time(design: Design, axes: Axes) -> None:
     axes.set_title("Loss over time")
     result = design.result
-    if numbers.is_bound(estimate_of(result, "loss_probability")):
-        nothing_to_draw(
-            axes, f"No loss was seen.\nIts chance is {numbers.with_interval(estimate_of(result, 'loss_probability'))}."
-        )
-        return
     length, unit = _time_unit(result.scenario.mission)
     ends = []
     for label, run, colour in _runs(design):
@@ -146,10 +140,10 @@ def _loss_over_time(axes: Axes, design: Design) -> None:
         axes.legend()
 
 
-def _causes(axes: Axes, design: Design) -> None:
+def _causes(result: Result, axes: Axes) -> None:
     axes.set_title("Causes")
-    causes, mark = ranked_causes(design.result), share_mark(design.result)
-    for cause, amount in common_causes(design.result):
+    causes, mark = ranked_causes(result), share_mark(result)
+    for cause, amount in common_causes(result):
         causes.append((f"{cause}, counted among the above", Estimate(amount, None, None)))
     for row, (cause, share) in enumerate(causes):
         middle = share.estimate or 0.0
@@ -157,19 +151,19 @@ def _causes(axes: Axes, design: Design) -> None:
         if not mark and share.low is not None and share.high is not None and share.high > share.low:
             axes.plot([100 * share.low, 100 * share.high], [row, row], color="black", marker="|")
         axes.text(1, row - 0.25, f"{cause}: {wording.percent(middle)}{mark}")
-    unseen = [cause for cause in modelled_causes(design.result.scenario) if cause not in dict(causes)]
+    unseen = [cause for cause in modelled_causes(result.scenario) if cause not in dict(causes)]
     for row, cause in enumerate(unseen, len(causes)):
         axes.text(1, row, f"{cause}: none seen", color=GREY)
     axes.set(xlim=(0, 100), ylim=(len(causes) + len(unseen) - 0.5, -0.7), yticks=[], xlabel="Share of the risk (%)")
 
 
-def _parts(axes: Axes, design: Design) -> None:
-    parts = design.result.details.parts if design.result.details else {}
-    intervals_as_rows(axes, [(shortened(name, 24), part.loss_probability) for name, part in parts.items()])
+def _parts(parts: Mapping[str, PartRisk], axes: Axes) -> None:
+    riskiest = sorted(parts, key=lambda name: -(parts[name].loss_probability.estimate or 0))[:_MOST_PARTS]
+    intervals_as_rows(axes, [(shortened(name, 24), parts[name].loss_probability) for name in riskiest])
     axes.set_title("Loss probability of each part")
 
 
-def _estimates(axes: Axes, design: Design) -> None:
+def _estimates(design: Design, axes: Axes) -> None:
     result = design.result
     quantity: Quantity = "mttdl_hours" if result.mttdl_hours else next(q for q in QUANTITIES if getattr(result, q))
     rows = [(label.replace(", ", ",\n"), estimate_of(run, quantity)) for label, run, _ in _runs(design)]
@@ -179,7 +173,7 @@ def _estimates(axes: Axes, design: Design) -> None:
     axes.set_title("MTTDL (hours)" if result.mttdl_hours else next(iter(result.metrics)).capitalize())
 
 
-def _hazard(axes: Axes, design: Design) -> None:
+def _hazard(design: Design, axes: Axes) -> None:
     scenario = design.result.scenario
     disk, last = scenario.disk, scenario.disk.age + scenario.mission
     length, unit = _time_unit(last)

@@ -16,11 +16,11 @@ from ..study.designs import Design, Study, estimate_of, is_trusted
 from ..study.exponential import NoTwin
 from ..study.roles import assumptions_among
 from ..wording import HOURS_PER_YEAR, listed
-from . import answer, numbers, repeat, study_plots, study_tables
+from . import answer, numbers, study_plots, study_tables
 from .assumptions import assumptions
-from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot
-from .inputs import inputs
-from .run_facts import share_mark
+from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, section
+from .causes import share_mark
+from .inputs import flags_of, guessed_keys, inputs, recipe
 from .run_plots import TWINS
 from .study_tables import in_words, title_of
 
@@ -30,6 +30,7 @@ _MOST_NOTES = 6
 @dataclass(frozen=True)
 class StudyView:
     study: Study
+    verbose: bool = False
 
     def data(self) -> dict[str, Any]:
         return self.study.to_dict()
@@ -42,30 +43,31 @@ class StudyView:
         return [
             Heading(self._title()),
             *self._tables(),
+            *(self._causes() if self.verbose else ()),
             *self._skipped(),
             *map(Paragraph, self._target()),
             *self._cautions(),
-            *self._notes(_MOST_NOTES),
+            *self._notes(None if self.verbose else _MOST_NOTES),
             Paragraph(f"Seed {self.study.first.seed} ({wording.number(seconds, 2)} s)"),
         ]
 
     def page(self) -> str:
         from .page import as_page
 
-        study, causes = self.study, study_tables.causes(self.study)
+        study = self.study
         chosen = study.best or study.designs[0]
+        warnings = self._gathered("Warning", lambda design: design.result.warnings)
+        plots = [*study_plots.overhead_plots(study), *study_plots.design_plots(study), *study_plots.trade_plots(study)]
         blocks: list[Block] = [
-            *map(Caution, self._gathered("Warning", lambda design: design.result.warnings)),
             *self._cautions(),
-            *study_plots.overhead_plots(study),
-            *study_plots.design_plots(study),
-            *study_plots.trade_plots(study),
+            *(plots if len(study.designs) > 1 else ()),
             Heading("Results"),
             *self._tables(),
             *study_plots.factor_plots(study),
+            *section("Warnings", map(Paragraph, warnings)),
             *self._skipped(),
             *self._notes(),
-            *((Heading("Causes, as shares of each risk"), causes) if causes else ()),
+            *self._causes(),
         ]
         for design in study.designs if study.kind == "compare" else [chosen]:
             scenario = design.result.scenario
@@ -110,6 +112,10 @@ class StudyView:
                 Paragraph("Each factor is the exponential answer over the true one: 0.5 is half of it."),
             ]
         return blocks
+
+    def _causes(self) -> list[Block]:
+        table = study_tables.causes(self.study)
+        return [Heading("Causes, as shares of each risk"), table] if table else []
 
     def _target(self) -> list[str]:
         study = self.study
@@ -188,7 +194,7 @@ class StudyView:
     def _notes(self, most: int | None = None) -> list[Paragraph]:
         notes = self._gathered("Note", self._notes_on)
         if most is not None and len(notes) > most:
-            notes[most:] = [f"The report and the JSON result have {wording.counted(len(notes) - most, 'more note')}."]
+            notes[most:] = [f"--verbose shows {wording.counted(len(notes) - most, 'more note')}."]
         return list(map(Paragraph, notes))
 
     def _gathered(self, kind: str, remarks_on: Callable[[Design], Iterable[str]]) -> list[str]:
@@ -205,15 +211,16 @@ class StudyView:
         return found
 
     def _skipped(self) -> list[Block]:
-        if not (skipped := self.study.skipped):
-            return []
-        lines = (Paragraph(f"{in_words(each.labels)}: {each.reason}") for each in skipped)
-        return [Heading(f"Skipped: {wording.counted(len(skipped), 'combination')} that cannot exist"), *lines]
+        title = f"Skipped: {wording.counted(len(self.study.skipped), 'combination')} that cannot exist"
+        return section(title, (Paragraph(f"{in_words(each.labels)}: {each.reason}") for each in self.study.skipped))
 
     def _notes_on(self, design: Design) -> list[str]:
         # The chain's values, the risk per failure and sizes are not shown here, and the figures' age has a caution.
         elsewhere = "The Markov chain", UNTOLD_PER_FAILURE, SIZE_DOUBT, PREDATES_CHECKS
         notes = [note for note in design.result.notes if not note.startswith(elsewhere)]
+        notes += design.result.scenario.notes
+        if keys := [key for key in guessed_keys(design.result.scenario) if key not in self.study.axes]:
+            notes.insert(0, f"These are guesses: {listed(keys, 'and')}.")
         for match, twin in design.twins.items():
             if isinstance(twin, NoTwin):
                 notes.append(f"No exponential with the {TWINS[match]} was simulated, as {twin.reason}.")
@@ -250,8 +257,8 @@ class StudyView:
             words += ["--target", str(study.target)]
         if study.availability_target is not None:
             words += ["--availability-target", str(study.availability_target)]
-        words += repeat.flags_of(study.first, vs_exponential=bool(study.designs[0].twins))
-        return repeat.recipe(study.kind, files, words, study.first.version)
+        words += flags_of(study.first, vs_exponential=bool(study.designs[0].twins))
+        return recipe(study.kind, files, words, study.first.version)
 
 
 def _as_typed(label: object) -> str:

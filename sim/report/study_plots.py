@@ -215,7 +215,8 @@ def _against_overhead(axes: Axes, study: Study) -> None:
             across = [place(design)[0] for design in designs]
             figures = [study.worst_figure(design, study.main_quantity) for design in designs]
             intervals(axes, across, figures, color=colour, label=label)
-    for design in study.worst_cases if len(study.worst_cases) <= _MOST_LINES else study.unbeaten[:_MOST_LINES]:
+    others = beaten if len(study.worst_cases) <= _MOST_LINES else []
+    for design in sorted([*study.unbeaten[:_MOST_LINES], *others], key=lambda design: design is not study.best):
         _name_point(axes, study.choices(design).values(), place(design))
     axes.set(xlabel="Overhead (%)", yscale="log")
     axes.margins(0.2)
@@ -224,7 +225,7 @@ def _against_overhead(axes: Axes, study: Study) -> None:
 
 
 def _name_point(axes: Axes, labels: Iterable[Any], place: tuple[float, float]) -> None:
-    """In short lines, so that a name at the edge stays inside the axes."""
+    """In short lines, to fit between its neighbours. Where there is no room for all, the first names get it."""
     name = textwrap.fill(", ".join(map(str, labels)), 14, max_lines=3, placeholder="...")
     axes.annotate(name, place, (0, 9), textcoords="offset points", ha="center", fontsize=9)
 

@@ -9,8 +9,9 @@ from ..results.run import Result, is_doubted
 from ..study.designs import Design, Quantity, Study, estimate_of
 from ..study.exponential import Match
 from ..wording import HOURS_PER_YEAR
-from . import numbers, run_facts, system
+from . import numbers, system
 from .blocks import Table
+from .causes import named_causes, share_mark
 from .run_plots import TWINS
 
 Column = Callable[[Design], str]
@@ -89,12 +90,12 @@ def worst_cases(study: Study) -> Table:
 
 def causes(study: Study) -> Table | None:
     """Each design's shares of its risk."""
-    shares = {id(design): dict(run_facts.named_causes(design.result)) for design in study.designs}
+    shares = {id(design): dict(named_causes(design.result)) for design in study.designs}
 
     def column(cause: str) -> Column:
         def cell(design: Design) -> str:
             share = shares[id(design)].get(cause)
-            return wording.percent(share, 2) + run_facts.share_mark(design.result) if share else "-"
+            return wording.percent(share, 2) + share_mark(design.result) if share else "-"
 
         return cell
 

@@ -67,12 +67,13 @@ def _facts(rows: Sequence[tuple[str, str]], width: int) -> Text:
     lines = []
     for label, value in ((printable(label), printable(value)) for label, value in rows):
         inset = indent if max(map(cell_len, value.split()), default=0) <= width - indent else 0
-        first, *rest = wrapped(value, width - inset)
+        hang = 2 if value.startswith("- ") else 0  # an item under the fact above
+        first, *rest = wrapped(value, width - inset - hang)
         if cell_len(label) + _GAP > inset and label:
             lines += [_text(label, width, "bold"), Text(" " * inset + first)]
         else:
             lines.append(Text.assemble((label, "bold"), " " * (inset - cell_len(label)) + first))
-        lines += [Text(" " * inset + line) for line in rest]
+        lines += [Text(" " * (inset + hang) + line) for line in rest]
     return Text("\n").join(lines)
 
 

@@ -10,8 +10,8 @@ from ..results.run import PREDATES_CHECKS, Checked
 from ..scenario.loader import load
 from . import numbers
 from .blocks import Block, Caution, Heading, Paragraph, Plot, Table
+from .inputs import recipe
 from .predictions import METRIC_NAMES, Row, span
-from .repeat import recipe
 from .validation_plot import ratio_plot
 
 _HEADER = ("model", "quantity", "verdict", "ratio", "value", "simulated", "p", "kind")

@@ -1,6 +1,7 @@
 """What a run's figures mean: how they stand to the chain's, and when they are not to be trusted."""
 
 import math
+from collections.abc import Iterator
 from statistics import NormalDist
 
 from .. import wording
@@ -14,6 +15,23 @@ FALSE_ALARM = 0.001
 _ROUNDING = 1e-9  # the chain's own accuracy
 _WIDE = 1.5  # an interval whose ends differ by this factor holds many a wrong value too
 _TOO_WIDE = "inside the interval, which is too wide to make a real check"
+
+
+def references(result: Result) -> Iterator[tuple[str, float, Metric]]:
+    """For each metric its name, what the chain or else the formula gives, and what the run gave."""
+    if answer := result.markov or result.approximation:
+        if result.loss_probability:
+            yield "loss probability", answer.loss_probability, result.loss_probability
+        if result.mttdl_hours:
+            yield "MTTDL", math.inf if answer.mttdl_hours is None else answer.mttdl_hours, result.mttdl_hours
+
+
+def disagrees(result: Result) -> bool:
+    """Whether an exact chain lies further from a figure than chance explains."""
+    return bool(result.markov and result.markov.exact) and any(
+        not _holds(metric, exact) and _chance_of_miss(exact, metric, result.confidence) < FALSE_ALARM
+        for _, exact, metric in references(result)
+    )
 
 
 def agreement(exact: float, metric: Metric, confidence: float) -> str:

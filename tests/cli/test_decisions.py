@@ -106,7 +106,7 @@ def test_a_sensitivity_ranks_the_inputs_as_the_chain_does(stripesim):
     for setting, truth in zip([each for effect in effects for each in effect.settings], truths, strict=True):
         risk = setting.risk
         assert abs(exact(truth | {"layout.code": "4+2"}) - risk.estimate) < risk.high - risk.low
-    assert re.search(r"The input most worth measuring is disk\.afr: [^:]*-fold\.$", words)
+    assert re.search(r"The input most worth measuring is disk\.afr: [^:]*-fold\. Seed", words)
     assert "What moves the risk" in page_text("r.html")
 
 
@@ -125,7 +125,7 @@ def test_a_report_has_every_input_and_only_the_causes_that_are_modelled(stripesi
     keys = ("errors.latent_every=3 y", "scrub.interval=1 month", "shock.every=1 y", "shock.kill_probability=50%")
     stripesim("run", "harsh.toml", *(f"--set={key}" for key in keys), *QUICK, "--report", "r.html")
     text = page_text("r.html")
-    for words in ("latent_every = 3 y", "by default, policy = parallel", "The main cause is shocks"):
+    for words in ("latent_every = 3 y", "by default, policy = parallel", "shocks are involved in"):
         assert words in text
     assert "the write hole: none seen" not in text
     assert "Hazard of a disk" not in text

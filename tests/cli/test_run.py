@@ -25,11 +25,23 @@ def test_json_is_one_strict_object_that_python_repeats(stripesim):
 
 
 def test_the_summary_has_every_part_and_a_drawn_seed_repeats_it(stripesim):
-    words = stripesim("run", "harsh.toml", "--precision", 0.05).words
+    words = stripesim("run", "harsh.toml", "--precision", 0.05, "--verbose").words
     for part in ("Harsh 4+1 on 5 disks", "nines", "years", "failed disks: 100%", "exact for", "effective sample size"):
         assert part in words
     figures, seed = words.split(" Seed ")
-    assert stripesim("run", "harsh.toml", "--precision", 0.05, "--seed", seed.split()[0]).words.startswith(figures)
+    again = stripesim("run", "harsh.toml", "--precision", 0.05, "--seed", seed.split()[0], "--verbose")
+    assert again.words.startswith(figures)
+
+
+def test_a_newcomers_first_command_gives_a_short_answer(stripesim, monkeypatch):
+    """It leaves room within 22 lines for the six that are shown while the simulator is first compiled."""
+    monkeypatch.setenv("COLUMNS", "80")
+    outcome = stripesim("run", "home-nas", "--save", "nas.json")
+    assert len((outcome.out + outcome.err).splitlines()) <= 16
+    for part in ("RAID-5 on 4 disks", "Survives", "95% interval", "unreadable units", "--set scrub.interval="):
+        assert part in outcome.words
+    assert "NOMDL" not in outcome.words
+    assert "NOMDL" in stripesim("report", "nas.json", "--verbose").words
 
 
 @pytest.mark.parametrize(("flag", "value", "key"), [("--engine", "simpy", "engine"), ("--method", "rare", "method")])

@@ -115,6 +115,17 @@ def test_bad_input_is_found_before_any_point_runs(stripesim, no_simulation, argu
     assert fault in outcome.err
 
 
+def test_it_needs_no_file_where_a_run_needs_none(stripesim):
+    keys = ("--set", "layout.disks=3", "--metric", "probability", "--precision", "20%", "--json")
+    data = stripesim("sweep", *keys, "--vary", "layout.code=raid6,raid5,raidz2").json
+    assert [each["labels"] for each in data["skipped"]] == [{"layout.code": "raid6"}]
+    for row, result in zip(data["rows"], data["results"], strict=True):
+        alone = stripesim("run", *keys, "--set", f"layout.code={row['layout.code']}", "--seed", row["seed"]).json
+        assert (result["loss_probability"], result["notes"]) == (alone["loss_probability"], alone["notes"])
+        assert result["notes"]
+    assert "Missing a scenario" in stripesim("sweep", "--vary", "disk.afr=1%,2%").err
+
+
 def test_a_scenario_from_a_pipe_serves_every_point(stripesim):
     reader, writer = os.pipe()
     os.write(writer, Path("harsh.toml").read_bytes())

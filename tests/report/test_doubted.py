@@ -54,7 +54,7 @@ def studied(*results, assumptions=()):
 
 
 def test_a_summary_gives_no_interval_nines_or_odds_and_marks_every_figure():
-    known, doubted = (words(RunView(Design(whole(trusted)))) for trusted in (True, False))
+    known, doubted = (words(RunView(Design(whole(trusted)), verbose=True)) for trusted in (True, False))
     for sign in (INTERVAL.pattern, "nines", "1 in "):
         assert re.search(sign, known)
         assert not re.search(sign, doubted)
@@ -62,14 +62,16 @@ def test_a_summary_gives_no_interval_nines_or_odds_and_marks_every_figure():
     assert "trusted" not in known
     for figure in ("1.0e-6", "1.0e9 h", "2.0e-7", "1.0e-4", "2 GB", "on average", "0.50", "100-fold"):
         assert f"{figure} (cannot be trusted)" in doubted
-    for figure in ("disks: 50%?", "down, 100%?", "1.0e-7? 100?"):
+    for figure in ("disks: 50%?", "down: 50%?", "1.0e-7? 100?"):
         assert figure in doubted
     assert repr(whole(False)).count("(cannot be trusted)") == 3
 
 
 def test_a_side_figure_is_marked_though_the_metrics_are_sound():
     sound = whole(True)
-    text = words(RunView(Design(replace(sound, details=replace(sound.details, nomdl=whole(False).details.nomdl)))))
+    text = words(
+        RunView(Design(replace(sound, details=replace(sound.details, nomdl=whole(False).details.nomdl))), True)
+    )
     assert "NOMDL 2 GB (cannot be trusted)" in text
     assert text.count("trusted") == 1
 

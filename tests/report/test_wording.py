@@ -1,9 +1,9 @@
 import pytest
+from report import made_up
 from report.made_up import metric, near, no_loss, result
 
 from stripesim import Estimate, wording
 from stripesim.report import numbers
-from stripesim.report.answer import answer
 from stripesim.report.run import RunView
 from stripesim.report.terminal import as_text
 from stripesim.report.verdicts import factor_in_words
@@ -12,8 +12,7 @@ from stripesim.study.designs import Design
 
 
 def said(risk, overrides=None, **changes):
-    view = RunView(Design(result(risk, overrides, **changes)))
-    return " ".join(as_text(view.summary()).split())
+    return made_up.words(result(risk, overrides, **changes), verbose=True)
 
 
 def chain(chance, exact=True):
@@ -144,9 +143,9 @@ def test_unfinished_and_untrusted_runs_say_so_on_the_page_too():
 
 @pytest.mark.parametrize(
     ("failed", "words"),
-    [(0, "survives the loss of any 2 disks"), (1, "sure to survive 1 more"), (2, "no parity left")],
+    [(0, "the loss of any 2 disks"), (1, "sure to survive 1 more"), (2, "no parity left")],
 )
 def test_the_headline_says_what_is_survived_from_the_start(failed, words):
-    headline = " ".join(answer(result(near(1e-3), {"start.failed": failed})))
-    assert words in headline
-    assert ("any 2 disks" in headline) == (failed == 0)
+    rows = dict(RunView(Design(result(near(1e-3), {"start.failed": failed}))).answer()[-1].rows)
+    assert words in rows["At the start" if failed else "Survives"]
+    assert rows["Survives"].endswith("when healthy") == bool(failed)

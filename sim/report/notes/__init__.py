@@ -18,6 +18,8 @@ WORDS: dict[str, str | Callable[..., str]] = {
     **routes.WORDS,
     **runs.WORDS,
     **scenarios.WORDS,
+    "no font": "plot: no installed font has the letters {letters}. Install one that does, such as Noto Sans CJK, or "
+    "write the plot as .svg.",
 }
 
 _FORMATS: dict[str, Callable[[Any], str]] = {

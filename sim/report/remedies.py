@@ -1,0 +1,244 @@
+"""What to do about a risk. The run's causes and routes choose the changes, and the loader shows that each can be made.
+
+None has been simulated, so none comes with a figure.
+"""
+
+import math
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ..errors import ScenarioError
+from ..estimate.risk import annual_risk
+from ..results.run import Result
+from ..scenario.arrays.model import ArrayScenario
+from ..scenario.clusters.model import ClusterScenario
+from ..scenario.describe import value_text
+from ..scenario.loader import variant
+from ..scenario.model import LEVELS, Level, Scenario
+from ..scenario.quantities import speed
+from ..wording import period, size_text
+from .blocks import Rows, labelled
+from .causes import involvement, share_mark
+
+_WORTHWHILE = 0.8  # a change must cut a time or a rate to this share of what it was
+_NEGLIGIBLE = 1e-9  # a chance of loss in a year
+_SCRUBS = {"1month": 730, "2weeks": 336, "1week": 168, "3days": 72, "1day": 24}
+_MORE_PARITY = {"raid0": "raid5", "raid4": "raid6", "raid5": "raid6", "raidz1": "raidz2", "raidz2": "raidz3"}
+
+
+class Remedy(NamedTuple):
+    words: str
+    changes: Mapping[str, Any] = {}  # overrides, as `load` takes them
+
+    def __str__(self) -> str:
+        pairs = (f"{key}={'unset' if value is None else value_text(value)}" for key, value in self.changes.items())
+        flags = " ".join(f"--set {shlex.quote(pair)}" for pair in pairs)
+        return f"{self.words}: {flags}" if flags else self.words
+
+
+def facts(result: Result) -> Rows:
+    return labelled("What to do", map(str, remedies(result)))
+
+
+def remedies(result: Result) -> list[Remedy]:
+    """There are none for a target that is met, nor where the causes are not known."""
+    if not result.causes or share_mark(result) or (result.target and result.meets_target != "no"):
+        return []
+    found = list(_Advisor(result).remedies())
+    if not result.target and (annual_risk(result).high or 1) < _NEGLIGIBLE:
+        return [*found[:1], Remedy("Keep a backup: this risk leaves out mistakes and bugs")]
+    ranking = [] if result.sensitivity else [Remedy("Find which input matters most: --sensitivity")]
+    return found or [Remedy("Keep a copy of the data elsewhere"), *ranking]
+
+
+class _Advisor:
+    """Advice for the part that has the most risk."""
+
+    def __init__(self, result: Result) -> None:
+        self.whole = whole = result.scenario
+        risks = result.details.parts if result.details else {}
+        self.part = max(whole.parts, key=lambda part: (risks[part.name].share.estimate or 0) if risks else 0)
+        self.prefix = f"part.{self.part.name}." if risks else ""
+        shares = involvement(result, self.part.name if risks else None)
+        self.has_routes = bool(shares)
+        causes = {cause: shares[cause] if shares else share for cause, share in result.causes.items()}
+        self.cause = max(causes, key=causes.__getitem__)
+        self.in_most = {name for name, share in shares.items() if share > sum(causes.values()) / 2}
+        self.level: Level = next((level for level in LEVELS[::-1] if level in self.in_most), "disk")
+
+    def remedies(self) -> Iterator[Remedy]:
+        """One against the main cause, and one that makes the layout survive more."""
+        part = self.part
+        if part.start.failed and part.replaces_disks and (part.until_healthy or "at_start" in self.in_most):
+            yield Remedy("Check your backup, and let the repair finish")  # it is too late for parity or a scrub
+            yield from self._quickest(_under_way(part), down=part.start.failed)
+            return
+        if "shock" in self.in_most and (shock := getattr(part, "shock", None)):
+            yield from self._first([Remedy("Guard against shocks", {"shock.every": _time(2 * shock.every)})])
+            if isinstance(part, ClusterScenario) and shock.within != "cluster":
+                self.level = shock.within
+                yield from self._first(_spread(part, shock.within), self._survives_more)
+        elif self.cause == "write_hole":
+            yield from self._first([Remedy("Close the write hole with a journal", {"controller.journal": True})])
+        else:
+            yield from islice(self._against_the_cause(), 1)
+            yield from self._first(_layouts(part, self.level), self._survives_more)
+
+    def _against_the_cause(self) -> Iterator[Remedy]:
+        part = self.part
+        if not part.replaces_disks and part.tolerated("disk"):
+            repair = {"rebuild.policy": "parallel"}
+            ways = (repair, repair | {"rebuild.time": "1day"})
+            yield from self._first(Remedy("Replace failed disks", changes) for changes in ways)
+        if "unlike_disk" in self.in_most:
+            replacing = [Remedy("Replace the unlike disks", {"disk.unlike": None})]
+            yield from self._first(replacing, lambda changed: changed.failure_rate < _WORTHWHILE * part.failure_rate)
+        if self.cause == "bad_unit" and part.tolerated("disk"):
+            yield from self._first(_scrubs(part))
+        if isinstance(part, ArrayScenario) and "no_spare" in self.in_most and part.spares and part.spares.hot:
+            yield from self._first([*_spares(part), *_deliveries(part)])
+        if self.has_routes or not part.other_failure_rate:  # or else the losses may come all at once
+            yield from self._quickest([*_spares(part), *_under_way(part, self.level)], down=1)
+
+    def _quickest(self, candidates: Iterable[Remedy], down: int) -> list[Remedy]:
+        """The change that heals soonest, if a loss needs a failure beyond the disks that are `down`."""
+        hours, tolerated = self.part.heal_hours(self.level), self.part.tolerated("disk") or 0
+        if hours is None or down >= tolerated + (self.cause == "disks"):
+            return []
+        times = [(changed.heal_hours(self.level) or hours, remedy) for remedy, changed in self._possible(candidates)]
+        return [remedy for time, remedy in sorted(times, key=lambda pair: pair[0])[:1] if time <= _WORTHWHILE * hours]
+
+    def _survives_more(self, changed: Scenario) -> bool:
+        gains = {level: (changed.tolerated(level) or 0) - (self.part.tolerated(level) or 0) for level in LEVELS}
+        if isinstance(self.part, ArrayScenario) and self.part.layout.mirrored_sets:
+            return True  # as mirrors it is sure of no more, but fewer pairs of disks are fatal
+        return min(gains.values()) >= 0 and bool(gains[self.level] or (gains["disk"] and changed.tolerated(self.level)))
+
+    def _first(self, candidates: Iterable[Remedy], helps: Callable[[Scenario], bool] = bool) -> Iterator[Remedy]:
+        return islice((remedy for remedy, changed in self._possible(candidates) if helps(changed)), 1)
+
+    @cached_property
+    def _warnings(self) -> int:
+        return len(variant(self.whole, {}).warnings)
+
+    def _possible(self, candidates: Iterable[Remedy]) -> Iterator[tuple[Remedy, Scenario]]:
+        """Those that load with no new warning and touch no uncertain key, each with the part as it becomes."""
+        place, uncertain = self.whole.parts.index(self.part), [f"{each.key}." for each in self.whole.uncertain]
+        for words, own in candidates:
+            changes = {self.prefix + key: value for key, value in own.items()}
+            if any(each.startswith((f"{key}.", f"{self.prefix}{key}.")) for key in own for each in uncertain):
+                continue
+            try:
+                changed, warnings = variant(self.whole, changes), self._warnings
+            except ScenarioError:
+                continue
+            if len(changed.warnings) <= warnings and changed.parts[place] != self.part:
+                yield Remedy(words, changes), changed.parts[place]
+
+
+def _time(hours: float) -> str:
+    """Without the space, so that a shell needs no quotes."""
+    return period(hours).replace(" ", "").replace(",", "")
+
+
+def _scrubs(part: Scenario) -> Iterator[Remedy]:
+    """A scrub helps only with bad units that stay hidden for longer than its gap, and for longer than a repair."""
+    scrub, hidden = part.scrub, math.inf
+    if isinstance(part, ArrayScenario) and part.workload:
+        hidden = part.layout.disks * part.disk.units / part.workload.rate  # until a request meets the unit
+    if scrub and (gap := scrub.interval or scrub.delay):
+        hidden = min(hidden, gap.mean)
+    key = "scrub.delay" if scrub and scrub.delay else "scrub.interval"
+    for value, hours in _SCRUBS.items() if hidden > (part.heal_hours("disk") or 0) else ():
+        if (2 * scrub.duration.mean if scrub else 0) <= hours <= hidden / 2:
+            yield Remedy("Scrub more often" if scrub else "Scrub, to find bad sectors early", {key: value})
+
+
+def _spares(part: Scenario) -> Iterator[Remedy]:
+    """Somewhere to rebuild onto at once."""
+    if isinstance(part, ClusterScenario):
+        racks = part.topology.racks
+        yield Remedy(f"Add a host{' to each rack' * (racks > 1)}", {"cluster.hosts": part.topology.hosts + racks})
+    elif isinstance(part, ArrayScenario) and (spares := part.spares) and part.layout.distributed_spares is None:
+        changes: dict[str, Any] = {"spares.hot": spares.hot + 1}
+        if _has(part, "disk", "replacement"):
+            changes |= {"spares.delivery": _time(spares.delivery.mean), "disk.replacement": None}
+        yield Remedy(f"Add {'another' if spares.hot else 'a'} hot spare", changes)
+
+
+def _deliveries(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
+    if isinstance(part, ClusterScenario):
+        key, hours = f"{level}.replacement", part.replacement(level).mean
+    else:
+        key = "disk.replacement" if _has(part, "disk", "replacement") else "spares.delivery"
+        hours = part.spares.delivery.mean if isinstance(part, ArrayScenario) and part.spares else 0.0
+    if hours and part.start.rebuilt is None:
+        yield Remedy(f"Get a new {level} sooner", {key: _time(hours / 2)})
+
+
+def _under_way(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
+    """What can still hasten a repair that has begun."""
+    yield from _deliveries(part, level)
+    assert isinstance(part, ArrayScenario | ClusterScenario)
+    if isinstance(part, ClusterScenario) and part.rebuild.delay.mean:
+        yield Remedy("Start rebuilds sooner", {"rebuild.delay": _time(part.rebuild.delay.mean / 2)})
+    if _has(part, "rebuild", "write_speed"):
+        doubled = size_text(2 * speed(part.document["rebuild"]["write_speed"]) / 3600).replace(" ", "")
+        yield Remedy("Rebuild faster", {"rebuild.write_speed": f"{doubled}/s"})
+    elif part.rebuild.time:
+        yield Remedy("Rebuild faster", {"rebuild.time": _time(part.rebuild.time.mean / 2)})
+
+
+def _has(part: Scenario, table: str, key: str) -> bool:
+    return key in part.document.get(table, {})
+
+
+def _layouts(part: Scenario, level: Level) -> Iterator[Remedy]:
+    """Layouts that may survive more, the least change first."""
+    if isinstance(part, ArrayScenario):
+        yield from _array_layouts(part)
+    if not isinstance(part, ClusterScenario):
+        return
+    yield from _spread(part, level)
+    code, racks = part.code, part.topology.racks
+    parity = code.global_parities + 1
+    wider = f"lrc({code.data},{code.local_groups},{parity})" if code.local_groups else f"{code.data}+{parity}"
+    words, wider = ("Add a copy", f"{code.width + 1}x") if code.data == 1 else ("Add parity", wider)
+
+    def coded(name: str, data: int) -> dict[str, Any]:
+        """A quorum keeps its distance from the data shards."""
+        quorum = {"layout.min_shards": max(part.min_shards + data - code.data, 1)} if part.min_shards else {}
+        return {"layout.code": name} | quorum
+
+    yield Remedy(words, coded(wider, code.data))
+    for more in (racks, 2 * racks):
+        yield Remedy(f"{words} and hosts", coded(wider, code.data) | {"cluster.hosts": part.topology.hosts + more})
+    if code.data > 1 and not code.local_groups:
+        yield Remedy("Give up space for parity", coded(f"{code.data - 1}+{parity}", code.data - 1))
+
+
+def _spread(part: ClusterScenario, level: Level) -> Iterator[Remedy]:
+    if level != "disk":
+        for most in range(1, part.most_shards_in(level)):
+            yield Remedy(f"Spread shards over {level}s", {"placement.domain": level, "placement.per_domain": most})
+
+
+def _array_layouts(part: ArrayScenario) -> Iterator[Remedy]:
+    layout = part.layout
+    data, parity, disks = layout.data, layout.parity + 1, layout.disks + (not layout.declustered)
+    if layout.mirrored_sets:
+        if layout.disks > 2:
+            yield Remedy("Stripe over mirrors", {"layout.code": "raid10"})
+        return
+    code = _MORE_PARITY.get(layout.code, f"{parity + 1}x" if data == 1 else f"{data}+{parity}")
+    if layout.distributed_spares is not None:
+        code = f"draid{parity}:{data}d:{disks}c:{layout.distributed_spares}s"
+    changes: dict[str, Any] = {"layout.code": code}
+    if (_has(part, "layout", "disks") and disks != part.document["layout"]["disks"]) or code in _MORE_PARITY.values():
+        changes["layout.disks"] = disks
+    if not _has(part, "layout", "usable") and layout.groups != part.document.get("layout", {}).get("groups", 1):
+        changes["layout.groups"] = layout.groups  # raid10 and ZFS's spellings imply them
+    yield Remedy("Add a copy" if data == 1 else "Add parity", changes)

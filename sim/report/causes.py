@@ -6,13 +6,11 @@ from collections.abc import Iterator
 
 from ..notes import Note
 from ..results.run import Estimate, Result
-from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from ..wording import percent
 from . import numbers
 from .blocks import Rows, labelled
-from .remarks import as_note
 
 LEAST_SHOWN = 0.01
 _MOST_ROUTES = 5
@@ -57,7 +55,7 @@ def modelled_causes(scenario: Scenario) -> list[str]:
         "disks": True,
         "bad_unit": any(each.latent_every < math.inf or each.per_unit_write for each in errors),
         "read_error": any(each.per_bit_read or each.rebuild_read_every < math.inf for each in errors),
-        "write_hole": any(isinstance(part, ArrayScenario) and part.has_write_hole for part in scenario.parts),
+        "write_hole": any(part.has_write_hole for part in scenario.parts),
     }
     return [words for cause, words in _cause_words(scenario).items() if possible[cause]]
 
@@ -65,12 +63,13 @@ def modelled_causes(scenario: Scenario) -> list[str]:
 def involvement(result: Result, part: str | None = None) -> Counter[str]:
     """The share of the risk for each cause, and for all else that routes involve. With a part, only by its routes.
 
-    It is empty if the engine tells no routes, or if they come from a file that has only their words.
+    Some engines tell no routes, and those in an old file have no cause or part.
     """
     shares: dict[str, float] = {}
     for route, share in _routes(result):
-        if "cause" in (inner := _within_part(route)).values and part in (None, route.values.get("part")):
-            for name in (inner.values["cause"], *inner.values["involves"]):
+        if part in (None, route.values.get("part")):
+            values = _within_part(route).values
+            for name in filter(None, (values.get("cause"), *values.get("involves", ()))):
                 shares[name] = shares.get(name, 0.0) + share
     return Counter(shares)
 
@@ -94,7 +93,7 @@ def facts(result: Result) -> Rows:
 
     def lines(cause: str | None) -> list[str]:
         own = [(route, share) for route, share in routes if _within_part(route).values.get("cause") == cause]
-        is_news = len(own) > 1 or any(_within_part(route).values.get("involves", True) for route, _ in own)
+        is_news = len(own) > 1 or not cause or any(_within_part(route).values["involves"] for route, _ in own)
         return [f"{route}: {percent(_whole(share), 2)}{mark}" for route, share in own if is_news]
 
     for place, (cause, share) in enumerate(ranked):
@@ -115,7 +114,7 @@ def _ranked(result: Result) -> list[tuple[str, Estimate]]:
 
 def _routes(result: Result) -> Iterator[tuple[Note, float]]:
     for route, share in result.details.routes.items() if result.details else ():
-        yield as_note(route), share.estimate or 0.0
+        yield route, share.estimate or 0.0
 
 
 def _within_part(route: Note) -> Note:

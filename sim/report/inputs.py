@@ -2,13 +2,12 @@
 
 import shlex
 from collections.abc import Mapping
-from typing import Any
 
 from ..results.run import Result
 from ..runs.options import Options
 from ..scenario.describe import to_toml, value_text
 from ..scenario.doubt import Listed, Uncertain
-from ..scenario.keys import SCHEMAS
+from ..scenario.keys import keys_of
 from ..scenario.model import Scenario
 from ..wording import listed, percent
 from .blocks import Block, Code, Facts, Paragraph, Rows, labelled
@@ -46,16 +45,18 @@ def _doubt(doubt: Uncertain) -> str:
 
 def _tables(part: Scenario, whole: Scenario) -> Rows:
     title, prefix = ("", "") if part is whole else (f"{part.name}: ", f"part.{part.name}.")
-    for name, table in SCHEMAS[part.kind].tables().items():
-        given: Mapping[str, Any] = part.document.get(name, {})
-        guessed = {key for key in given if _is_guess(f"{name}.{key}", prefix, whole)}
-        values = "; ".join(f"{key} = {value_text(value)}{_GUESS * (key in guessed)}" for key, value in given.items())
-        defaults = "; ".join(
-            f"{key} = {value_text(about.default)}"
-            for key, about in table.own_keys().items()
-            if key not in given and about.default not in (None, ..., [], ())
-        )
-        yield from labelled(title + name, filter(None, (values, defaults and f"by default, {defaults}")))
+    given: dict[str, list[str]] = {}
+    defaults: dict[str, list[str]] = {}
+    for dotted, about in keys_of(part.kind).items():
+        table, _, key = dotted.rpartition(".")
+        given.setdefault(table, [])
+        if table and (value := part.document.get(table, {}).get(key)) is not None:
+            given[table].append(f"{key} = {value_text(value)}{_GUESS * _is_guess(dotted, prefix, whole)}")
+        elif table and about.default not in (None, ..., [], ()):
+            defaults.setdefault(table, []).append(f"{key} = {value_text(about.default)}")
+    for table, values in given.items():
+        unsaid = f"by default, {'; '.join(defaults[table])}" if table in defaults else ""
+        yield from labelled(title + table, filter(None, ("; ".join(values), unsaid)))
 
 
 def _is_guess(key: str, prefix: str, whole: Scenario) -> bool:

@@ -63,8 +63,8 @@ class _Advisor:
         self.part = max(whole.parts, key=lambda part: (risks[part.name].share.estimate or 0) if risks else 0)
         self.prefix = f"part.{self.part.name}." if risks else ""
         shares = involvement(result, self.part.name if risks else None)
-        self.has_routes = bool(shares)
-        causes = {cause: shares[cause] if shares else share for cause, share in result.causes.items()}
+        self.has_routes = any(shares[cause] for cause in result.causes)
+        causes = {cause: shares[cause] for cause in result.causes} if self.has_routes else result.causes
         self.cause = max(causes, key=causes.__getitem__)
         self.in_most = {name for name, share in shares.items() if share > sum(causes.values()) / 2}
         self.level: Level = next((level for level in LEVELS[::-1] if level in self.in_most), "disk")
@@ -72,7 +72,9 @@ class _Advisor:
     def remedies(self) -> Iterator[Remedy]:
         """One against the main cause, and one that makes the layout survive more."""
         part = self.part
-        if part.start.failed and part.replaces_disks and (part.until_healthy or "at_start" in self.in_most):
+        # Only an array's routes can show that most of the risk comes after the start has healed.
+        comes_later = part.kind == "array" and self.has_routes and "at_start" not in self.in_most
+        if part.start.failed and part.replaces_disks and (part.until_healthy or not comes_later):
             yield Remedy("Check your backup, and let the repair finish")  # it is too late for parity or a scrub
             yield from self._quickest(_under_way(part), down=part.start.failed)
             return

@@ -6,7 +6,6 @@ from itertools import chain
 from typing import Any
 
 from .. import wording
-from ..notes import Note
 from ..results.frames import Row, with_trust_last
 from ..results.run import Result, is_doubted
 from ..scenario.describe import describe
@@ -41,7 +40,7 @@ class RunView:
 
     def summary(self) -> list[Block]:
         result, scenario = self.result, self.result.scenario
-        notes = self._notes()
+        notes = list(result.notes)
         shown = notes if self.verbose else remarks.main_notes(notes)
         more = f" and {wording.counted(len(notes) - len(shown), 'more note')}" * (shown != notes)
         title = [Heading(scenario.name)] if scenario.name else []
@@ -54,7 +53,7 @@ class RunView:
             *title,
             *figures,
             *self._cautions(),
-            *_listed(("Note", note) for note in shown),
+            *self._notes(shown),
             *doubts.tables(result),
             *map(Paragraph, [*answer.verdicts(result), *doubts.advice(result)]),
             *([] if self.verbose else [Paragraph(f"Seed {result.seed}. For every figure{more}, add --verbose.")]),
@@ -77,7 +76,7 @@ class RunView:
             Heading("Results"),
             Paragraph(describe(scenario)),
             *self._all_figures(),
-            *_listed(("Note", note) for note in self._notes()),
+            *self._notes(result.notes),
             *doubts.tables(result),
             *run_plots.page_plots(self.design),
             *section("Warnings", map(Paragraph, warnings if len(warnings) > _MOST_BOXES else ())),
@@ -146,8 +145,8 @@ class RunView:
             found.append("A run with exponential lifetimes fell short of the precision, so its factors are rough.")
         return [Caution(" ".join(found))] if found else []
 
-    def _notes(self) -> list[Note]:
-        return list(map(remarks.as_note, (*self.result.scenario.notes, *self.result.notes)))
+    def _notes(self, notes: Iterable[str]) -> list[Block]:
+        return _listed(("Note", note) for note in (*self.result.scenario.notes, *notes))
 
     def _twins(self) -> Rows:
         design, lines = self.design, []

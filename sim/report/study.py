@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import wording
-from ..estimate.size import SIZE_DOUBT
 from ..results.frames import Row
 from ..results.run import PREDATES_CHECKS
-from ..runs.one_failure import UNTOLD_PER_FAILURE
 from ..scenario.describe import describe
 from ..study.designs import Design, Study, estimate_of, is_trusted
 from ..study.exponential import NoTwin
@@ -21,6 +19,7 @@ from .assumptions import assumptions
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, section
 from .causes import share_mark
 from .inputs import flags_of, guessed_keys, inputs, recipe
+from .remarks import on_side_figure
 from .run_plots import TWINS
 from .study_tables import in_words, title_of
 
@@ -215,9 +214,8 @@ class StudyView:
         return section(title, (Paragraph(f"{in_words(each.labels)}: {each.reason}") for each in self.study.skipped))
 
     def _notes_on(self, design: Design) -> list[str]:
-        # The chain's values, the risk per failure and sizes are not shown here, and the figures' age has a caution.
-        elsewhere = "The Markov chain", UNTOLD_PER_FAILURE, SIZE_DOUBT, PREDATES_CHECKS
-        notes = [note for note in design.result.notes if not note.startswith(elsewhere)]
+        # The figures' age has a caution of its own.
+        notes = [note for note in design.result.notes if not (on_side_figure(note) or note.kind == "predates checks")]
         notes += design.result.scenario.notes
         if keys := [key for key in guessed_keys(design.result.scenario) if key not in self.study.axes]:
             notes.insert(0, f"These are guesses: {listed(keys, 'and')}.")

@@ -7,6 +7,7 @@ import pytest
 from report.made_up import near, result
 
 from stripesim import Estimate
+from stripesim.notes import Note
 from stripesim.report.plots import drawn
 from stripesim.report.run import RunView
 from stripesim.report.study import StudyView
@@ -17,6 +18,7 @@ from stripesim.results.run import Checked, Details, Effect, Interruptions, Sensi
 from stripesim.study.designs import Design, Study
 
 HALF, ZERO = Estimate(0.5, 0.41, 0.59), Estimate(0.0, 0.0, 0.0)
+ROUTE = Note("route in an array", down=3, or_more=False, cause="disks", involves=["no_spare"])
 INTERVAL = re.compile(r"[\d%Bh] to \d|±\d")
 
 
@@ -29,7 +31,7 @@ def whole(trusted, risk=1e-6):
     size = Checked(2e9, 1e9, 3e9, trusted)
     curve = {438.0 * step: Estimate(*(risk * step / 20 * times for times in (1, 0.9, 1.1))) for step in range(1, 21)}
     causes = {"disks": HALF, "bad_unit": HALF}
-    details = Details(causes, curve, size, size, ZERO, ZERO, ZERO, ZERO, {"total": HALF}, {"three disks down": HALF})
+    details = Details(causes, curve, size, size, ZERO, ZERO, ZERO, ZERO, {"total": HALF}, {ROUTE: HALF})
     return result(
         metric(risk),
         mttdl_hours=metric(1e9),
@@ -62,7 +64,7 @@ def test_a_summary_gives_no_interval_nines_or_odds_and_marks_every_figure():
     assert "trusted" not in known
     for figure in ("1.0e-6", "1.0e9 h", "2.0e-7", "1.0e-4", "2 GB", "on average", "0.50", "100-fold"):
         assert f"{figure} (cannot be trusted)" in doubted
-    for figure in ("disks: 50%?", "down: 50%?", "1.0e-7? 100?"):
+    for figure in ("disks: 50%?", "empty: 50%?", "1.0e-7? 100?"):
         assert figure in doubted
     assert repr(whole(False)).count("(cannot be trusted)") == 3
 

@@ -59,6 +59,8 @@ CASES = {
         ["disks"],
         [{}, FASTER],
     ),
+    "a start that carries the risk": ({"start.failed": 1}, ["disks", "at_start"], [{}, FASTER]),
+    "a start that does not": ({"start.failed": 1}, ["disks"], [FASTER, PARITY]),
     "no parity left": (DEGRADED | SCRUBBED | {"start.failed": 2}, ["bad_unit"], [{}]),
     "a cluster with a quorum": (
         CLUSTER | {"layout.min_shards": 5},

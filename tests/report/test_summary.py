@@ -79,8 +79,8 @@ def test_a_note_is_left_out_only_with_the_figure_that_it_is_about():
         return Note.worded(f"{kind} {values}", kind, values)
 
     kept = [note("few paths", figure="MTTDL"), note("stored"), note("a kind that is yet to come")]
-    aside = [note("large shortcut", figure="risk per failure"), note("few large losses")]
-    aside.append(note("in a part", part="a", note=aside[1]))
+    aside = [note("large shortcut", figure="risk per failure"), note("chain simplifies", figure="Markov chain")]
+    aside.append(note("in a part", part="a", note=aside[1], figure="Markov chain"))
     noted = everyday(notes=(*kept, *aside))
     assert facts(noted)["Note"] == kept
     assert "3 more notes" in words(noted)

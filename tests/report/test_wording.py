@@ -3,6 +3,7 @@ from report import made_up
 from report.made_up import metric, near, no_loss, result
 
 from stripesim import Estimate, wording
+from stripesim.notes import Note
 from stripesim.report import numbers
 from stripesim.report.run import RunView
 from stripesim.report.terminal import as_text
@@ -133,9 +134,8 @@ def test_the_advice_on_what_to_measure_claims_no_more_than_the_runs_show(ends, w
 
 
 def test_unfinished_and_untrusted_runs_say_so_on_the_page_too():
-    view = RunView(
-        Design(result(near(1e-6, converged=False, trusted=False), stopped="interrupted", notes=("Mind this.",)))
-    )
+    note = Note.worded("Mind this.", "stored", {})
+    view = RunView(Design(result(near(1e-6, converged=False, trusted=False), stopped="interrupted", notes=(note,))))
     for text in (as_text(view.summary()), view.page()):
         for words in ("Unfinished", "cannot be trusted", "Mind this."):
             assert words in " ".join(text.split())

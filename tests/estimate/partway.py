@@ -16,4 +16,5 @@ def answer_after(chunks, scenario, metric, engine="numba", method="auto", confid
 
 
 def kinds(holder):
-    return [note.kind for note in holder.notes]
+    """Of its notes, whether they are about the whole or a part."""
+    return [note.values.get("note", note).kind for note in holder.notes]

@@ -9,8 +9,7 @@ from ..estimate.settling import Settling, settling
 from ..estimate.survivors import Survivors
 from ..rules.sample import Sample, StopFlag
 from ..rules.unevenness import Unevenness
-from ..scenario.arrays.model import ArrayScenario
-from ..scenario.model import Scenario, Start
+from ..scenario.model import Scenario
 from .engines import Engine, prepare
 from .models import simulator_of
 from .waiting import StoppedError
@@ -132,9 +131,7 @@ class MttdlPilot:
     def _afterlife(self, times: Settling) -> float:
         """Roughly, how long a mission would last that had survived its start, and had new and ordinary disks."""
         part = self.part
-        renewed = part.changed(start=Start(), disk=replace(part.disk, age=0.0))
-        if isinstance(renewed, ArrayScenario):
-            renewed = replace(renewed, unlike=())
+        renewed = part.renewed()
         if renewed == part or not times.ages_mixed:
             return 0.0
         horizon = settling(renewed, simulator_of(renewed).repair_memory).near_horizon

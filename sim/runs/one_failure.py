@@ -3,7 +3,6 @@
 from ..notes import Note
 from ..rules.shortcuts import binomial_bound
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.distributions import Exponential
 from ..scenario.model import HEALINGS, Scenario
 
 UNTOLD_PER_FAILURE = Note("per failure untold", figure="risk per failure")
@@ -14,7 +13,7 @@ def stand_in(scenario: Scenario) -> Scenario | None:
     parts = [part for part in scenario.parts if part.replaces_disks]
     if not parts or (scenario.until_healthy and not needs_stand_in(scenario)):
         return None
-    if scenario.until_healthy or _has_none_to_count(parts) or all(map(_is_timeless, parts)):
+    if scenario.until_healthy or _has_none_to_count(parts) or all(part.is_timeless for part in parts):
         return scenario.after_one_failure()
     return scenario.from_healthy() if needs_stand_in(scenario) else None
 
@@ -32,15 +31,6 @@ def _has_none_to_count(parts: list[Scenario]) -> bool:
     """Whether missions have no failures, or end too soon after them."""
     is_short = any(part.mission < HEALINGS * part.healing_hours for part in parts)
     return is_short or all(part.disk.never_fails for part in parts)
-
-
-def _is_timeless(part: Scenario) -> bool:
-    """Whether a failure at time zero meets what one at any later time does."""
-    if not all(isinstance(life, Exponential) for life in part.lifetimes.values()) or part.unlike_lives:
-        return False
-    if not isinstance(part, ArrayScenario):
-        return True  # a cluster's latent errors are always those of a random moment
-    return not (part.bad_unit_rate or part.spares or part.controller or (part.scrub and part.scrub.restores_failed))
 
 
 def hidden_by_shocks(part: Scenario) -> float:

@@ -9,7 +9,6 @@ from typing import Any, Literal
 from ..estimate.risk import UNKNOWN, Targets, annual_risk, ratio, unavailability, worst
 from ..results.frames import DataFrame, Row, as_frame, with_trust_last
 from ..results.run import FORMAT, Checked, Estimate, Result, Verdict, is_doubted, resting_on
-from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from ..scenario.quantities import size
 from ..version import VERSION
@@ -51,10 +50,10 @@ class Design:
         """With the room that is kept free, and all beyond any `layout.usable`: unwanted space makes no code cheap."""
         scenario = self.result.scenario
         if scenario.usable_bytes:
-            bought = sum((part.usable_bytes or 0.0) * (1 + part.overhead) / _fill(part) for part in scenario.parts)
+            bought = sum((part.usable_bytes or 0.0) * (1 + part.overhead) / part.fill for part in scenario.parts)
             times = bought / sum(_wanted_bytes(part) or part.usable_bytes or 0.0 for part in scenario.parts)
         else:
-            times = (1 + scenario.overhead) / _fill(scenario)
+            times = (1 + scenario.overhead) / scenario.fill
         overhead = round(times - 1, 5)
         return overhead if overhead > round(scenario.overhead, 5) else scenario.overhead
 
@@ -103,10 +102,6 @@ class Design:
 def _wanted_bytes(part: Scenario) -> float | None:
     wanted = part.document.get("layout", {}).get("usable")
     return size(wanted) if wanted else None
-
-
-def _fill(part: Scenario) -> float:
-    return part.fill if isinstance(part, ClusterScenario) else 1.0
 
 
 @dataclass(frozen=True)

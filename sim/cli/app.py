@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..errors import ScenarioError, ScenarioWarning
+from ..report.remarks import Repeats
 from ..report.streams import emit, tell, tolerate_any_text
 from ..version import VERSION
 from . import BAD_INPUT, analytic, compare, examples, fit, importing, report, run, schema, sweep, trace, validate
@@ -62,7 +63,7 @@ def execute(arguments: Sequence[str] | None) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # one library's word to another is no use to the user
         warnings.simplefilter("always", ScenarioWarning)
-        warnings.showwarning = partial(_show_once, set())
+        warnings.showwarning = partial(_show_once, set(), Repeats())
         try:
             app(arguments, prog_name="stripesim")
         except ScenarioError as error:
@@ -73,8 +74,9 @@ def execute(arguments: Sequence[str] | None) -> int:
     return 0
 
 
-def _show_once(shown: set[str], message: Warning | str, *origin: object, **more: object) -> None:
+def _show_once(shown: set[str], repeats: Repeats, warning: Warning | str, *origin: object, **more: object) -> None:
     """Show a warning in one line, and only once: a sweep would repeat it for every point."""
-    if (text := " ".join(str(message).split())) not in shown:
-        shown.add(text)
-        tell(f"Warning: {text}")
+    if str(warning) not in shown:
+        shown.add(str(warning))
+        if text := repeats.warning(warning.args[0] if isinstance(warning, ScenarioWarning) else warning):
+            tell(text)

@@ -1,12 +1,11 @@
 """`stripesim report`."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..errors import ScenarioWarning
+from ..notes import warn
 from . import options
 from .outputs import Outputs, View
 
@@ -47,6 +46,6 @@ def _view(data: dict[str, Any], path: Path, verbose: bool) -> View:
 
     restored = restore(data, path)
     for design in [restored] if isinstance(restored, Design) else restored.designs:
-        for text in design.result.warnings:
-            warnings.warn(text, ScenarioWarning, stacklevel=1)
+        for warning in design.result.scenario.warnings:
+            warn(warning)
     return RunView(restored, verbose) if isinstance(restored, Design) else StudyView(restored, verbose)

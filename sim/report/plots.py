@@ -2,13 +2,15 @@
 
 import io
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ..errors import ScenarioError
 from ..files import PathLike, write_whole
 from ..notes import Note, warn
-from .blocks import Figure, Plot
+from .blocks import Axes, Figure, Plot
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -16,13 +18,12 @@ GREY = "#6b7480"
 DOUBTED = "doubted"  # the id of whatever is drawn from a figure that cannot be trusted
 
 _OWN_FONT = "DejaVu Sans"
-# Where a point's name may stand, the best first: the offset in points, and the alignment across and up.
-_NAME_PLACES = (
-    ((0, 9), "center", "bottom"),
-    ((0, -9), "center", "top"),
-    ((9, 0), "left", "center"),
-    ((-9, 0), "right", "center"),
-)
+# Where a point's name may stand, the best first: its distance in points, and its direction across and up.
+_NAME_PLACES = [
+    (distance, across, up)
+    for distance in (9, 22)
+    for across, up in ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
+]
 _STYLE = {
     "axes.axisbelow": True,
     "axes.grid": True,
@@ -81,7 +82,8 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
                     )
         if file_format == "png":
             _supply_fonts(figure)
-        _untangle_names(figure)
+        for axes in figure.axes:
+            _untangle_names(figure, axes)
         file = io.BytesIO()
         figure.savefig(file, format=file_format, dpi=150, metadata={"Date": None} if file_format == "svg" else None)
     return figure, file.getvalue()
@@ -99,30 +101,38 @@ def _explain_doubts(figure: Figure) -> None:
                 artist.set_gid("")  # a page must not hold an id twice
 
 
-def _untangle_names(figure: Figure) -> None:
-    """Move each point's name to where it covers no other point or name. One that has no such place is left out."""
+def _untangle_names(figure: Figure, axes: Axes) -> None:
+    """Move each point's name to where it covers nothing, and its line crosses no other. Failing that, leave it out."""
     import numpy as np
-    from matplotlib.text import Annotation
+    from matplotlib.text import Annotation, Text
     from matplotlib.transforms import Bbox
 
-    for axes in figure.axes:
-        if not (names := [text for text in axes.texts if isinstance(text, Annotation)]):
-            continue
-        for name in names:
-            name.set_in_layout(False)
-        figure.draw_without_rendering()
-        marks = [np.asarray(line.get_xydata()) for line in axes.lines if line.get_marker() != "None"]
-        dots = axes.transData.transform(np.concatenate(marks))
-        taken = [Bbox([dot - 4, dot + 4]) for dot in dots if np.isfinite(dot).all()]
-        for name in names:
-            for offset, across, up in _NAME_PLACES:
-                name.set(position=offset, horizontalalignment=across, verticalalignment=up)
-                box = name.get_window_extent()
-                if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
-                    taken.append(box.padded(2))
-                    break
-            else:
-                name.remove()
+    def around(points: Iterable[Any], reach: float) -> list[Bbox]:
+        return [Bbox([point - reach, point + reach]) for point in points if np.isfinite(point).all()]
+
+    if not (names := [text for text in axes.texts if isinstance(text, Annotation)]):
+        return
+    for name in names:
+        name.set_in_layout(False)
+    figure.draw_without_rendering()
+    marks = np.concatenate([line.get_xydata() for line in axes.lines if line.get_marker() != "None"])
+    drawn = around(axes.transData.transform(marks), 4)
+    drawn += [line.get_window_extent().padded(1) for line in axes.lines if line.get_linestyle() == "--"]
+    written: list[Bbox] = []
+    for name in names:
+        point = axes.transData.transform(name.xy)
+        for distance, across, up in _NAME_PLACES:
+            name.set(ha=("center", "left", "right")[across], va=("center", "bottom", "top")[up])
+            name.set_position((distance * across, distance * up))
+            name.get_window_extent()  # which moves it there
+            box = Text.get_window_extent(name)  # without its line
+            line = around(np.linspace(point, box.get_points().mean(axis=0), 12), 3)
+            is_free = not any(each.count_overlaps(written) for each in (box, *line)) and not box.count_overlaps(drawn)
+            if is_free and axes.bbox.count_contains(box.corners()) == 4:
+                written += [box.padded(2), *line]
+                break
+        else:
+            name.remove()
 
 
 def _supply_fonts(figure: Figure) -> None:

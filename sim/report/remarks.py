@@ -1,4 +1,4 @@
-"""Which of a result's notes a short summary shows."""
+"""Which notes and warnings a short summary shows."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -9,6 +9,7 @@ MOST_PARTS = 3  # that a short summary names
 
 # Whatever is not listed here is shown, so that a new doubt is never hidden by oversight.
 _SIDE_FIGURES = ("risk per failure", "size of a loss", "Markov chain")
+_MORE_PARTS = "Warning: more parts have a warning like one above. The JSON result and the report have them all."
 
 
 def on_side_figure(note: Note) -> bool:
@@ -17,16 +18,32 @@ def on_side_figure(note: Note) -> bool:
 
 
 def main_notes(notes: Iterable[Note]) -> list[Note]:
-    """Without those on side figures, and with only a few parts' notes of any one kind."""
-    found: list[Note] = []
-    of_parts: Counter[object] = Counter()
-    for note in notes:
-        if on_side_figure(note):
-            continue
+    repeats = Repeats()
+    return [note for note in notes if not on_side_figure(note) and repeats.count(note) <= MOST_PARTS]
+
+
+class Repeats:
+    """Counts the parts of a system of which the same thing is said."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[object] = Counter()
+
+    def count(self, note: Note) -> int:
+        """Of how many parts this has been said so far. It is 0 for a note on no part."""
+        note = note.values["doubt"] if note.kind == "about a file" else note
+        steps = note.values.get("key", "").split(".")
         if note.kind == "in a part":
-            kind = note.values["note"].kind, note.values.get("figure")
-            of_parts[kind] += 1
-            if of_parts[kind] > MOST_PARTS:
-                continue
-        found.append(note)
-    return found
+            topic = note.values["note"].kind, note.values.get("figure")
+        elif steps[0] == "part":
+            topic = note.kind, tuple(steps[-2:])
+        else:
+            return 0
+        self._counts[topic] += 1
+        return self._counts[topic]
+
+    def warning(self, warning: object) -> str | None:
+        """What to show for it, if anything."""
+        count = self.count(warning) if isinstance(warning, Note) else 0
+        if count > MOST_PARTS:
+            return _MORE_PARTS if count == MOST_PARTS + 1 else None
+        return f"Warning: {' '.join(str(warning).split())}"

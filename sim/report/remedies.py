@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ..errors import ScenarioError
-from ..estimate.risk import annual_risk
+from ..estimate.risk import annual_risk, meets
 from ..results.run import Result
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
@@ -44,8 +44,8 @@ def facts(result: Result) -> Rows:
 
 
 def remedies(result: Result) -> list[Remedy]:
-    """There are none for a target that is met, nor where the causes are not known."""
-    if not result.causes or share_mark(result) or (result.target and result.meets_target != "no"):
+    """There are none for a target that is not missed, nor where the causes are not known."""
+    if not result.causes or share_mark(result) or (result.target and meets(result, result.target) != "no"):
         return []
     found = list(_Advisor(result).remedies())
     if not result.target and (annual_risk(result).high or 1) < _NEGLIGIBLE:
@@ -61,7 +61,7 @@ class _Advisor:
         self.whole = whole = result.scenario
         risks = result.details.parts if result.details else {}
         self.part = max(whole.parts, key=lambda part: (risks[part.name].share.estimate or 0) if risks else 0)
-        self.prefix = f"part.{self.part.name}." if risks else ""
+        self.has_most = not risks or (risks[self.part.name].share.estimate or 0) > 0.5
         shares = involvement(result, self.part.name if risks else None)
         self.has_routes = any(shares[cause] for cause in result.causes)
         causes = {cause: shares[cause] for cause in result.causes} if self.has_routes else result.causes
@@ -122,16 +122,25 @@ class _Advisor:
     def _first(self, candidates: Iterable[Remedy], helps: Callable[[Scenario], bool] = bool) -> Iterator[Remedy]:
         return islice((remedy for remedy, changed in self._possible(candidates) if helps(changed)), 1)
 
+    def _prefix(self, keys: Iterable[str]) -> str:
+        """Where the risk is spread over parts that are alike in those keys, the change is for all of them."""
+        tables = {key.partition(".")[0] for key in keys}
+        alike = all(
+            part.document.get(name) == self.whole.document.get(name) for part in self.whole.parts for name in tables
+        )
+        return "" if self.part is self.whole or (alike and not self.has_most) else f"part.{self.part.name}."
+
     @cached_property
     def _warnings(self) -> int:
         return len(variant(self.whole, {}).warnings)
 
     def _possible(self, candidates: Iterable[Remedy]) -> Iterator[tuple[Remedy, Scenario]]:
         """Those that load with no new warning and touch no uncertain key, each with the part as it becomes."""
-        place, uncertain = self.whole.parts.index(self.part), [f"{each.key}." for each in self.whole.uncertain]
+        place, uncertain = self.whole.parts.index(self.part), [f".{each.key}." for each in self.whole.uncertain]
         for words, own in candidates:
-            changes = {self.prefix + key: value for key, value in own.items()}
-            if any(each.startswith((f"{key}.", f"{self.prefix}{key}.")) for key in own for each in uncertain):
+            prefix = self._prefix(own)
+            changes = {prefix + key: value for key, value in own.items()}
+            if any(f".{key}." in each for key in own for each in uncertain):
                 continue
             try:
                 changed, warnings = variant(self.whole, changes), self._warnings

@@ -62,8 +62,10 @@ class RunView:
     def answer(self) -> list[Block]:
         """What opens a page: the verdict and the risk in a sentence each, then the causes and what to do."""
         result = self.result
-        rows = [*system.facts(result.scenario), *causes.main_facts(result), *remedies.facts(result)]
-        return [*map(Paragraph, answer.answer(result)), Facts([*rows, *inputs.guesses(result.scenario)])]
+        about = chain(system.facts(result.scenario, briefly=True), inputs.guesses(result.scenario))
+        why = chain(causes.main_facts(result), remedies.facts(result))
+        facts = [*_listed(about), *section(_OWN_VALUES, _listed(why))] if result.uncertain else _listed(about, why)
+        return [*map(Paragraph, answer.answer(result)), *facts]
 
     def sections(self) -> list[Block]:
         """The rest of a page, which has everything."""
@@ -77,8 +79,9 @@ class RunView:
             Paragraph(describe(scenario)),
             *self._all_figures(),
             *self._notes(result.notes),
-            *doubts.tables(result),
             *run_plots.page_plots(self.design),
+            *doubts.tables(result),
+            *(panel.alone() for panel in run_plots.tornadoes(result)),
             *section("Warnings", map(Paragraph, warnings if len(warnings) > _MOST_BOXES else ())),
             *section("Against simpler models", _listed(self._checks())),
             Heading("Inputs"),
@@ -104,7 +107,7 @@ class RunView:
         """What was asked for, why, and what to do. An exact chain is shown only if it disagrees."""
         result, own = self.result, self.result.at_own_values
         has_risk = result.loss_probability is not None
-        risk = [*system.facts(result.scenario, briefly=True), *run_facts.loss_probability(result)]
+        risk = [*system.facts(result.scenario, briefly=True), *run_facts.loss_probability(result, briefly=True)]
         mttdl, availability = run_facts.mttdl(result, briefly=has_risk), run_facts.availability(result)
         guesses = inputs.guesses(result.scenario)
         rest = chain(

@@ -19,13 +19,15 @@ _INTERRUPTED_BY = {
 _METHODS = {"plain": "plain sampling", "rare": "rare-event sampling"}
 
 
-def loss_probability(result: Result) -> Rows:
+def loss_probability(result: Result, *, briefly: bool = False) -> Rows:
     if risk := result.loss_probability:
         yield "Loss probability", f"{_stated(risk, result)} {wording.mission(result.scenario.mission)}"
         if nines := _nines(risk):
             annual = "" if result.scenario.mission == HOURS_PER_YEAR else _nines(annual_risk(result))
             odds = f"{numbers.odds(risk.estimate)}; " if risk.estimate else ""
-            yield "", odds + nines + (f" over the mission, {annual} a year" if annual else "")
+            if annual:
+                nines = f"{annual} a year" if briefly else f"{nines} over the mission, {annual} a year"
+            yield "", odds + nines
         yield from doubts.spread_facts(result, "loss_probability")
 
 
@@ -35,7 +37,7 @@ def mttdl(result: Result, *, briefly: bool = False) -> Rows:
     years = with_interval(time, lambda hours: number(hours / HOURS_PER_YEAR, numbers.digits_for(time)), " years")
     has_years = (time.estimate or time.low or 0) >= HOURS_PER_YEAR
     if briefly and has_years:
-        yield "MTTDL", f"{years} to the first loss, on average"
+        yield "MTTDL", f"{years} to a loss, on average"
     else:
         yield from labelled("MTTDL", [_stated(time, result, " h"), *[years] * (has_years and time.trusted)])
 

@@ -36,12 +36,12 @@ class Panel(NamedTuple):
 
 def page_plots(design: Design) -> list[Plot]:
     own = replace(design, result=design.result.at_own_values)
-    return [panel.alone() for panel in (*_tornadoes(design.result), *_panels(own))]
+    return [panel.alone() for panel in _panels(own)]
 
 
 def overview(design: Design) -> Plot:
     """The tornadoes if there are any, and otherwise all the other plots, side by side under the scenario's name."""
-    panels = _tornadoes(design.result) or list(_panels(design)) or [Panel(partial(_estimates, design), "")]
+    panels = tornadoes(design.result) or list(_panels(design)) or [Panel(partial(_estimates, design), "")]
 
     def draw(figure: Figure) -> None:
         if name := design.result.scenario.name:
@@ -53,7 +53,7 @@ def overview(design: Design) -> Plot:
     return Plot(draw, "The run at a glance.", (max(4.6 * len(panels), 6.5), height))
 
 
-def _tornadoes(result: Result) -> list[Panel]:
+def tornadoes(result: Result) -> list[Panel]:
     return [
         Panel(
             partial(doubts.tornado, ranking),

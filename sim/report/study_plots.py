@@ -24,6 +24,7 @@ from .study_tables import NAMES, horizon
 from .text import shortened
 
 _MOST_LINES, _MOST_ROWS = 12, 30
+_LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 2}
 _INCHES = (5.4, 4.4)
 _TRADED: tuple[Quantity, ...] = ("loss_probability", "unavailability")
 
@@ -216,10 +217,13 @@ def _against_overhead(axes: Axes, study: Study) -> None:
             figures = [study.worst_figure(design, study.main_quantity) for design in designs]
             intervals(axes, across, figures, color=colour, label=label)
     others = beaten if len(study.worst_cases) <= _MOST_LINES else []
-    for design in sorted([*study.unbeaten[:_MOST_LINES], *others], key=lambda design: design is not study.best):
+    for design in sorted([*study.unbeaten[:_MOST_ROWS], *others], key=lambda design: design is not study.best):
         _name_point(axes, study.choices(design).values(), place(design))
     axes.set(xlabel="Overhead (%)", yscale="log")
     axes.margins(0.2)
+    axes.set_xlim(left=max(axes.get_xlim()[0], -0.03 * axes.get_xlim()[1]))
+    if study.main_quantity != "mttdl_hours":
+        axes.set_ylim(top=min(axes.get_ylim()[1], 2))  # with room for a point at 1
     if study.best:
         _ring(axes, *place(study.best))
 
@@ -227,7 +231,7 @@ def _against_overhead(axes: Axes, study: Study) -> None:
 def _name_point(axes: Axes, labels: Iterable[Any], place: tuple[float, float]) -> None:
     """In short lines, to fit between its neighbours. Where there is no room for all, the first names get it."""
     name = textwrap.fill(", ".join(map(str, labels)), 14, max_lines=3, placeholder="...")
-    axes.annotate(name, place, (0, 9), textcoords="offset points", ha="center", fontsize=9)
+    axes.annotate(name, place, (0, 9), textcoords="offset points", fontsize=9, arrowprops=_LEADER)
 
 
 def _height(study: Study, design: Design) -> float:

@@ -22,9 +22,12 @@ def shortened(text: str, limit: int) -> str:
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    """Lines that fit a screen. They break at spaces, and between the letters of scripts that have none."""
+    """Lines that fit a screen. They break at spaces, and between the letters of scripts that have none.
+
+    A --set stays with its key.
+    """
     lines = [""]
-    for piece in re.findall(rf" *(?:[{_UNSPACED}]|[^ {_UNSPACED}]+)", text):
+    for piece in re.findall(rf" *(?:[{_UNSPACED}]|(?:--set )?[^ {_UNSPACED}]+)", text):
         if lines[-1] and _cells(lines[-1] + piece) > width:
             lines.append(piece.lstrip(" "))
         else:

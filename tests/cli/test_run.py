@@ -141,6 +141,15 @@ def test_a_warning_is_one_line_on_standard_error(stripesim):
     assert all(line.startswith("Warning: ") for line in outcome.err.splitlines())
 
 
+def test_a_warning_on_each_of_many_parts_is_shown_for_a_few_and_kept_for_all(stripesim):
+    parts = "".join(f'[[part]]\nname = "p{place}"\n' for place in range(8))
+    Path("many.toml").write_text(Path("harsh.toml").read_text() + parts + 'spares.delivery = "1 day"')
+    outcome = stripesim("run", "many.toml", "--json", "--set", "rebuild.time=10 y", "--metric", "probability", *QUICK)
+    assert len(outcome.json["warnings"]) == 9
+    shown = outcome.err.splitlines()
+    assert [sum(words in line for line in shown) for words in ("rebuild.time", "more parts", "spares.")] == [3, 1, 1]
+
+
 def test_a_closed_pipe_still_gives_exit_0_and_the_files(stripesim):
     reader, writer = os.pipe()
     os.close(reader)

@@ -99,9 +99,9 @@ def test_they_are_for_the_riskiest_part_and_for_its_own_cause():
     assert str(remedies(replace(run, details=details))[0]) == "Rebuild faster: --set 'part.old shelf.rebuild.time=12h'"
 
 
-@pytest.mark.parametrize(("target", "verdict", "count"), [(1e-2, "yes", 0), (1e-4, "no", 2)])
-def test_a_target_that_is_met_needs_none(target, verdict, count):
-    assert len(remedies(replace(caused({}, {("disks",): 1.0}), target=target, meets_target=verdict))) == count
+@pytest.mark.parametrize(("target", "count"), [(1e-2, 0), (1e-4, 2)])
+def test_a_target_that_is_met_needs_none(target, count):
+    assert len(remedies(replace(caused({}, {("disks",): 1.0}), target=target))) == count
 
 
 @pytest.mark.parametrize("name", ["home-nas", "zfs-pool", "dual-controller-array", "wu-21"])

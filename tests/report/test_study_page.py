@@ -1,5 +1,6 @@
 from itertools import combinations
 
+from matplotlib.text import Text
 from report.made_up import near, result
 
 from stripesim.report.plots import drawn
@@ -33,6 +34,6 @@ def test_no_name_is_printed_over_another_and_the_best_has_its_own():
     view = sweep(*CROWDED)
     figure, _ = drawn(view.plot(), "png")
     figure.draw_without_rendering()
-    names = {text.get_text(): text.get_window_extent() for text in figure.axes[0].texts}
+    names = {text.get_text(): Text.get_window_extent(text) for text in figure.axes[0].texts}
     assert {view.study.best.labels["layout.code"], "2+3"} <= set(names)
     assert not any(one.overlaps(other) for one, other in combinations(names.values(), 2))

@@ -13,6 +13,7 @@ from stripesim.report.blocks import Caution, Plot
 from stripesim.report.inputs import inputs
 from stripesim.report.run import RunView
 from stripesim.report.terminal import as_text
+from stripesim.report.text import wrapped
 from stripesim.results.run import Approximation, Checked, Markov, PartRisk
 from stripesim.study.designs import Design
 
@@ -97,7 +98,12 @@ def test_a_hundred_parts_get_a_short_summary_and_a_plot_that_can_be_read():
     assert len(str(run).splitlines()) <= 22
     assert [line.split(":")[0] for line in facts(run)["Parts"]] == ["shelf 99", "shelf 98", "shelf 97", "and 97 more"]
     assert len(facts(run, verbose=True)["Parts"]) == 100
+    assert facts(run)["What to do"][0] == "Rebuild faster: --set rebuild.time=12h"
     assert len(run.plot().axes[0].get_yticks()) == 12
+
+
+def test_a_line_is_not_broken_between_a_flag_and_its_key():
+    assert wrapped("Add parity: --set a=1 --set b=2", 28) == ["Add parity: --set a=1", "--set b=2"]
 
 
 def test_tallies_are_shown_by_their_names():

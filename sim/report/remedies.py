@@ -117,6 +117,8 @@ class _Advisor:
         gains = {level: (changed.tolerated(level) or 0) - (self.part.tolerated(level) or 0) for level in LEVELS}
         if isinstance(self.part, ArrayScenario) and self.part.layout.mirrored_sets:
             return True  # as mirrors it is sure of no more, but fewer pairs of disks are fatal
+        if isinstance(changed, ClusterScenario) and self.level != "disk" and _rebuilds_in_vain(changed, self.level):
+            return False
         return min(gains.values()) >= 0 and bool(gains[self.level] or (gains["disk"] and changed.tolerated(self.level)))
 
     def _first(self, candidates: Iterable[Remedy], helps: Callable[[Scenario], bool] = bool) -> Iterator[Remedy]:
@@ -148,6 +150,12 @@ class _Advisor:
                 continue
             if len(changed.warnings) <= warnings and changed.parts[place] != self.part:
                 yield Remedy(words, changes), changed.parts[place]
+
+
+def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:
+    """So much is read to rebuild a host or a rack that, with no shard to spare, an unreadable unit is likely."""
+    has_errors = bool(cluster.errors.per_bit_read or cluster.latent_rate)
+    return has_errors and cluster.code.tolerates <= cluster.most_shards_in(level)
 
 
 def _time(hours: float) -> str:
@@ -227,8 +235,8 @@ def _layouts(part: Scenario, level: Level) -> Iterator[Remedy]:
     yield Remedy(words, coded(wider, code.data))
     for more in (racks, 2 * racks):
         yield Remedy(f"{words} and hosts", coded(wider, code.data) | {"cluster.hosts": part.topology.hosts + more})
-    if code.data > 1 and not code.local_groups:
-        yield Remedy("Give up space for parity", coded(f"{code.data - 1}+{parity}", code.data - 1))
+    for most in (parity, parity + 1) if code.data > 1 and not code.local_groups else ():
+        yield Remedy("Give up space for parity", coded(f"{code.data - 1}+{most}", code.data - 1))
 
 
 def _spread(part: ClusterScenario, level: Level) -> Iterator[Remedy]:

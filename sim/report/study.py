@@ -50,9 +50,15 @@ class StudyView:
             Paragraph(f"Seed {self.study.first.seed} ({wording.number(seconds, 2)} s)"),
         ]
 
-    def page(self) -> str:
-        from .page import as_page
+    def answer(self) -> list[Block]:
+        """What opens a page."""
+        designs, sentences = self.study.designs, [*self._target(), *self._extremes()]
+        if warned := sum(bool(design.result.warnings) for design in designs):
+            sentences.append(f"Mind the warnings below, which concern {warned:,} of the {len(designs):,} rows.")
+        return list(map(Paragraph, sentences))
 
+    def sections(self) -> list[Block]:
+        """The rest of a page, which has everything."""
         study = self.study
         chosen = study.best or study.designs[0]
         warnings = self._gathered("Warning", lambda design: design.result.warnings)
@@ -71,11 +77,13 @@ class StudyView:
         for design in study.designs if study.kind == "compare" else [chosen]:
             scenario = design.result.scenario
             blocks += [Heading(f"Inputs of {title_of(design)}"), Paragraph(describe(scenario)), inputs(scenario)]
-        blocks += [Heading("Assumptions"), self._assumptions(chosen), Heading("To repeat this"), *self._recipe()]
-        sentences = [*self._target(), *self._extremes()]
-        if warned := sum(bool(design.result.warnings) for design in study.designs):
-            sentences.append(f"Mind the warnings below, which are about {warned:,} of the {len(study.designs):,} rows.")
-        return as_page(self._title(), sentences, blocks, alarming=study.has_target and study.best is None)
+        return [*blocks, Heading("Assumptions"), self._assumptions(chosen), Heading("To repeat this"), *self._recipe()]
+
+    def page(self) -> str:
+        from .page import as_page
+
+        is_missed = self.study.has_target and self.study.best is None
+        return as_page(self._title(), self.answer(), self.sections(), alarming=is_missed)
 
     def plot(self) -> Plot:
         """With a target the question is what to buy, which the plot against overhead answers."""

@@ -19,6 +19,7 @@ WRITES = {"errors.per_unit_write": 1e-9, "workload.rate": "1e6/s", "workload.wri
 DEGRADED = {"mission": "until healthy", "disk.replacement": "4 days"}
 CLUSTER = {"layout.code": "4+2", "cluster": {"hosts": 12, "disks_per_host": 4, "fill": "50%"}}
 FIRES = {"cluster.racks": 6, "rack.destroyed_every": "100 y"}
+IN_ROOMS = {"placement.domain": "rack", "placement.per_domain": 4}
 FASTER, PARITY = {"rebuild.time": "12h"}, {"layout.code": "8+3"}
 
 CASES = {
@@ -66,6 +67,11 @@ CASES = {
         CLUSTER | {"layout.min_shards": 5},
         ["disks", "disk"],
         [FASTER, {"layout.code": "4+3", "layout.min_shards": 5}],
+    ),
+    "rooms, and errors in what is left": (
+        CLUSTER | FIRES | SCRUBBED | {"layout.code": "8+3", "cluster.racks": 3, "cluster.hosts": 21} | IN_ROOMS,
+        ["disks", "rack"],
+        [{"layout.code": "7+5"}],
     ),
     "racks that hold too many": (
         CLUSTER | FIRES | {"cluster.hosts": 24, "cluster.racks": 8},

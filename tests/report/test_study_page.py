@@ -3,6 +3,7 @@ from itertools import combinations
 from matplotlib.text import Text
 from report.made_up import near, result
 
+from stripesim.report.blocks import Paragraph, Plot
 from stripesim.report.plots import drawn
 from stripesim.report.study import StudyView
 from stripesim.study.designs import Design, Study
@@ -21,13 +22,13 @@ CROWDED = [f"{data}+3" for data in range(20, 31)] + ["2+3"], [1e-7 * 1.1**step f
 
 
 def test_the_plots_come_before_the_warnings_and_every_warning_is_kept():
-    page = sweep(*CROWDED).page()
-    assert 'class="caution"' not in page
-    assert all(page.index("<img") < page.index(f"Mind {code}.") for code in CROWDED[0])
+    first, *rest = sweep(*CROWDED).sections()
+    assert isinstance(first, Plot)
+    assert sum(isinstance(block, Paragraph) and "Mind" in block.text for block in rest) == len(CROWDED[0])
 
 
 def test_one_design_makes_no_plot():
-    assert "<img" not in sweep(["8+2"], [1e-7]).page()
+    assert not any(isinstance(block, Plot) for block in sweep(["8+2"], [1e-7]).sections())
 
 
 def test_no_name_is_printed_over_another_and_the_best_has_its_own():

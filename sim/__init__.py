@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .analytic.models import predict
     from .field.fitting import fit
     from .field.result import Fit
+    from .importers.choose import import_scenario
     from .results.run import Estimate, Result
     from .runs.api import run
     from .runs.missions import play, trace
@@ -29,6 +30,7 @@ __all__ = [
     "__version__",
     "compare",
     "fit",
+    "import_scenario",
     "load",
     "play",
     "predict",
@@ -47,6 +49,7 @@ _HOMES = {
     "Result": ".results.run",
     "Scenario": ".scenario.model",
     "fit": ".field.fitting",
+    "import_scenario": ".importers.choose",
     "compare": ".study.sweep",
     "run": ".runs.api",
     "load": ".scenario.loader",

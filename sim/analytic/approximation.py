@@ -12,8 +12,7 @@ import numpy as np
 from ..results.run import Approximation
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.distributions import Distribution, Fixed, Floats
-from .combinatorics import any_of, binomial, more_than, shared_stripes
-from .features import failure_rate, suits_formulas, writes_per_hour
+from .features import any_of, binomial, failure_rate, more_than, shared_stripes, suits_formulas, writes_per_hour
 from .rates import fatal_read_rate
 
 # With more failures than this expected in a group while one disk is down, higher orders are no longer small.

@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from .chain import Chain, Event, NoChain, TooManyStates, explore
-from .combinatorics import binomial, more_than
+from .features import binomial, more_than
 from .rates import Rates
 
 # The states looked at, times their groups, may be this many for each state allowed. That keeps a refusal quick.

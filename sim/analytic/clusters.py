@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..notes import Note
 from ..scenario.clusters.code import Code
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Floats
 from .chain import Chain
-from .combinatorics import any_of
-from .features import AGEING, LATENT_ERRORS, SHOCKS, is_exponential
-from .prediction import NotApplicable, Prediction, require
+from .features import AGEING, LATENT_ERRORS, SHOCKS, any_of, is_exponential
+from .prediction import NotApplicable, Prediction, both, require
 from .solve import mean_time
 
 
@@ -34,7 +34,7 @@ def venkatesan(scenario: ClusterScenario) -> list[Prediction]:
         "failure domains": scenario.topology.disks_in(scenario.placement.domain) > 1,
         "waits for a new disk": not scenario.heals_without("disk") and scenario.disk_replacement.mean > 0,
     }
-    assumed = "shards so small that any disks share some"
+    assumed = Note("tiny shards")
     return _at_rate("Venkatesan and Iliadis", scenario, rate, assumed, _beyond_disks(scenario) | ignored)
 
 
@@ -48,7 +48,7 @@ def cidon(scenario: ClusterScenario) -> list[Prediction]:
     lost = shock.kill_probability * nodes
     require(lost >= code.width, "shocks that destroy at least as many nodes as there are copies")
     each = any_of(scenario.placement.groups, math.prod((lost - held) / (nodes - held) for held in range(code.width)))
-    assumed = f"that a shock destroys exactly {lost:.4g} of {nodes:,} nodes, which is fatal with the chance {each:.3g}"
+    assumed = Note("exact shocks", lost=lost, nodes=nodes, fatal=each)
     return _at_rate("Cidon et al.", scenario, each / shock.every, assumed, {"all other failures": True})
 
 
@@ -62,7 +62,7 @@ def group_chain(scenario: ClusterScenario) -> list[Prediction]:
     repairs = np.full(states - 1, 1 / scenario.repair_hours("disk"))
     rates = np.diag((failures * onward)[:-1], 1) + np.diag(repairs, -1)
     rate = scenario.placement.groups / mean_time(Chain(rates, failures * (1 - onward)))
-    assumed = "independent groups, each of which regains one shard at a time, in the mean time to heal a disk"
+    assumed = Note("independent groups")
     return _at_rate("one group's chain", scenario, rate, assumed, _beyond_disks(scenario))
 
 
@@ -99,9 +99,7 @@ def _beyond_disks(scenario: ClusterScenario) -> dict[str, bool]:
 
 
 def _at_rate(
-    model: str, scenario: ClusterScenario, rate: float, assumed: str, ignored: dict[str, bool]
+    model: str, scenario: ClusterScenario, rate: float, assumed: Note, ignored: dict[str, bool]
 ) -> list[Prediction]:
-    left_out = ", ".join(sorted(feature for feature, present in ignored.items() if present))
-    note = f"assumes {assumed}" + (left_out and f"; ignores {left_out}")
-    values = {"probability": -math.expm1(-rate * scenario.mission), "mttdl": 1 / rate}
-    return [Prediction(model, metric, value, "approximation", note=note) for metric, value in values.items()]
+    note = Note("model assumes", assumed=assumed, features=sorted(name for name, there in ignored.items() if there))
+    return both(model, -math.expm1(-rate * scenario.mission), 1 / rate, "approximation", note)

@@ -1,18 +1,22 @@
-"""What a scenario has beyond independent exponential failures and rebuilds, which a formula may or may not cover."""
+"""What the chain and the formulas share: what a scenario has beyond exponential failures and rebuilds, and chances."""
 
 import math
+from functools import lru_cache
+
+import numpy as np
 
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.distributions import Distribution, Exponential, Gamma, Mixture, Piecewise, Weibull
+from ..scenario.distributions import Distribution, Exponential, Floats, Gamma, Mixture, Piecewise, Weibull
 from ..scenario.model import Scenario
 from .prediction import NotApplicable
 
+# What a formula may or may not cover.
 AGEING = "ageing"
-DURATIONS = "the shapes of durations"
+DURATIONS = "durations"
 STRESS = "stress"
 WAITS = "waits for spares"
 READ_ERROR_RATE = "read errors"
-READ_ERRORS = "that reads fail bit by bit"
+READ_ERRORS = "read errors by the bit"
 LATENT_ERRORS = "latent errors"
 UNBES = "UNBEs"
 REQUESTS = "requests"
@@ -87,3 +91,29 @@ def rebuild_hours(scenario: ArrayScenario) -> float:
     if not is_repaired(scenario) or scenario.rebuild.time is None:
         raise NotApplicable("it needs failed disks to be rebuilt")
     return scenario.rebuild.time.mean
+
+
+@lru_cache(maxsize=256)
+def binomial(trials: int, chance: float) -> Floats:
+    """The chance of each number of hits, from none to all. A sum over its tail keeps the digits that 1 − x loses."""
+    hits = np.arange(trials + 1)
+    if chance in (0, 1):
+        return np.asarray(hits == trials * chance, dtype=float)
+    log_ways = np.concatenate(([0.0], np.cumsum(np.log((trials - hits[:-1]) / hits[1:]))))
+    return np.asarray(np.exp(log_ways + hits * math.log(chance) + (trials - hits) * math.log1p(-chance)))
+
+
+def more_than(most: int, trials: int, chance: float) -> float:
+    """The chance of more than `most` hits."""
+    return min(float(binomial(trials, chance)[most + 1 :].sum()), 1.0)
+
+
+def any_of(trials: float, chance: float) -> float:
+    """The chance of at least one hit."""
+    return -math.expm1(trials * math.log1p(-chance)) if chance < 1 else float(trials > 0)
+
+
+def shared_stripes(scenario: ArrayScenario, disks: int) -> float:
+    """The mean number of stripes that have a unit on each of so many given disks of a group."""
+    layout = scenario.layout
+    return scenario.stripes * math.prod((layout.width - taken) / (layout.disks - taken) for taken in range(disks))

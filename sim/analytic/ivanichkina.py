@@ -7,6 +7,7 @@ follows a failure and a scrub (α) finds a bad fragment, and either restores the
 
 from typing import NamedTuple
 
+from ..notes import Note
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.distributions import Fixed
 from .chain import Event, explore
@@ -50,11 +51,11 @@ def chain(scenario: ArrayScenario) -> Prediction:
 
     ignored = features(scenario) - {LATENT_ERRORS}
     if block.parity > 1 and scenario.rebuild.policy != "batch":
-        ignored.add("that disks are not rebuilt together")
+        ignored.add("separate rebuilds")
     if scenario.scrub and block.parity > 1 and not scenario.scrub.restores_failed:
-        ignored.add("that scrubs restore no failed disks")
+        ignored.add("scrubs without rebuilds")
     if scenario.scrub and scenario.scrub.duration != Fixed(0.0):
-        ignored.add("that scrubs take time")
+        ignored.add("scrub duration")
     return exact_but_for("Ivanichkina chain", "mttdl", mean_time(explore((0, 0), events, str, MOST_STATES)), ignored)
 
 
@@ -62,7 +63,7 @@ def as_printed(scenario: ArrayScenario) -> Prediction:
     """The paper's closed form, (1/Q₁₀ + 1/Q₀₁) / (n(λ + c)), which averages two mean times."""
     block = _block(scenario)
     hours = sum(1 / chance for chance in _loss_chances(block)) / (block.fragments * (block.failure + block.latent))
-    return Prediction("Ivanichkina as printed", "mttdl", hours, "misprint", note="averages times where rates add")
+    return Prediction("Ivanichkina as printed", "mttdl", hours, "misprint", note=Note("averages times"))
 
 
 def corrected(scenario: ArrayScenario) -> Prediction:
@@ -70,7 +71,7 @@ def corrected(scenario: ArrayScenario) -> Prediction:
     block = _block(scenario)
     after_failure, after_latent = _loss_chances(block)
     hours = 1 / (block.fragments * (block.failure * after_failure + block.latent * after_latent))
-    return Prediction("Ivanichkina corrected", "mttdl", hours, "approximation", note="first order")
+    return Prediction("Ivanichkina corrected", "mttdl", hours, "approximation", note=Note("first order"))
 
 
 def _block(scenario: ArrayScenario) -> _Block:

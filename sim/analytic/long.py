@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from ..notes import Note
 from ..scenario.arrays.model import ArrayScenario
-from .combinatorics import any_of, more_than
-from .features import AGEING, features
+from .features import AGEING, any_of, features, more_than
 from .prediction import Prediction, exact_but_for, require
 
 
@@ -45,7 +45,7 @@ def raid01_as_printed(scenario: ArrayScenario) -> Prediction:
     layout = scenario.layout
     require(layout.mirrored_sets and layout.disks > 4 and layout.disks % 4 == 0, "a RAID-0+1 of 8, 12, 16, … disks")
     chance = any_of(layout.groups * layout.disks / 4, any_of(2, _disk_fails(scenario)) ** 2)
-    return Prediction("Long RAID-0+1 as printed", "probability", chance, "misprint", note="splits it into sets of 4")
+    return Prediction("Long RAID-0+1 as printed", "probability", chance, "misprint", note=Note("sets of four"))
 
 
 def raid345(scenario: ArrayScenario) -> Prediction:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+from ..notes import Note
 from ..results.frames import DataFrame, Row, as_frame
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
@@ -13,7 +14,7 @@ from . import clusters, ivanichkina, long, rahman, textbook, wu
 from .approximation import first_order
 from .chain import NoChain
 from .features import suits_formulas
-from .prediction import Kind, NotApplicable, Prediction
+from .prediction import NotApplicable, Prediction, both
 from .reference import markov_answer, rates_for
 
 CHAIN = "Markov chain"
@@ -52,7 +53,7 @@ def predict(scenario: Source) -> DataFrame:
 
 
 def as_row(prediction: Prediction) -> Row:
-    cells = (prediction.model, prediction.metric, prediction.kind, *prediction.bounds, prediction.note)
+    cells = (prediction.model, prediction.metric, prediction.kind, *prediction.bounds, str(prediction.note))
     return dict(zip(COLUMNS, cells, strict=True))
 
 
@@ -77,18 +78,12 @@ def predictions(scenario: Scenario) -> tuple[list[Prediction], str | None]:
 
 def _of_chain(scenario: Scenario) -> list[Prediction]:
     markov, parts = markov_answer(scenario), list(map(rates_for, scenario.parts))
-    notes = list(dict.fromkeys(f"ignores that {effect}" for rates in parts for effect in rates.simplifications))
-    if not_exponential := dict.fromkeys(key for rates in parts for key in rates.not_exponential):
-        notes.insert(0, f"takes {', '.join(not_exponential)} as exponential")
-    kind: Kind = "exact" if markov.exact else "approximation"
-    return _both(CHAIN, markov.loss_probability, markov.mttdl_hours, kind, "; ".join(notes))
+    keys = list(dict.fromkeys(key for rates in parts for key in rates.not_exponential))
+    effects = list(dict.fromkeys(effect for rates in parts for effect in rates.simplifications))
+    note = Note("chain assumes", exponential=keys, ignored=effects) if keys or effects else ""
+    return both(CHAIN, markov.loss_probability, markov.mttdl_hours, "exact" if markov.exact else "approximation", note)
 
 
 def _of_first_order(scenario: Scenario) -> list[Prediction]:
     answer = first_order(scenario) if isinstance(scenario, ArrayScenario) else None
-    return _both("first order", answer.loss_probability, answer.mttdl_hours, "approximation") if answer else []
-
-
-def _both(model: str, probability: float, hours: float | None, kind: Kind, note: str = "") -> list[Prediction]:
-    values = {"probability": probability, "mttdl": math.inf if hours is None else hours}
-    return [Prediction(model, metric, value, kind, note=note) for metric, value in values.items()]
+    return both("first order", answer.loss_probability, answer.mttdl_hours, "approximation") if answer else []

@@ -1,7 +1,10 @@
 """What a model says of a scenario, and how far that deserves to be believed."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
+
+from ..notes import Note
 
 # Only an exact model, or the user's own, fails a validation by disagreeing.
 Kind = Literal["exact", "approximation", "misprint", "user"]
@@ -40,4 +43,10 @@ def exact_but_for(model: str, metric: str, value: float, ignored: set[str]) -> P
     """The value of a model that is exact unless the scenario has something that it ignores."""
     if not ignored:
         return Prediction(model, metric, value, "exact")
-    return Prediction(model, metric, value, "approximation", note="ignores " + ", ".join(sorted(ignored)))
+    return Prediction(model, metric, value, "approximation", note=Note("model ignores", features=sorted(ignored)))
+
+
+def both(model: str, probability: float, hours: float | None, kind: Kind, note: str = "") -> list[Prediction]:
+    """A model's loss probability and its MTTDL."""
+    values = {"probability": probability, "mttdl": math.inf if hours is None else hours}
+    return [Prediction(model, metric, value, kind, note=note) for metric, value in values.items()]

@@ -4,6 +4,7 @@ The names follow the paper: n disks fail at the rate λ0, or λ1 in a degraded a
 is replaced at the rate μ and rebuilt at θ, while each of the others meets read errors at ε. Rates are per hour.
 """
 
+from ..notes import Note
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.distributions import Exponential
 from .features import (
@@ -72,8 +73,8 @@ def table_1(scenario: ArrayScenario) -> Prediction:
         "the parameters of the paper's example",
     )
     if n == _MISPRINTED:
-        return Prediction("Rahman Table 1", "mttdl", TABLE_1[n], "misprint", note="two digits are swapped")
-    return Prediction("Rahman Table 1", "mttdl", TABLE_1[n], "approximation", note="rounded to the hour")
+        return Prediction("Rahman Table 1", "mttdl", TABLE_1[n], "misprint", note=Note("digits swapped"))
+    return Prediction("Rahman Table 1", "mttdl", TABLE_1[n], "approximation", note=Note("rounded to the hour"))
 
 
 def failure_rates(mttf: float) -> tuple[float, float, float]:

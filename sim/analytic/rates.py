@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from ..notes import Note
 from ..scenario.arrays.model import ArrayScenario, Policy
 from ..scenario.distributions import Distribution, Fixed
 from .chain import NoChain
-from .combinatorics import shared_stripes
-from .features import is_exponential, is_one_stripe, is_repaired, writes_per_hour
+from .features import is_exponential, is_one_stripe, is_repaired, shared_stripes, writes_per_hour
 
 # A chain that ignores some effect is still exact if the effect is this small, and useless if it is this large.
 _NEGLIGIBLE, _RUINOUS = 1e-6, 0.02
@@ -51,7 +51,7 @@ class Rates:
     until_healthy: bool
     unlike: tuple[tuple[int, float, float], ...]  # for each kind: its count, `failure` and `degraded_failure`
     not_exponential: tuple[str, ...]  # the keys whose durations were replaced by exponentials with the same means
-    simplifications: tuple[str, ...]  # small effects that the chain leaves out
+    simplifications: tuple[Note, ...]  # small effects that the chain leaves out
 
     @property
     def exact(self) -> bool:
@@ -168,25 +168,25 @@ def _refuse_start(scenario: ArrayScenario) -> None:
         raise NoChain("it would have to follow each unlike disk by itself")
 
 
-def _simplifications(scenario: ArrayScenario) -> tuple[str, ...]:
+def _simplifications(scenario: ArrayScenario) -> tuple[Note, ...]:
     """The effects that the chain leaves out and that are not negligible. Raises NoChain for a large one."""
     layout, scrub, writes = scenario.layout, scenario.scrub, writes_per_hour(scenario)
     reads_fail = scenario.errors.rebuild_read_every < math.inf and is_repaired(scenario)
     shared = max(shared_stripes(scenario, layout.parity + 1), 1e-300)
     effects = {}  # a rough bound on the relative error from each
     if layout.declustered:
-        effects[f"{layout.parity + 1} failed disks need not share a stripe"] = max(layout.parity, 1) / shared
+        effects[Note("no shared stripe", disks=layout.parity + 1)] = max(layout.parity, 1) / shared
     if writes and layout.parity:
         saved = _SAVED_BY_WRITES * layout.parity / shared
         if reads_fail and scenario.rebuild.time:
             saved += writes * scenario.rebuild.time.mean / (scenario.stripes * layout.data)
-        effects["writes restore some missing units before the rebuild does"] = saved
+        effects[Note("writes restore units")] = saved
     if reads_fail and scenario.rebuild.policy == "parallel" and layout.parity > 1 and scenario.disk.units > 1:
-        effects["two rebuilds can be at the same stripe"] = layout.parity / scenario.disk.units
+        effects[Note("rebuilds at one stripe")] = layout.parity / scenario.disk.units
     if scrub and scrub.duration != Fixed(0.0) and scenario.errors.latent_every < math.inf and layout.parity:
         span = scenario.healing_hours if scenario.until_healthy else scenario.mission
         # Random passes that take time end as randomly as they start, once the first have come through.
-        effects["the first scrubs end late"] = min(scrub.duration.mean / span, _RUINOUS)
+        effects[Note("first scrubs late")] = min(scrub.duration.mean / span, _RUINOUS)
     for effect, size in effects.items():
         if size > _RUINOUS:
             raise NoChain(effect)

@@ -2,6 +2,7 @@
 
 import math
 
+from ..notes import Note
 from ..scenario.arrays.model import ArrayScenario
 from .features import failure_rate, features, rebuild_hours
 from .prediction import NotApplicable, Prediction, require
@@ -14,8 +15,8 @@ def mttdl(scenario: ArrayScenario) -> Prediction:
     parallel = scenario.rebuild.policy == "parallel"
     overlaps = ((layout.disks - down) * failure * repair / down**parallel for down in range(1, layout.parity + 1))
     hours = 1 / (layout.groups * layout.disks * failure * math.prod(overlaps))
-    ignored = ", ".join(sorted(features(scenario)))
-    return Prediction("textbook k+m", "mttdl", hours, "approximation", note=ignored and f"ignores {ignored}")
+    note = Note("model ignores", features=sorted(ignored)) if (ignored := features(scenario)) else ""
+    return Prediction("textbook k+m", "mttdl", hours, "approximation", note=note)
 
 
 def crash_then_failure(scenario: ArrayScenario) -> Prediction:
@@ -29,5 +30,5 @@ def crash_then_failure(scenario: ArrayScenario) -> Prediction:
     dirty = controller.restart.mean + controller.resync.mean
     require(controller.count == 1 and dirty, "a single controller that takes time to recover")
     hours = controller.crash_every / (layout.groups * layout.disks * failure_rate(scenario) * dirty)
-    note = "ignores crashes during a rebuild"
+    note = Note("model ignores", features=["crashes during a rebuild"])
     return Prediction("Chen crash, then disk", "mttdl_write_hole", hours, "approximation", note=note)

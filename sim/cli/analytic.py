@@ -28,7 +28,7 @@ def analytic(
     prism: Prism = None,
 ) -> None:
     """Give the Markov chain's answer and every formula that applies, without simulation."""
-    from ..analytic.export import to_graphviz, to_prism
+    from ..analytic.chain import to_graphviz, to_prism
     from ..analytic.models import as_row, predictions
     from ..analytic.reference import chain_of
     from ..report.predictions import summary

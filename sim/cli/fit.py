@@ -1,13 +1,14 @@
 """`stripesim fit`."""
 
-import warnings
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
+from ..notes import unwarned
 from . import options
 from .options import option
 from .outputs import Outputs
@@ -83,9 +84,8 @@ def fit(
             raise ScenarioError(f"{path} lies among the records, and would replace or join them. Put it elsewhere.")
     if bare := [pair for pair in column or () if "=" not in pair]:
         raise ScenarioError(f"--column {bare[0]} lacks a role. Write it like --column exit={bare[0]}.")
-    with progress_bar() as progress, warnings.catch_warnings():
-        if not outputs.json and outputs.csv != Path("-"):
-            warnings.simplefilter("ignore", ScenarioWarning)  # the summary opens with the doubts
+    shows_summary = not outputs.json and outputs.csv != Path("-")  # which opens with the doubts
+    with progress_bar() as progress, unwarned() if shows_summary else nullcontext():
         result = fitting.fit(
             records,
             model=model,

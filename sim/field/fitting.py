@@ -1,22 +1,25 @@
 """`stripesim.fit`: from drive records to a lifetime."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from numbers import Real
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..errors import ScenarioError, ScenarioWarning
+from ..errors import ScenarioError
+from ..notes import Note, warn
 from ..scenario import quantities
-from .observed import DISTRIBUTIONS
-from .quoted import read_quoted
+from ..wording import counted, period
+from .observed import DISTRIBUTIONS, YEAR, Observed, Reading, Records
 from .records.options import Options, check_choice
 from .records.read import read_records
 
 if TYPE_CHECKING:
     from .result import Fit
+
+_EXAMPLE = '--drives 200 --time "3 y" --failures 4'
 
 
 def fit(
@@ -67,18 +70,18 @@ def fit(
         time=_hours("--time", time, None),
         wrap=_hours("--wrap", wrap, 1.0),
     )
-    if records is None:
-        observed, reading, notes = read_quoted(drives, failures, options)
-    elif drives is not None or failures is not None:
+    if records is not None and (drives is not None or failures is not None):
         raise ScenarioError("--drives and --failures stand in for records. Give either those or the records.")
-    else:
-        observed, reading, notes = read_records(records, options, progress)
+    read = _read_quoted(drives, failures, options) if records is None else read_records(records, options, progress)
 
-    from .analysis import analyse  # only now, so that a refusal does not wait for SciPy
+    # Only now, so that a refusal does not wait for SciPy.
+    from .analysis import analyse
+    from .doubts import doubts
 
-    result = analyse(observed, reading, notes, dist, confidence, by, trust)
-    for doubt in () if trust else result.doubts:
-        warnings.warn(doubt.text, ScenarioWarning, stacklevel=2)
+    found = doubts(*read)
+    result = analyse(read, found, dist, confidence, by, trust)
+    for doubt in () if trust else found:
+        warn(doubt)
     return result
 
 
@@ -103,3 +106,28 @@ def _by_role(keyword: str, given: Mapping[str, str] | None) -> dict[str, str]:
     if given is not None and not isinstance(given, Mapping):
         raise ScenarioError(f'{keyword} must map roles to values, as in {keyword}={{"exit": "hours"}}.')
     return {role: "" if value is None else str(value) for role, value in (given or {}).items()}
+
+
+def _read_quoted(drives: object, failures: object, options: Options) -> Records:
+    """The numbers that people quote in place of records: so many drives, for so long, with so many failures."""
+    given = {"--drives": drives, "--time": options.time, "--failures": failures}
+    missing = [flag for flag, value in given.items() if value is None]
+    if len(missing) == len(given):
+        raise ScenarioError(f"Missing the drive records. Give their path, or three numbers, as in {_EXAMPLE}.")
+    if missing or options.time is None:
+        raise ScenarioError(f"without {missing[0]} there is no AFR. Give all three numbers, as in {_EXAMPLE}.")
+    if any(value for name, value in vars(options).items() if name != "time"):
+        raise ScenarioError("the flags for reading records have no use with --drives. Leave them out.")
+    fleet, failed = _count("--drives", drives, 1), _count("--failures", failures, 0)
+    hours = fleet * options.time
+    source = f"{counted(fleet, 'drive')} over {period(options.time)}"
+    notes = [Note("quoted without ages")]
+    if 0.05 * fleet < failed <= fleet:
+        notes.append(Note("taken as replaced", afr_if_not=failed * YEAR / (hours - failed * options.time / 2)))
+    return Observed(fleet, failed, hours, None), Reading(source, "quoted", 0, 0, {}, None, (), (), ()), notes
+
+
+def _count(flag: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= 1e12 or value % 1:
+        raise ScenarioError(f"{flag} cannot be {value!r}. Give a whole number from {least} to 1e12.")
+    return int(float(value))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import ScenarioError
+from ..notes import Note
 from ..results.run import Estimate
 from ..scenario.describe import toml_value
 from ..scenario.distributions import Distribution, Exponential, Gamma, Lognormal, Piecewise, Weibull
@@ -95,11 +96,11 @@ def judged(fit: Lifetime, failures: int) -> Lifetime:
     try:
         lasting(fit.table, lifetime=True)
     except ScenarioError:
-        return Lifetime(fit.dist, problem="the parameters are beyond those of any disk, and no scenario takes them")
+        return Lifetime(fit.dist, problem=Note("parameters of no disk"))
     if failures < ENOUGH_FAILURES:
-        return replace(fit, problem=f"too few failures to trust ({failures}, where {ENOUGH_FAILURES} are needed)")
+        return replace(fit, problem=Note("too few failures", failures=failures, needed=ENOUGH_FAILURES))
     if any(parameter.low is None or parameter.high is None for parameter in fit.parameters.values()):
-        return replace(fit, problem="the records do not bound the parameters")
+        return replace(fit, problem=Note("parameters unbounded"))
     return fit
 
 
@@ -107,7 +108,7 @@ def _shaped(name: str, likelihood: Likelihood, confidence: float) -> Lifetime:
     try:
         return Lifetime(name, maximise(FAMILIES[name], likelihood, confidence))
     except NoMaximum as reason:
-        return Lifetime(name, problem=f"did not converge, as {reason}")
+        return Lifetime(name, problem=reason.args[0])
 
 
 def _time(hours: float) -> str:

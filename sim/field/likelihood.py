@@ -7,6 +7,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from scipy import optimize, special
 
+from ..notes import Note
 from ..results.run import Estimate
 from ..scenario.distributions import Distribution, Floats, Gamma, Lognormal, Weibull
 from .observed import AgeTable
@@ -52,7 +53,7 @@ FAMILIES = {
 
 
 class NoMaximum(Exception):
-    """The records do not settle the parameters. The message says how."""
+    """The records do not settle the parameters. Its argument is a note that says how."""
 
 
 class Likelihood:
@@ -125,10 +126,9 @@ class _Surface:
         point: Floats = found.x
         at_bound = np.abs(point[:, None] - self._bounds).min(axis=1) < 1e-2
         if at_bound[0]:
-            name, value = self._family.shape_name, math.exp(point[0])
-            raise NoMaximum(f"the likelihood still rises at a {name} of {value:.2g}, where the search ends")
+            raise NoMaximum(Note("likelihood still rises", name=self._family.shape_name, value=math.exp(point[0])))
         if at_bound[1] or not found.success or found.fun >= _IMPOSSIBLE:
-            raise NoMaximum("the search found no maximum of the likelihood")
+            raise NoMaximum(Note("no maximum found"))
         return point
 
     def rim(self, best: Floats, drop: float) -> tuple[list[Floats], list[bool]]:
@@ -139,7 +139,7 @@ class _Surface:
         target = self.cost(best) + drop
         curvatures, axes = np.linalg.eigh(self._hessian(best))
         if not 0 < curvatures[0] <= curvatures[1] < _IMPOSSIBLE:
-            raise NoMaximum("the likelihood is flat, so other parameters would do as well")
+            raise NoMaximum(Note("likelihood flat"))
         angles = np.linspace(0, 2 * math.pi, _RAYS, endpoint=False)
         rays = (np.column_stack((np.cos(angles), np.sin(angles))) * np.sqrt(2 * drop / curvatures)) @ axes.T
         ends = [self._follow(best, ray, target) for ray in rays]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..notes import Note
 from ..scenario.distributions import Floats
 from ..wording import HOURS_PER_YEAR
 
@@ -53,14 +54,6 @@ class AgeTable:
 
 
 @dataclass(frozen=True)
-class Doubt:
-    """A reason to think that the figures are wrong."""
-
-    cause: str  # for programs, such as "no_survivors"
-    text: str  # what was seen, its likely cause, and the remedy
-
-
-@dataclass(frozen=True)
 class ModelTotals:
     model: str  # empty for the drives that have none
     capacity_bytes: float | None
@@ -76,7 +69,6 @@ class Observed:
     hours: float
     by_age: Spells | AgeTable | None  # less whatever has no known age
     models: tuple[ModelTotals, ...] = ()
-    doubts: tuple[Doubt, ...] = ()  # those that arose in reading
 
     @classmethod
     def nothing(cls) -> "Observed":
@@ -84,7 +76,7 @@ class Observed:
 
 
 @dataclass(frozen=True)
-class UsedColumn:
+class Column:
     name: str
     unit: str | None
 
@@ -109,7 +101,7 @@ class Reading:
     kind: str
     files: int
     rows: int
-    columns: dict[str, UsedColumn]  # by role
+    columns: dict[str, Column]  # by role
     date_order: str | None
     failed_values: tuple[str, ...]
     models: tuple[str, ...]
@@ -119,3 +111,7 @@ class Reading:
     def is_a_part(self) -> bool:
         """Whether only some of the models were taken."""
         return any(entry.reason == OTHER_MODEL for entry in self.left_out)
+
+
+# What was observed, how it was read, and the notes on that. Those with a true `is_doubt` say that it is probably wrong.
+Records = tuple[Observed, Reading, list[Note]]

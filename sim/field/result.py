@@ -13,11 +13,11 @@ from ..results.display import displayed
 from ..results.run import Estimate
 from ..scenario.durations import lasting
 from ..version import VERSION
+from .doubts import Doubt
 from .lifetimes import Lifetime
 from .likelihood import FAMILIES
-from .observed import KINDS, Doubt, Reading
-from .rates import Band, ModelRate
-from .survival import Curve
+from .observed import KINDS, Reading
+from .rates import Band, Curve, ModelRate
 
 FORMAT = 1
 

@@ -1,16 +1,18 @@
 """From any paste to one scenario: which tool printed it, which pool is meant, and whether the result loads."""
 
-import warnings
+import os
 from collections.abc import Mapping
+from pathlib import Path
 
 from ..errors import ScenarioError
+from ..notes import unwarned
 from ..scenario.faults import printable, shown
-from ..scenario.loader import load
-from ..scenario.text import parse
+from ..scenario.model import Scenario
+from ..scenario.text import as_text, read_text
 from ..wording import listed
+from . import md
 from .ceph import pools as ceph
 from .draft import Draft, Drafts
-from .md import arrays as md
 from .paste import Paste, lines_of, search
 from .zfs import pools as zfs
 
@@ -41,6 +43,32 @@ _NEAR_MISSES = {
 }
 
 
+def import_scenario(
+    *files: str | os.PathLike[str], text: str | bytes | None = None, pool: str | None = None
+) -> Scenario:
+    """The scenario that `stripesim import` prints for what ZFS, md or Ceph printed: in `files`, as `text`, or both.
+
+    `pool` names the pool or md device, if the input shows several. The scenario's `guesses` are the keys to check, and
+    its `notes` say what could not be represented.
+    """
+    if not all(isinstance(file, str | os.PathLike) and "\n" not in str(file) for file in files):
+        raise ScenarioError("give each file as a path of its own, and an output itself as text=.")
+    if not isinstance(text, str | bytes | None) or not isinstance(pool, str | None):
+        raise ScenarioError('text and pool must be text, as in pool="tank".')
+    texts = {name: text_in(name) for name in map(os.fsdecode, files)}
+    if text is not None:
+        texts["the text"] = text_in("the text", text.encode(errors="replace") if isinstance(text, str) else text)
+    return import_texts(texts, pool).scenario()
+
+
+def text_in(name: str, data: bytes | None = None) -> str:
+    """The text of an input. Without its `data`, the name is that of a file."""
+    try:
+        return read_text(Path(os.path.expanduser(name))) if data is None else as_text(data, name)
+    except ScenarioError as error:
+        raise ScenarioError(f"{printable(name, 300)}: {error}") from None
+
+
 def import_texts(texts: Mapping[str, str], pool: str | None = None) -> Draft:
     """`texts` has each input under the name of its file."""
     pastes = [lines_of(text, name if len(texts) > 1 else "") for name, text in texts.items()]
@@ -51,8 +79,8 @@ def import_texts(texts: Mapping[str, str], pool: str | None = None) -> Draft:
         raise _not_recognised([line for paste in pastes for line in paste])
     draft = found[_chosen(list(found), pool)]()
     try:
-        with warnings.catch_warnings(action="ignore"):  # they will come when it is run
-            load(parse(draft.text(), as_json=False))
+        with unwarned():  # they will come when it is run
+            draft.scenario()
     except ScenarioError as error:
         raise ScenarioError(f"what the input shows cannot be simulated. {error}") from None
     return draft

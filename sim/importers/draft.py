@@ -5,9 +5,14 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..notes import Note
 from ..scenario import typical
 from ..scenario.describe import toml_value
 from ..scenario.faults import printable
+from ..scenario.limits import TEXT_LENGTH
+from ..scenario.loader import load
+from ..scenario.model import Scenario
+from ..scenario.text import parse
 from .paste import Line
 
 _COLUMNS = 80
@@ -15,6 +20,19 @@ _PREAMBLE = (
     "Made by `stripesim import`. Each value names the line of the input that it was read from, "
     "or is a guess that you should check."
 )
+_GUESSED = "Results mark each of these as a guess, until you change its value above."
+
+# Notes that concern only this file, and stay comments. Any other bears on the risk, and is shown with each result.
+_ASIDES = {
+    "log left out",
+    "cache left out",
+    "spare in use",
+    "disks differ in size",
+    "listing differs",
+    "no profile shown",
+    "rule may spread over racks",
+    "OSD being emptied",
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +72,7 @@ def mission(failure: Line | None) -> Value:
 class Draft:
     keys: Keys
     parts: list[Keys] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # what could not be represented, and what was done instead
+    notes: list[Note] = field(default_factory=list)  # what could not be represented, and what was done instead
 
     @property
     def guesses(self) -> list[str]:
@@ -66,15 +84,22 @@ class Draft:
         for dotted, value in self.keys.items():
             table, _, key = dotted.rpartition(".")
             tables.setdefault(table, {})[key] = value
+        notes = dict.fromkeys(self.notes)
         blocks = [
             _comment(_PREAMBLE),
-            *(_comment(f"Note: {note}") for note in self.notes),
+            *(_comment(f"Note: {note}") for note in notes if note.kind in _ASIDES),
             _entries(tables.pop("")),
+            _notes([note for note in notes if note.kind not in _ASIDES]),
             *(f"[{name}]\n{_entries(keys)}" for name, keys in tables.items()),
             *(f"[[part]]\n{_entries(keys)}" for keys in self.parts),
+            f"{_comment(_GUESSED)}[guessed]\n{_guessed(self.keys)}"
+            + "".join(_guessed(keys, f"part.{keys['name'].value}.") for keys in self.parts),
         ]
         # In ASCII, the file means the same whatever encoding the shell saves it in.
-        return re.sub(r"[^\n -~]", lambda letter: f"\\U{ord(letter[0]):08X}", "\n".join(blocks))
+        return re.sub(r"[^\n -~]", lambda letter: f"\\U{ord(letter[0]):08X}", "\n".join(filter(None, blocks)))
+
+    def scenario(self) -> Scenario:
+        return load(parse(self.text(), as_json=False))
 
 
 # The pools that a paste shows, by name. Each is read only if it is chosen, so that one's faults do not bar another.
@@ -89,12 +114,25 @@ def _entry(key: str, value: Value) -> str:
     line = f"{key} = {toml_value(value.value)}  # {value.source}"
     if not value.reason:
         return f"{line}\n"
-    reason = printable(value.reason, 1000)
+    reason = printable(value.reason, TEXT_LENGTH)
     if len(whole := f"{line}: {reason}") <= _COLUMNS:
         return f"{whole}\n"
     return f"{_comment(reason[0].upper() + reason[1:].removesuffix('.') + '.')}{line}\n"
 
 
+def _guessed(keys: Keys, prefix: str = "") -> str:
+    guesses = {prefix + key: value.value for key, value in keys.items() if value.is_guess}
+    return "".join(f"{toml_value(key)} = {toml_value(value)}\n" for key, value in guesses.items())
+
+
+def _notes(notes: list[Note]) -> str:
+    """In triple quotes, a backslash at the end of a line joins the next to it."""
+    texts = (f'""{toml_value(printable(note, TEXT_LENGTH))}"",' for note in notes)
+    wrapped = (textwrap.wrap(text, _COLUMNS - 4, break_long_words=False, break_on_hyphens=False) for text in texts)
+    entries = "".join("  " + " \\\n  ".join(lines) + "\n" for lines in wrapped)
+    return entries and f"notes = [\n{entries}]\n"
+
+
 def _comment(text: str) -> str:
-    lines = textwrap.wrap(printable(text, 1000), _COLUMNS - 2, break_on_hyphens=False)
+    lines = textwrap.wrap(printable(text, TEXT_LENGTH), _COLUMNS - 2, break_on_hyphens=False)
     return "".join(f"# {line}\n" for line in lines)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..field.observed import DISTRIBUTIONS, YEAR
+from ..field.rates import Curve
 from ..field.result import Fit
-from ..field.survival import Curve
 from ..scenario.distributions import Floats
 from ..wording import percent
 from .blocks import Plot

@@ -33,8 +33,8 @@ def daily(drives=300, days=90, afr=0.2, *, seed=1, joining=0.0, ages=(5000, 30_0
 
 
 def doubted(source, **options):
-    """The text of each doubt, by its cause."""
-    return {doubt.cause: doubt.text for doubt in doubts(*read(source, **options)[:2])}
+    """Each doubt, by its cause."""
+    return {doubt.kind: doubt for doubt in doubts(*read(source, **options))}
 
 
 def read(source, **options):
@@ -54,4 +54,9 @@ def left_out(source, **options):
 
 
 def notes(source, **options):
-    return " ".join(read(source, **options)[2])
+    """The values of each note on the reading, by its kind."""
+    return {note.kind: note.values for note in read(source, **options)[2]}
+
+
+def noted(fit):
+    return {note.kind: note.values for note in fit.notes}

@@ -50,7 +50,7 @@ def test_a_folder_a_zip_and_a_frame_give_the_spells(month, write, tmp_path):
         assert spells(source) == truth
     observed = read(archive_path)[0]
     assert (observed.drives, observed.failures, observed.hours) == (60, rows.failure.sum(), 24 * len(rows))
-    assert "q1/README.md" in notes(archive_path)
+    assert notes(archive_path)["files skipped"]["files"] == ["q1/README.md"]
 
 
 def test_neither_the_order_of_rows_nor_the_batches_matter(month, monkeypatch):
@@ -92,7 +92,7 @@ def test_impossible_hours_cost_neither_exposure_nor_failures(write):
     assert spells(path) == [(1000, 1072, True), (2000, 2072, False)]
     observed = read(path)[0]
     assert (observed.failures, observed.hours) == (2, 8 * 24)
-    assert "For 1 of the drives, with 1 of the failures" in notes(path)
+    assert notes(path)["never a plausible age"] == {"column": "smart_9_raw", "drives": 1, "failures": 1}
 
 
 def test_an_absent_drive_ages_but_is_not_at_risk(write):
@@ -111,13 +111,13 @@ def test_a_drive_that_works_again_had_not_failed(write, monkeypatch):
     fails_later = days("b", 100, 124, fails=True) + days("b", 148, 172, start=3, fails=True)
     path = write(HEADER + back + fails_later)
     assert spells(path) == [(100, 148, False), (100, 196, True), (196, 244, False)]
-    assert "2 drives marked as failed were seen at work again" in notes(path)
+    assert notes(path)["temporary removals"] == {"drives": 2}
 
 
 def test_without_hours_drives_start_new_and_that_is_said(write):
     path = write(HEADER + days("a", 100, 124, start=5, fails=True))
     assert spells(path, columns={"age": ""}) == [(0, 48, True)]
-    assert "taken as new" in notes(path, columns={"age": ""})
+    assert "days without ages" in notes(path, columns={"age": ""})
 
 
 def test_weekly_rows_are_not_taken_for_days_unasked(write):

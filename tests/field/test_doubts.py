@@ -129,7 +129,8 @@ def test_records_that_keep_the_failures_and_drop_working_days(kept):
 
 def test_gaps_get_only_a_note_where_the_afr_is_ordinary():
     rows = daily(drives=300, days=200, afr=0.01).sample(frac=0.5, random_state=0)
-    assert (doubted(rows), "lack 49% of the dates" in notes(rows)) == ({}, True)
+    assert doubted(rows) == {}
+    assert notes(rows)["thinned_out"]["seen"].values == {"share": pytest.approx(0.49, abs=0.005)}
 
 
 def test_in_a_growing_fleet_that_wears_out_the_failed_drives_do_have_the_most_rows():
@@ -174,7 +175,7 @@ def test_a_fleet_is_doubted_at_a_rate_that_a_small_batch_may_have():
 
 
 def test_an_afr_of_mostly_failed_drives_is_not_called_too_low():
-    assert "too low" not in notes(pd.DataFrame({"hours": 20_000, "failed": [1] * 33 + [0] * 7}))
+    assert "observed from new" not in notes(pd.DataFrame({"hours": 20_000, "failed": [1] * 33 + [0] * 7}))
 
 
 def test_hours_read_as_days_give_impossible_ages():
@@ -189,10 +190,11 @@ def test_failures_that_lack_their_hours_are_missed():
     )
 
 
-@pytest.mark.parametrize(("factor", "words"), [(1 / 24, "about 1 hours a day"), (4, "about 96 hours a day")])
-def test_a_daily_counter_must_keep_pace_with_the_dates(factor, words):
+@pytest.mark.parametrize("factor", [1 / 24, 4])
+def test_a_daily_counter_must_keep_pace_with_the_dates(factor):
     rows = daily(drives=50, days=20)
-    assert words in doubted(rows.assign(smart_9_raw=rows.smart_9_raw * factor))["ages_against_dates"]
+    doubt = doubted(rows.assign(smart_9_raw=rows.smart_9_raw * factor))["ages_against_dates"]
+    assert doubt.values["hours_a_day"] == pytest.approx(24 * factor)
     assert doubted(rows.assign(smart_9_raw=rows.smart_9_raw / 3)) == {}  # switched on for a working day
 
 
@@ -213,7 +215,7 @@ def test_ages_must_agree_with_the_dates_beside_them():
         assert "ages_against_dates" in doubted(dated.assign(**entry, exit_hours=days))
         assert "ages_against_dates" in doubted(dated.assign(**entry, exit_hours=240 * days))
     assert doubted(dated.assign(exit_hours=24 * days + used)) == {}
-    assert "taken as used when first seen" in notes(dated.assign(exit_hours=24 * days + used))
+    assert "used when first seen" in notes(dated.assign(exit_hours=24 * days + used))
 
 
 def test_dates_that_only_check_the_ages_may_be_ambiguous(write):
@@ -235,7 +237,7 @@ def test_drives_that_were_young_when_the_wrapped_ones_were_are_left_alone(write)
     rows = ["2015-01-01,a,0,1000", "2015-01-02,a,0,1024", "2015-01-01,b,0,1500", "2015-01-02,b,1,1524"]
     rows += [f"2024-01-0{day},a,0,{1000 + 24 * (3286 + day) - 78_188}" for day in (1, 2)]
     path = write("date,serial,failure,smart_9_raw\n" + "\n".join(rows) + "\n")
-    assert (doubted(path), "wraps around to 0 at 78,188" in notes(path)) == ({}, True)
+    assert (doubted(path), notes(path)["wrapped_counter"]["period"]) == ({}, 78_188)
     assert spells(path, wrap=78_188) == spells(path)
 
 
@@ -252,22 +254,22 @@ def test_a_wrap_in_a_row_for_each_drive():
 def test_one_counter_that_is_reset_is_no_wrap():
     rows = daily(drives=200, days=10, ages=(25_000, 30_000))
     rows.loc[(rows.serial_number == 1) & (rows.date > "2024-01-05"), "smart_9_raw"] = 7
-    assert (doubted(rows), "wrap" in notes(rows)) == ({}, False)
+    assert (doubted(rows), "wrapped_counter" in notes(rows)) == ({}, False)
 
 
 def test_a_drive_with_a_later_row_had_not_failed(write):
     path = write("serial,entry_h,exit_h,failed\na,0,50,1\na,60,90,0\nb,0,40,1\n")
     assert spells(path) == [(0, 40, True), (0, 50, False), (60, 90, False)]
-    assert "1 drive marked as failed was seen at work again" in notes(path)
+    assert notes(path)["temporary removals"] == {"drives": 1}
     dates = write("min_date,max_date,first_fail\n2020-01-01,2020-03-01,2020-01-11\n2020-01-01,2020-03-01,\n")
-    assert "For 1 drive, max_date is later than the failure" in notes(dates)
+    assert notes(dates)["seen after failing"] == {"column": "max_date", "drives": 1}
 
 
 def test_a_drive_that_is_seen_until_the_records_end_had_not_failed(write):
     rows = ["installed,last_seen,failure_date", "2020-01-01,2020-01-31,2020-01-11"]
     path = write("\n".join([*rows, "2020-01-01,2020-01-06,2020-01-06", "2020-01-01,2020-01-03,2020-01-03", ""]))
     assert spells(path) == [(0, 48, True), (0, 120, True), (0, 720, False)]
-    assert "1 drive marked as failed was seen at work again" in notes(path)
+    assert notes(path)["temporary removals"] == {"drives": 1}
     inventory = write("\n".join([*rows, "2020-01-01,2020-01-31,2020-01-06", ""]))
     assert spells(inventory) == [(0, 120, True), (0, 240, True)]
 
@@ -275,17 +277,17 @@ def test_a_drive_that_is_seen_until_the_records_end_had_not_failed(write):
 def test_slots_in_place_of_serial_numbers_would_hide_every_failure():
     rows = daily(drives=40, days=10, afr=1e-6).rename(columns={"serial_number": "disk_id"})
     rows["failure"] = (rows.disk_id < 13) & (rows.date == "2024-01-04")
-    assert "names a slot" in doubted(rows)["failed_drives_return"]
+    assert doubted(rows)["failed_drives_return"].values["drives"] == 12
 
 
 def test_a_cut_inside_the_last_name_is_reported(write):
     text = "hours,failed,model\n100,0,ST1000DM003\n200,1,ST1000DM003\n300,0,"
     for options in ({}, {"models": ["ST1000DM003"]}):
         assert left_out(write(text + "ST1000"), **options) == {"the last row is cut short": 1}
-    assert "Check that the name is not cut short" in notes(write(text + "WD40"))
-    assert "cut short" not in notes(write(text + "ST1000DM003"))
-    assert "cut short" not in notes(write(text + "ST1000\n"))
-    assert "cut short" in notes(write("hours,failed,serial\n100,0,Z100\n200,1,Z1"))
+    assert "name may be cut" in notes(write(text + "WD40"))
+    assert list(notes(write(text + "ST1000DM003"))) == ["observed from new"]
+    assert list(notes(write(text + "ST1000\n"))) == ["observed from new"]
+    assert "value may be cut" in notes(write("hours,failed,serial\n100,0,Z100\n200,1,Z1"))
 
 
 @pytest.mark.parametrize("header", ["life,death", "lifespan,is_deceased", "survival time,event_observed"])

@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pandas as pd
 import pytest
-from field.fleets import WEAR_OUT, YEAR, fleet
+from field.fleets import WEAR_OUT, YEAR, fleet, noted
 from scipy import optimize, stats
 
 import stripesim
@@ -67,7 +67,7 @@ def test_known_parameters_are_recovered_and_wrong_ones_are_not(dist):
 def test_ignoring_the_age_at_entry_would_be_noticed(records, fitted):
     as_if_new = stripesim.fit(records.drop(columns="entry_hours"))
     assert as_if_new.afr.high < fitted.afr.low
-    assert any("--column entry=NAME" in note for note in as_if_new.notes)
+    assert "observed from new" in noted(as_if_new)
 
 
 def test_lifelines_finds_the_same_fits(records, fitted):
@@ -169,6 +169,6 @@ def test_a_bathtub_is_fitted_best_in_pieces():
     fit = stripesim.fit(pd.DataFrame({"age_years": range(6), "drive_years": 20_000, "failures": counts}))
     assert fit.chosen == next(iter(fit.fits)) == "piecewise"
     assert fit.fits["piecewise"].table["afr"] == ["4.5%", "1%", "1%", "1.05%", "3%", "6%"]
-    assert any("still rising" in note for note in fit.notes)
+    assert "rate still rising" in noted(fit)
     aics = [lifetime.aic for lifetime in fit.fits.values()]
     assert aics == sorted(aics)

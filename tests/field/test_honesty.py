@@ -5,7 +5,7 @@ import math
 
 import pandas as pd
 import pytest
-from field.fleets import YEAR, fleet
+from field.fleets import YEAR, fleet, noted
 from scipy import stats
 
 import stripesim
@@ -15,15 +15,11 @@ def frame(hours, failed, entry=0):
     return pd.DataFrame({"entry_hours": entry, "exit_hours": hours, "failed": failed})
 
 
-def says(fit, words):
-    return any(words in note for note in fit.notes)
-
-
 def test_no_failures_give_a_bound_and_no_fit():
     fit = stripesim.fit(frame([YEAR] * 100, 0))
     assert (fit.afr.estimate, fit.afr.low, fit.afr.high) == (0, 0, pytest.approx(-math.log(0.025) / 100))
     assert fit.lifetime == 'lifetime = { dist = "exponential", afr = "3.689%" }'
-    assert says(fit, "upper end")
+    assert "nothing to fit" in noted(fit)
     weibull = json.loads(json.dumps(fit.to_dict(), allow_nan=False))["fits"]["weibull"]
     assert (weibull["shape"], weibull["scale_hours"], weibull["converged"]) == (None, None, False)
 
@@ -31,7 +27,7 @@ def test_no_failures_give_a_bound_and_no_fit():
 def test_too_few_failures_are_flagged_and_get_a_constant_rate():
     fit = stripesim.fit(frame([9000, 9500, 9900] + [10_000] * 200, [1] * 3 + [0] * 200))
     assert next(iter(fit.fits)) != "exponential" == fit.chosen
-    assert all("too few failures" in lifetime.problem for lifetime in fit.fits.values() if lifetime.converged)
+    assert {lifetime.problem.kind for lifetime in fit.fits.values() if lifetime.converged} == {"too few failures"}
     assert "too few failures" in repr(fit)
 
 
@@ -39,7 +35,7 @@ def test_failures_all_at_one_age_have_no_maximum():
     records = frame([5000] * 30, 1)
     fit = stripesim.fit(records, trust=True)
     for dist in ("weibull", "lognormal", "gamma"):
-        assert "did not converge" in fit.fits[dist].problem
+        assert fit.fits[dist].problem.kind == "likelihood still rises"
         assert (fit.fits[dist].parameters, fit.fits[dist].aic) == ({}, None)
     assert "did not converge" in repr(fit)
     with pytest.raises(stripesim.ScenarioError, match="no weibull fit"):
@@ -51,20 +47,21 @@ def test_a_narrow_window_of_ages_cannot_bound_a_shape():
     fit = stripesim.fit(records, trust=True)
     assert fit.chosen == "exponential"
     assert all(fit.fits[dist].problem for dist in ("weibull", "lognormal", "gamma"))
-    assert says(fit, "early failures would not show")
+    assert noted(fit)["young ages unseen"] == {"youngest": 30_000}
 
 
 def test_the_covered_ages_ignore_a_stray_old_drive():
     records = pd.concat([fleet(oldest_entry=0, window=2 * YEAR), frame([25 * YEAR], 0)])
     fit = stripesim.fit(records)
     assert fit.covered_hours == (0, pytest.approx(2 * YEAR, rel=0.02))
-    assert says(fit, "extrapolation")
-    assert says(fit, "The oldest drive is 25 years old")
+    assert noted(fit)["ages covered"]["oldest"] == fit.covered_hours[1]
+    assert noted(fit)["very old drive"] == {"hours": 25 * YEAR}
 
 
 def test_a_gap_in_the_ages_is_named():
     young, old = fleet(oldest_entry=0, window=YEAR), frame([5 * YEAR] * 500, 0, entry=4 * YEAR)
-    assert says(stripesim.fit(pd.concat([young, old])), "For 3 years of those ages no drive was observed")
+    gap = noted(stripesim.fit(pd.concat([young, old])))["gap in the ages"]
+    assert gap == {"hours": pytest.approx(3 * YEAR, rel=1e-3)}
 
 
 def test_a_shape_that_adds_little_is_said_to():
@@ -72,7 +69,7 @@ def test_a_shape_that_adds_little_is_said_to():
     hours = stats.expon(scale=20_000).ppf([(rank + 0.5) / 200 for rank in range(200)])
     assert stripesim.fit(frame(hours, 1), trust=True).chosen == "exponential"
     nearly = stats.weibull_min(1.09, scale=20_000).ppf([(rank + 0.5) / 200 for rank in range(200)])
-    assert says(stripesim.fit(frame(nearly, 1), trust=True), "A constant rate fits about as well")
+    assert "constant rate as good" in noted(stripesim.fit(frame(nearly, 1), trust=True))
 
 
 def test_exposure_without_ages_gives_only_a_rate():
@@ -81,4 +78,4 @@ def test_exposure_without_ages_gives_only_a_rate():
     )
     assert fit.afr.estimate == pytest.approx(0.01)
     assert [name for name, lifetime in fit.fits.items() if lifetime.converged] == ["exponential"]
-    assert says(fit, "pool 2 models")
+    assert noted(fit)["models pooled"] == {"models": 2}

@@ -97,8 +97,8 @@ def test_every_row_is_used_or_counted_with_its_reason(write):
     }
     assert (reading.rows, observed.drives, observed.hours, observed.failures) == (32, 20, 2000, 0)
     assert "1 row: exit_hours is not a number (row 23: 'soon')" in map(str, reading.left_out)
-    assert "hold 2 of the failures" in notes(path, models=["m"])
-    assert "27% of the rows were left out" in notes(path, models=["m"])
+    found = notes(path, models=["m"])
+    assert (found["rows with failures left out"], found["many rows left out"]) == ({"failures": 2}, {"share": 8 / 30})
 
 
 def test_models_are_chosen_by_name_or_pattern(write):
@@ -120,8 +120,7 @@ def test_a_table_by_age_is_pooled_without_its_totals(write):
 
 def test_doubtful_bands_of_age_get_a_note(write):
     said = notes(write("age_years,drive_days,failures\n1,365,1\n2,365,1\n5,365,1\n"))
-    assert "No band starts at age 0" in said
-    assert "uneven" in said
+    assert list(said) == ["no band from 0", "uneven bands"]
 
 
 def test_a_dataframe_is_read_by_its_types_and_left_as_it_was():

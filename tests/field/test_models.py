@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from field.fleets import YEAR, daily, doubted, fleet, notes, read
+from field.fleets import YEAR, daily, doubted, fleet, noted, notes, read
 
 import stripesim
 from stripesim import ScenarioError
@@ -50,13 +50,13 @@ def test_near_matches_are_other_spellings_and_not_other_models(one, other, same)
     for chosen, left in ((one, other), (other, one)):
         assert ("near_matches" in doubted(named(one, other), models=[chosen])) == same
         assert doubted(named(one, other), models=[chosen], excluded=[left]) == {}
-    assert ("under two names" in notes(named(one, other), by="model")) == same
+    assert ("two spellings" in notes(named(one, other), by="model")) == same
 
 
 def test_a_few_rows_under_another_name_get_only_a_note():
     records = named(*["ACME AC16000"] * 50, "AC16000")
     assert doubted(records, models=["ACME AC16000"]) == {}
-    assert "AC16000 (1 row)" in notes(records, models=["ACME AC16000"])
+    assert notes(records, models=["ACME AC16000"])["near_matches"]["left"] == {"AC16000": 1}
 
 
 def test_names_and_sizes_as_other_programs_leave_them(write):
@@ -65,8 +65,8 @@ def test_names_and_sizes_as_other_programs_leave_them(write):
         ("A", 4000787030016, 2)
     ]
     text = "model,hours,failed\nМодель,5,0\nModèle à café,5,0\n"
-    assert "garbled" not in notes(write(text))
-    assert "garbled" in notes(write(text.encode("cp1251", "replace")))
+    assert "garbled names" not in notes(write(text))
+    assert "garbled names" in notes(write(text.encode("cp1251", "replace")))
 
 
 def in_thirds(records, key):
@@ -111,7 +111,7 @@ def test_boot_drives_are_pointed_out_and_can_be_left_out():
     data = pd.DataFrame({"model": "BIG", "capacity_bytes": [16e12, -1], "hours": 5 * YEAR, "failed": 0})
     boot = pd.DataFrame({"model": "DELLBOSS VD", "capacity_bytes": [480e9], "hours": YEAR, "failed": 1})
     both = pd.concat([data, boot])
-    assert "may be boot drives: DELLBOSS VD. Without them the AFR is 0%" in " ".join(stripesim.fit(both).notes)
-    assert "boot" not in " ".join(stripesim.fit(both, exclude="dell*").notes)
+    assert noted(stripesim.fit(both))["boot drives"] == {"models": ["DELLBOSS VD"], "afr_without": 0}
+    assert "boot drives" not in noted(stripesim.fit(both, exclude="dell*"))
     with pytest.raises(ScenarioError, match="leaves no model"):
         read(both, excluded=["*"])

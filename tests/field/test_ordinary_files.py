@@ -154,7 +154,7 @@ def test_a_number_that_contradicts_the_decimal_mark_is_refused(write):
 def test_a_last_row_cut_short_is_reported(write, last):
     path = write(TEXT + last)
     assert left_out(path) == {"the last row is cut short": 1}
-    assert "The last row is cut short (row 5)" in notes(path)
+    assert notes(path)["last row cut"] == {"place": "row 5"}
     assert len(spells(path)) == 3
 
 
@@ -162,8 +162,8 @@ def test_a_cut_inside_the_last_cell_is_reported_or_warned_of(write):
     dates = "min_date,max_date,first_fail\n2013-01-01,2013-02-01,\n2013-01-01,2013-02-01,"
     assert left_out(write(dates + "2013-0")) == {"the last row is cut short": 1}
     assert left_out(write("hours,failed\n5,TRUE\n6,FALSE\n7,TR")) == {"the last row is cut short": 1}
-    assert "Check that its last value is not cut short" in notes(write("failed,hours\n1,14479\n0,144"))
-    assert "cut short" not in notes(write(TEXT.rstrip()))
+    assert "value may be cut" in notes(write("failed,hours\n1,14479\n0,144"))
+    assert notes(write(TEXT.rstrip())) == {}
 
 
 def test_rows_may_omit_their_empty_last_cells(write):

@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from field.fleets import YEAR, read
+from field.fleets import YEAR, noted, read
 
 import stripesim
 from stripesim import ScenarioError
@@ -25,7 +25,8 @@ def test_no_failures_give_a_bound():
 
 
 def test_many_failures_make_replacement_matter():
-    assert "If none was, the AFR is about 5.56%" in " ".join(stripesim.fit(drives=100, time="4 y", failures=20).notes)
+    found = noted(stripesim.fit(drives=100, time="4 y", failures=20))
+    assert found["taken as replaced"] == {"afr_if_not": pytest.approx(20 / 360)}
 
 
 @pytest.mark.parametrize(

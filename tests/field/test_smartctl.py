@@ -57,7 +57,7 @@ def test_the_command_says_what_counts_and_what_is_missing(folder, capsys):
     assert "fails smartctl's health check counts as failed. Drives already thrown away are missing" in out
     assert "8 drives, 27.4 drive-years, 1 failure" in out
     assert main(["fit", str(path), "--save", str(path / "0.json")]) == 2
-    assert "not smartctl's JSON: fit.json" in notes(path)
+    assert notes(path)["files skipped"] == {"files": ["fit.json"], "reason": "not smartctl"}
 
 
 def test_a_history_counts_from_the_first_output_to_the_first_that_fails_for_good(folder):
@@ -70,8 +70,8 @@ def test_a_history_counts_from_the_first_output_to_the_first_that_fails_for_good
         )
     )
     assert spells(path) == [(5000, 7400, False), (5000, 7400, True), (5000, 9800, False), (5000, 9800, False)]
-    assert "passed it later, which is not counted as a failure: recovers" in notes(path)
-    assert "1 healthy drive stop early: goes" in notes(path)
+    assert notes(path)["passed later"] == {"serials": ["recovers"]}
+    assert notes(path)["outputs stop early"] == {"serials": ["goes"]}
     assert spells(path, columns={"entry": ""})[1] == (0, 7400, True)
 
 
@@ -90,15 +90,18 @@ def test_a_drive_that_is_only_hot_has_not_failed(folder):
     statuses = [{"nvme": {"value": 2}}, {"scsi": {"asc": 0x0B, "ascq": 1}}, {"scsi": {"asc": 0x5D, "ascq": 1}}]
     path = folder(*(output(f"s{index}", 10 + index, False, status=status) for index, status in enumerate(statuses)))
     assert [failed for *_, failed in spells(path)] == [False, False, True]
-    assert "only for the temperature or the humidity: 2 outputs" in notes(path)
+    assert notes(path)["odd outputs"] == {"oddity": "only the climate", "outputs": 2, "files": ["0.json", "1.json"]}
 
 
 def test_outputs_that_lack_something_are_named(folder, write):
     path = folder(output("a", 9), output(None, 5), output(None, 6), output(None, None, None), output("b", None, False))
     write(json.dumps(output("c", 7))[:-20], "smart/cut.json")
     assert (len(spells(path)), left_out(path)) == (3, {"power_on_time.hours is empty": 1})
-    for words in ("1 output, in 3.json", "serial number: 2 outputs", "too large: cut.json", "hold 1 of the failures"):
-        assert words in notes(path)
+    found = [note.values for note in read(path)[2]]
+    assert {"oddity": "no status", "outputs": 1, "files": ["3.json"]} in found
+    assert {"oddity": "no serial", "outputs": 2, "files": ["1.json", "2.json"]} in found
+    assert notes(path)["files skipped"] == {"files": ["cut.json"], "reason": "damaged"}
+    assert notes(path)["rows with failures left out"] == {"failures": 1}
 
 
 def test_however_they_are_saved(write, tmp_path):

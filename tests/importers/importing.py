@@ -21,13 +21,22 @@ def edited(name, *changes):
     return text
 
 
+def draft(*texts, pool=None):
+    return import_texts(dict(zip("abc", texts, strict=False)), pool)
+
+
+def system(text):
+    """The keys of a printed scenario, less those that only tell of the import."""
+    return {key: value for key, value in tomllib.loads(text).items() if key not in ("notes", "guessed")}
+
+
 def keys(*texts, pool=None):
-    """The keys of the printed scenario."""
-    return tomllib.loads(import_texts(dict(zip("abc", texts, strict=False)), pool).text())
+    return system(draft(*texts, pool=pool).text())
 
 
 def notes(*texts):
-    return " ".join(import_texts(dict(zip("abc", texts, strict=False))).notes)
+    """The values of each note, by its kind."""
+    return {note.kind: note.values for note in draft(*texts).notes}
 
 
 def refusal(*texts, pool=None):

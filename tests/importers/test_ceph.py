@@ -24,7 +24,7 @@ def test_an_erasure_coded_pool():
     assert found["layout"] == {"code": "4+2", "min_shards": 5}
     assert found["placement"] == {"groups": 256, "domain": "host"}
     assert found["cluster"] == {"hosts": 7, "disks_per_host": 2, "fill": "49.3%"}
-    assert (found["disk"]["capacity"], found["mission"], notes(SAMPLES["ceph-healthy"])) == ("8.03 TB", "5 y", "")
+    assert (found["disk"]["capacity"], found["mission"], notes(SAMPLES["ceph-healthy"])) == ("8.03 TB", "5 y", {})
 
 
 def test_the_outputs_may_come_in_any_files_and_order():
@@ -78,25 +78,25 @@ def test_the_trees_of_older_releases(header, bucket, osd):
 def test_uneven_hosts_are_named():
     text = tree("hh", "hhh", "hhhh", "hhh")
     assert (keys(text)["cluster"]["hosts"], keys(text)["cluster"]["disks_per_host"]) == (4, 3)
-    assert "with 2 to 4 OSDs and 12 in all. They are taken as 4 hosts of 3" in notes(text)
+    assert notes(text)["uneven hosts"] == {"least": 2, "most": 4, "osds": 12, "hosts": 4, "per_host": 3}
 
 
 def test_only_cephs_own_rule_is_taken_to_mix_classes():
     assert [keys(tree(*["hhs"] * 3, rule=rule))["cluster"]["disks_per_host"] for rule in (0, 1)] == [3, 2]
-    assert 'keep to "hdd"' in notes(tree(*["hhs"] * 3, rule=1))
+    assert notes(tree(*["hhs"] * 3, rule=1))["class guessed"] == {"device_class": '"hdd"'}
 
 
 @pytest.mark.parametrize(
-    ("hosts", "failed", "words"),
+    ("hosts", "failed", "kinds"),
     [
-        (["ddd", "hhh", "hhh", "hhh"], 1, "understates the risk"),
-        (["dhh", "hdh", "hhh", "hhh"], 2, ""),
-        (["ohh", "ohh", "ohh", "hhh"], 2, "may be healed already"),
+        (["ddd", "hhh", "hhh", "hhh"], 1, ["down in one domain"]),
+        (["dhh", "hdh", "hhh", "hhh"], 2, []),
+        (["ohh", "ohh", "ohh", "hhh"], 2, ["down and out"]),
     ],
 )
-def test_osds_that_are_down_count_by_their_hosts(hosts, failed, words):
+def test_osds_that_are_down_count_by_their_hosts(hosts, failed, kinds):
     assert keys(tree(*hosts))["start"] == {"failed": failed}
-    assert words in notes(tree(*hosts))
+    assert list(notes(tree(*hosts))) == kinds
 
 
 def test_an_osd_that_is_out_is_only_guessed_to_lack_its_data():
@@ -107,7 +107,7 @@ def test_an_osd_that_is_out_is_only_guessed_to_lack_its_data():
 def test_zones_stand_for_racks_where_no_rule_is_shown():
     text = SAMPLES["ceph-json"].replace('"type":"rack"', '"type":"zone"').rpartition('[{"rule_id"')[0]
     assert (keys(text)["cluster"]["racks"], keys(text)["placement"]["domain"]) == (3, "host")
-    assert "spreads over each zone" in notes(text)
+    assert notes(text)["rule may spread over racks"] == {"bucket": "zone"}
 
 
 def test_hosts_that_weigh_a_little_more_than_their_osds_are_not_taken_for_a_cut():
@@ -122,7 +122,7 @@ def test_a_single_host_spreads_over_its_disks():
 def test_too_few_domains_hold_several_shards_each():
     text = edited("ceph-healthy", "size 6", "size 11", "k=4\nm=2", "k=8\nm=3")
     assert keys(text)["placement"]["per_domain"] == 2
-    assert "11 shards and only 7 hosts" in notes(text)
+    assert notes(text)["too few domains"] == {"shards": 11, "count": 7, "domain": "host", "each": 2}
 
 
 def test_an_osd_that_is_down_shows_no_size():
@@ -137,14 +137,14 @@ def test_an_osd_that_is_down_shows_no_size():
 def test_a_profile_is_taken_only_for_its_own_pool():
     other = edited("ceph-healthy", "get ec42", "get other", "k=4\nm=2", "k=3\nm=3")
     assert keys(other)["layout"]["code"] == "4+2"
-    assert "k and m are guessed" in notes(other)
+    assert "no profile shown" in notes(other)
 
 
 def test_codes_that_are_not_modelled_are_named():
     lrc = edited("ceph-healthy", "size 6", "size 8", "plugin=jerasure", "l=3\nplugin=lrc")
     shec = edited("ceph-healthy", "plugin=jerasure", "c=1\nplugin=shec")
     assert [keys(text)["layout"]["code"] for text in (lrc, shec)] == ["4+2", "5+1"]
-    assert all("not modelled" in notes(text) for text in (lrc, shec))
+    assert ("LRC not modelled" in notes(lrc), "SHEC not modelled" in notes(shec)) == (True, True)
 
 
 def test_a_pool_needs_its_tree():

@@ -38,7 +38,7 @@ def test_only_a_recovery_leaves_a_slot_down():
 
 def test_a_delayed_recovery_has_its_disk():
     delayed = edited("mdstat-degraded", "(F)", "", "[UUU_]", "[UUU_]\n        resync=DELAYED")
-    assert (keys(delayed)["start"]["rebuilt"], notes(delayed)) == ("0%", "")
+    assert (keys(delayed)["start"]["rebuilt"], notes(delayed)) == ("0%", {})
 
 
 def test_raid10_is_lost_only_with_both_disks_of_a_pair():
@@ -50,7 +50,7 @@ def test_raid10_is_lost_only_with_both_disks_of_a_pair():
 def test_raid10_without_fixed_pairs_is_approximated():
     for text in (edited("mdstat-degraded", "near-", "far-"), edited("mdadm-degraded", "near=2", "near=1, offset=2")):
         assert keys(text)["layout"] == {"code": "2x", "disks": 4, "groups": 1}
-        assert "overstates the risk" in notes(text)
+        assert notes(text)["no fixed mirrors"] == {"copies": 2}
 
 
 @pytest.mark.parametrize(

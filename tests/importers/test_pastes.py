@@ -4,11 +4,10 @@ import io
 import random
 import re
 import sys
-import tomllib
 from contextlib import suppress
 
 import pytest
-from importers.importing import FOLDER, SAMPLES, edited, keys, refusal
+from importers.importing import FOLDER, SAMPLES, draft, edited, keys, notes, refusal, system
 
 import stripesim
 from stripesim.cli import main
@@ -38,7 +37,7 @@ def test_the_way_of_pasting_changes_nothing(name):
 @every_sample
 def test_every_value_says_where_it_came_from(name):
     lines = import_texts({"": SAMPLES[name]}).text().splitlines()
-    values = [line for line in lines if line and line[0] not in "#["]
+    values = [line for line in lines if re.match(r"[\w.]+ = (?!\[$)", line)]
     assert values
     assert [line for line in values if not re.search(r"  # (line \d+|guess)", line)] == []
     assert max(map(len, lines)) <= 80
@@ -113,7 +112,7 @@ def test_one_of_several_pools_is_picked_by_name():
 def test_text_from_the_input_stays_text():
     name = 'a"\\ #[[part]]é💾\x0b\x85afr=1'
     text = import_texts({"a\nmission = 1": edited("ceph-degraded", "'vms'", f"'{name}'"), "b": ""}).text()
-    found, expected = tomllib.loads(text), keys(SAMPLES["ceph-degraded"])
+    found, expected = system(text), keys(SAMPLES["ceph-degraded"])
     assert found.pop("name") == 'Ceph pool a"\\ #[[part]]é💾\\x0b\\x85afr=1'
     assert found == {key: value for key, value in expected.items() if key != "name"}
     assert text.isascii()
@@ -125,7 +124,7 @@ def test_the_command_reads_standard_input_as_windows_saves_it(encoding, capsys, 
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
     assert main(["import"]) == 0
     out, err = capsys.readouterr()
-    assert tomllib.loads(out) == keys(SAMPLES["zfs-resilvering"])
+    assert system(out) == keys(SAMPLES["zfs-resilvering"])
     assert "disk.capacity" in err
 
 
@@ -133,3 +132,58 @@ def test_the_command_prints_nothing_for_bad_input(capsys):
     assert main(["import", str(FOLDER / "zfs-list.txt"), "absent.txt"]) == 2
     out, err = capsys.readouterr()
     assert (out, "absent.txt: cannot be read" in err) == ("", True)
+
+
+@every_sample
+def test_the_scenario_knows_every_guess(name):
+    made = draft(SAMPLES[name])
+    guesses = made.scenario().guesses
+    assert len(guesses) == made.text().count("  # guess") > 0
+    assert {re.sub(r"^part\.[^.]+\.", "", key) for key in guesses} == set(made.guesses)
+
+
+def test_a_guess_that_was_corrected_is_none(tmp_path):
+    text = draft(SAMPLES["zfs-healthy"]).text()
+    (path := tmp_path / "pool.toml").write_text(text.replace('capacity = "1 TB"', 'capacity = "2 TB"'))
+    (corrected,) = set(draft(SAMPLES["zfs-healthy"]).scenario().guesses) - set(stripesim.load(path).guesses)
+    assert re.fullmatch(r"part\.(1|special)\.disk\.capacity", corrected)
+
+
+def test_only_notes_that_bear_on_the_risk_reach_a_run_and_each_stands_once():
+    status = edited("zfs-healthy", "No known data errors", "3 data errors")
+    assert list(notes(status)) == ["log left out", "cache left out", "data lost already"]
+    made = draft(status)
+    assert made.scenario().notes == (made.notes[-1],)
+    assert [made.text().count(note[:20]) for note in made.notes] == [1, 1, 1]
+
+
+def test_python_imports_files_or_text_as_the_command_does(tmp_path, capsys):
+    status, listing = FOLDER / "zfs-healthy.txt", FOLDER / "zfs-list.txt"
+    assert main(["import", str(status), str(listing)]) == 0
+    (printed := tmp_path / "pool.toml").write_text(capsys.readouterr().out)
+    expected, both = stripesim.load(printed), SAMPLES["zfs-healthy"] + SAMPLES["zfs-list"]
+    for scenario in (
+        stripesim.import_scenario(status, str(listing)),
+        stripesim.import_scenario(status, text=SAMPLES["zfs-list"].replace("\n", "\r\n")),
+        stripesim.import_scenario(text=both.encode("utf-16")),
+        stripesim.import_scenario(text=both + SAMPLES["mdstat-healthy"], pool="tank"),
+    ):
+        assert (scenario, scenario.guesses) == (expected, expected.guesses)
+    assert stripesim.import_scenario(status) != expected
+
+
+@pytest.mark.parametrize(
+    ("files", "given", "words"),
+    [
+        ([], {}, "the input is empty"),
+        (["absent.txt"], {}, "absent.txt: cannot be read"),
+        ([SAMPLES["zfs-healthy"]], {}, "as text="),
+        ([["a.txt", "b.txt"]], {}, "a path of its own"),
+        ([], {"text": ["pool: tank"]}, "must be text"),
+        ([], {"text": SAMPLES["mdstat-healthy"], "pool": 0}, "must be text"),
+    ],
+    ids=range(6),
+)
+def test_python_refuses_with_the_cause(files, given, words):
+    with pytest.raises(stripesim.ScenarioError, match=words):
+        stripesim.import_scenario(*files, **given)

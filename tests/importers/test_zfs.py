@@ -1,5 +1,5 @@
 import pytest
-from importers.importing import SAMPLES, edited, keys, notes, refusal
+from importers.importing import SAMPLES, draft, edited, keys, notes, refusal
 
 from stripesim.importers.choose import import_texts
 from stripesim.scenario.quantities import hours
@@ -128,22 +128,23 @@ def test_a_resilver_of_the_special_vdev_says_nothing_of_the_others():
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "kind"),
     [
-        (raidz2(NEW, DEAD, scan=RUNNING), "overstates the risk"),
-        (pool(["  mirror", "    a", f"    {DEAD}", "spares", "  s  AVAIL"]), "has not taken a free spare"),
-        (raidz2("z  ONLINE  0 0 0  (awaiting resilver)", scan=RUNNING), "waits for the running resilver"),
-        (pool(["  mirror-0", "    a", "    b", "  mirror-2", "    e", "    f"]), "numbers have a gap"),
-        (raidz2("x  ONLINE  0 0 7"), "Checksum errors (line 13)"),
-        (raidz2().replace("No known data errors", "3 data errors"), "lost some data already"),
+        (raidz2(NEW, DEAD, scan=RUNNING), "failed beside rebuilding"),
+        (pool(["  mirror", "    a", f"    {DEAD}", "spares", "  s  AVAIL"]), "spare not taken"),
+        (raidz2("z  ONLINE  0 0 0  (awaiting resilver)", scan=RUNNING), "resilver deferred"),
+        (pool(["  mirror-0", "    a", "    b", "  mirror-2", "    e", "    f"]), "gap in the vdevs"),
+        (raidz2("x  ONLINE  0 0 7"), "checksum errors"),
+        (raidz2().replace("No known data errors", "3 data errors"), "data lost already"),
     ],
 )
-def test_approximations_are_named(text, words):
-    assert words in notes(text)
+def test_approximations_are_named_in_the_scenario(text, kind):
+    (note,) = (note for note in draft(text).notes if note.kind == kind)
+    assert note in draft(text).scenario().notes
 
 
 def test_a_log_has_a_number_too():
-    assert "gap" not in notes(pool(["  mirror-1", "    a", "    b", "logs", "  c"]))
+    assert "gap in the vdevs" not in notes(pool(["  mirror-1", "    a", "    b", "logs", "  c"]))
 
 
 def test_the_lines_around_the_table_may_differ():

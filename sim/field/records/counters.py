@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...notes import Note
 from ...scenario.distributions import Floats
-from ...wording import brief, counted
-from ..observed import Doubt, UsedColumn
-from .batch import Mask
-from .names import HOURS_IN, listed, typed
+from ..observed import Column
+from .names import HOURS_IN
+from .table import Mask
 
 _KNOWN_WRAPS = (65_536.0, 78_188.0)  # that of 16 bits, and that of some Seagate models
 _JUMP = 20_000.0  # a counter that loses fewer hours has a glitch, or was switched off
@@ -52,10 +52,11 @@ class Counters:
         return young & pd.Series(self.model).isin(self.model[wrapped]).to_numpy() if wrapped.any() else young
 
 
-def on_counters(counters: Counters, column: UsedColumn, role: str, wrap: float | None) -> Iterator[Doubt | str]:
+def on_counters(counters: Counters, column: Column, role: str, wrap: float | None) -> Iterator[Note]:
     period = wrap or _period_seen(counters)
     if wrap:
-        yield from _on_correction(counters, column.name, wrap)
+        within, before = int(counters.wrapped(wrap).sum()), int(counters.wrapped_before(wrap).sum())
+        yield Note("wrap corrected", column=column.name, period=wrap, within=within, before=before)
     elif period:
         yield _on_wrap(counters, column.name, period)
     sound = ~counters.wrapped(period) if period else np.ones(len(counters.last), dtype=bool)
@@ -77,36 +78,25 @@ def _period_seen(counters: Counters) -> float | None:
     return None
 
 
-def _on_wrap(counters: Counters, name: str, period: float) -> Doubt | str:
+def _on_wrap(counters: Counters, name: str, period: float) -> Note:
     wrapped, earlier = counters.wrapped(period), counters.wrapped_before(period)
     models = [model for model in pd.unique(counters.model[wrapped]) if model]
-    text = f"{name} wraps around to 0 at {period:,.0f} hours, as seen in {counted(int(wrapped.sum()), 'drive')}"
-    text += f" ({listed(models)})." if models else "."
     misread = earlier | (wrapped & (counters.first_at is None))  # daily records follow the calendar past a wrap
-    if earlier.any():
-        reading = float(np.median(counters.first[earlier]))
-        text += (
-            f" Another {int(earlier.sum()):,} read young, and may have wrapped before the records began: they would "
-            f"be about {brief((reading + period) / HOURS_IN['years'], 2)} years old, not "
-            f"{brief(reading / HOURS_IN['years'], 2)}."
-        )
-    if not misread.any():
-        return f"{text} Their ages follow the calendar, and no other drive seems to have wrapped."
-    text += f" Give --wrap {period:.0f} to correct the ages."
-    if len(pd.unique(counters.model)) > len(models) > 0:
-        text += f" It leaves other models alone; to fit this one, add --model {typed(models[0])}."
-    return Doubt("wrapped_counter", text) if misread.mean() > 0.05 else text
-
-
-def _on_correction(counters: Counters, name: str, period: float) -> Iterator[str]:
-    yield (
-        f"{name} is taken to wrap at {period:,.0f} hours. That happens within the records to "
-        f"{counted(int(counters.wrapped(period).sum()), 'drive')}. Another {counters.wrapped_before(period).sum():,} "
-        "read under half of that, and are taken to have wrapped before, which is wrong for any that are truly young."
+    return Note(
+        "wrapped_counter",
+        column=name,
+        period=period,
+        within=int(wrapped.sum()),
+        before=int(earlier.sum()),
+        young_reading=float(np.median(counters.first[earlier])) if earlier.any() else None,
+        models=models,
+        has_other_models=len(pd.unique(counters.model)) > len(models) > 0,
+        misleads=bool(misread.any()),
+        is_doubt=bool(misread.mean() > 0.05),
     )
 
 
-def _on_pace(counters: Counters, sound: Mask, column: UsedColumn, role: str) -> Iterator[Doubt | str]:
+def _on_pace(counters: Counters, sound: Mask, column: Column, role: str) -> Iterator[Note]:
     """A counter cannot outrun the calendar, and one that crawls is in another unit."""
     step = HOURS_IN[column.unit or "hours"]  # readings may be rounded to it
     judged = sound & (counters.elapsed >= max(24, 2 * step)) & ~np.isnan(counters.last)
@@ -116,21 +106,22 @@ def _on_pace(counters: Counters, sound: Mask, column: UsedColumn, role: str) -> 
     fast = gained > 1.5 * elapsed + 48 + step
     if np.isnan(first).all() and not _in_proportion(pace[fast], elapsed[fast]):
         if fast.any():
-            yield (
-                f"By {column.name}, {int(fast.sum()):,} of the drives are older than the dates allow. They are taken "
-                "as used when first seen, and only the time since then counts."
-            )
+            yield Note("used when first seen", column=column.name, drives=int(fast.sum()))
         fast[:] = False
     for odd in (fast, (gained > 0) & (pace < 0.1)):
         if odd.sum() > 0.01 * len(odd):
-            text = (
-                f"The ages contradict the dates: in {int(odd.sum()):,} of {counted(len(odd), 'drive')}, {column.name} "
-                f"gains about {brief(24 * float(np.median(pace[odd])), 2)} hours a day. If it is not in {column.unit}, "
-                f"give --unit {role}=UNIT. If it is no age, do without it: --column {role}="
+            yield Note(
+                "ages_against_dates",
+                column=column.name,
+                unit=column.unit,
+                role=role,
+                odd=int(odd.sum()),
+                drives=len(odd),
+                hours_a_day=24 * float(np.median(pace[odd])),
+                is_doubt=bool(odd.sum() > max(1, len(odd) / 4) or odd.all()),
             )
-            yield Doubt("ages_against_dates", text) if odd.sum() > max(1, len(odd) / 4) or odd.all() else text
     if (stuck := int((gained <= 0).sum())) > 0.01 * len(gained):
-        yield f"In {counted(stuck, 'drive')}, {column.name} stands still or goes back as the days pass."
+        yield Note("counter stuck", column=column.name, drives=stuck)
 
 
 def _in_proportion(pace: Floats, elapsed: Floats) -> bool:

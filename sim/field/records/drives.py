@@ -7,22 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ...errors import ScenarioError
+from ...notes import Note
 from ...scenario.distributions import Floats
-from ...wording import counted
 from ..observed import ABSURD_AGE, NO_TIME, Observed, Spells
 from . import limits
-from .batch import CUT_SHORT, REPEATED_AGE, Batch, Mask
-from .cells import is_blank
+from .cells import is_blank, read_until
 from .counters import Counters
-from .dates import read_until
 from .extracts import on_extract
 from .names import plain
 from .reader import Reader
+from .table import CUT_SHORT, REPEATED_AGE, Batch, Mask
 
-FROM_NEW = (
-    "Each drive is taken as observed from new. If the records began later, and lack the drives that had "
-    "failed by then, the AFR is too low: give the age at entry with --column entry=NAME."
-)
 _NO_SERIAL = {"unknown", "?", "0", "missing"}
 _SEEN = re.compile("seen|max|last")  # unlike a date of removal, which may well follow the failure
 
@@ -47,19 +42,16 @@ def read_drives(reader: Reader) -> Observed:
     hours, failed = spells.exit - spells.entry, spells.failed
     reader.check_meaning(0 < failed.mean() < 1 and bool(np.median(hours[failed]) > np.median(hours[~failed])))
     if is_first.all():
-        reader.say(on_extract(spells.entry, hours, failed))
+        reader.notes += on_extract(spells.entry, hours, failed)
     models = reader.models.totals(rows[["model"]].assign(hours=hours, failures=failed, drives=is_first))
     return Observed(int(is_first.sum()), int(failed.sum()), float(hours.sum()), spells, models)
 
 
 def _note_entry(reader: Reader, rows: pd.DataFrame) -> None:
     if not {"entry", "exit"}.intersection(reader.columns):
-        reader.notes.append(
-            "The records give no age at entry, so each drive is taken as new when first seen. "
-            "If some were not, the AFR still holds, but its change with age does not."
-        )
+        reader.notes.append(Note("no age at entry"))
     elif not {"entry", "duration", "first_date"}.intersection(reader.columns) and rows["failed"].mean() <= 0.5:
-        reader.notes.append(FROM_NEW)
+        reader.notes.append(Note("observed from new"))
 
 
 def _read_batch(reader: Reader, batch: Batch) -> pd.DataFrame:
@@ -180,11 +172,7 @@ def _without_returns(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
     lists_the_dead = 2 * later.sum() > rows["failed"].sum()  # as an inventory does
     stayed = later & (rows["last_seen"] > rows["last_seen"].max() - 1) & (not lists_the_dead)
     if unclear := int((later & ~stayed).sum()):
-        reader.notes.append(
-            f"For {counted(unclear, 'drive')}, {reader.columns['last_date'].name} is later than the failure. Such a "
-            "drive counts as failed, since dates do not show that it worked. If it did, as after a temporary removal, "
-            "clear its date of failure."
-        )
+        reader.notes.append(Note("seen after failing", column=reader.columns["last_date"].name, drives=unclear))
     more = 24 * rows["days_after"].where(stayed, 0.0)
     ages = {"entry": (rows["entry"] - more).clip(0)} if "exit" in reader.columns else {"exit": rows["exit"] + more}
     rows = rows.assign(failed=rows["failed"] & ~stayed, **ages)
@@ -206,5 +194,5 @@ def _without_overlaps(reader: Reader, rows: pd.DataFrame) -> pd.DataFrame:
     if len(extra):
         example = f"{extra['sheet'].iloc[0]}row {extra['line'].iloc[0]}"
         lost = extra["failed"] & ~extra["drive"].isin(rows.drop(extra.index).query("failed")["drive"])
-        reader.tally.add(REPEATED_AGE, len(extra), int(lost.sum()), example)
+        reader.counts.add(REPEATED_AGE, len(extra), int(lost.sum()), example)
     return rows.drop(extra.index)

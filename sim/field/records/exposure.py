@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ...errors import ScenarioError
+from ...notes import Note
 from ...scenario.distributions import Floats
-from ...wording import period
 from ..observed import ABSURD_AGE, NO_TIME, AgeTable, Observed
 from . import limits
-from .batch import TOTAL, Batch
 from .names import plain
 from .reader import Reader
+from .table import TOTAL, Batch
 
 _RANGE = re.compile(r"([\d.,]+) ?(?:\+|(?:-|–|to) ?[\d.,]+) ?([a-z]*)")
 
@@ -28,27 +28,21 @@ def read_exposure(reader: Reader) -> Observed:
         return Observed.nothing()
     bands, models = sums.groupby("age").sum(), reader.models.totals(sums)
     failures, hours = int(bands["failures"].sum()), float(bands["hours"].sum())
-    if "drives" in reader.columns and reader.tally.rows > 2 * len(models) and failures <= reader.tally.rows:
-        reader.notes.append(
-            f"{reader.columns['failed'].name} is read as the number of failures in a row. If it only says whether all "
-            "of the row's drives failed, the AFR is too low: write their number there."
-        )
+    if "drives" in reader.columns and reader.counts.rows > 2 * len(models) and failures <= reader.counts.rows:
+        reader.notes.append(Note("failures as a count", column=reader.columns["failed"].name))
     if reader.options.time:
-        reader.notes.append(
-            f"The drives of each row are taken as observed for {period(reader.options.time)}, with each that failed "
-            "replaced."
-        )
+        reader.notes.append(Note("rows observed alike", hours=reader.options.time))
     if len(bands) < 2:
-        reader.notes.append("The table does not divide the exposure by age, so only a constant rate can be fitted.")
+        reader.notes.append(Note("table without ages"))
         return Observed(None, failures, hours, None, models)
 
     starts = bands.index.to_numpy()
     widths = np.diff(starts)
     name = reader.columns["age"].name
     if starts[0] > 0:
-        reader.notes.append(f"No band starts at age 0. Check that {name} is where each band starts, counted from 0.")
+        reader.notes.append(Note("no band from 0", column=name))
     if np.ptp(widths) > 0.1 * widths.min():
-        reader.notes.append(f"The steps of {name} are uneven. Each band is taken to reach to the start of the next.")
+        reader.notes.append(Note("uneven bands", column=name))
     edges = np.append(starts, starts[-1] + widths[-1])
     table = AgeTable(edges, bands["hours"].to_numpy(), bands["failures"].to_numpy())
     return Observed(None, failures, hours, table, models)

@@ -6,26 +6,25 @@ from itertools import chain, islice
 import numpy as np
 import pandas as pd
 
+from ...notes import Note
 from ...scenario.distributions import Floats
-from ...wording import counted, period
-from ..observed import YEAR, Doubt
-from .batch import Mask
+from ..observed import YEAR
+from .table import Mask
 
 _FEWEST = 5  # failures, for a pattern among them to mean something
 _SHORT = YEAR / 3
 _IN_USE = YEAR / 12  # a younger drive may well have failed just after its records began
 _HIGH_AFR = 0.1  # below it, gaps and short records more likely have a harmless cause
-_WHOLE = "Give all the days of all the drives, or count each from new with --kind drives."
 
 
-def on_daily_extract(drives: pd.DataFrame) -> Iterator[Doubt | str]:
+def on_daily_extract(drives: pd.DataFrame) -> Iterator[Note]:
     """For each drive: its `first` and `end` hours on the calendar, its `age` at the first or NaN, its `failures`, its
     `rows`, and the `dates` from its first to its last on which any drive has a row.
     """
     yield from islice(chain(_on_last_days(drives), _on_thinning(drives)), 1)
 
 
-def _on_last_days(drives: pd.DataFrame) -> Iterator[Doubt]:
+def _on_last_days(drives: pd.DataFrame) -> Iterator[Note]:
     first, end, age = (drives[name].to_numpy() for name in ("first", "end", "age"))
     failed = drives["failures"].to_numpy() > 0
     late = ((first > first.min()) & ~(age < _IN_USE))[failed]
@@ -34,31 +33,30 @@ def _on_last_days(drives: pd.DataFrame) -> Iterator[Doubt]:
     hasty = late & (spans < np.minimum(room / 5, _SHORT))
     picked = hasty if hasty.sum() >= 0.8 * len(spans) else _of_one_length(spans, late)
     if picked.sum() >= _FEWEST and len(np.unique(first[failed][picked])) > 2:
-        yield _doubt(spans, picked, _WHOLE)
+        yield _picked(spans, picked, is_daily=True)
 
 
-def _on_thinning(drives: pd.DataFrame) -> Iterator[Doubt | str]:
+def _on_thinning(drives: pd.DataFrame) -> Iterator[Note]:
     rows, failed = drives["rows"], drives["failures"] > 0
     is_high = failed.sum() >= max(_FEWEST, _HIGH_AFR * 24 * rows.sum() / YEAR)
     newcomer = (drives["age"] < _IN_USE) & (drives["end"] == drives["end"].max())  # its few rows are all that it has
     of_failed, of_others = rows[failed].median(), rows.mask(newcomer, rows.max())[~failed].median()
     if (missing := 1 - rows.sum() / drives["dates"].sum()) > 1 / 3:
-        seen = f"Between their first and last rows, the drives lack {missing:.0%} of the dates that others have."
+        seen = Note("dates missing", share=float(missing))
     elif is_high and of_failed > 1.5 * of_others:  # in whole records, failing cuts a drive's rows short
-        seen = f"A failed drive typically has {of_failed:,.0f} rows, and one that works only {of_others:,.0f}."
+        seen = Note("failed drives have more rows", of_failed=float(of_failed), of_others=float(of_others))
     else:
         return
-    text = f"{seen} If working days were dropped and failures kept, the AFR is too high. {_WHOLE}"
-    yield Doubt("thinned_out", text) if is_high else text
+    yield Note("thinned_out", seen=seen, is_doubt=bool(is_high))
 
 
-def on_extract(entry: Floats, spans: Floats, failed: Mask) -> Iterator[Doubt]:
+def on_extract(entry: Floats, spans: Floats, failed: Mask) -> Iterator[Note]:
     """The same for drives with an age at entry. All spans may be alike, as between two inspections, if few fail."""
     picked = _of_one_length(spans[failed], entry[failed] > _IN_USE)
     if picked.sum() >= _FEWEST:
         others_longer = not failed.all() and np.median(spans[~failed]) > 3 * np.median(spans[failed])
         if others_longer or failed.sum() > 0.3 * spans.sum() / YEAR:
-            yield _doubt(spans[failed], picked, "Give the whole records, or count each from new with --column entry=")
+            yield _picked(spans[failed], picked, is_daily=False)
 
 
 def _of_one_length(spans: Floats, late: Mask) -> Mask:
@@ -70,10 +68,6 @@ def _of_one_length(spans: Floats, late: Mask) -> Mask:
     return np.asarray(alike & (alike.sum() >= 0.6 * len(spans)))
 
 
-def _doubt(spans: Floats, picked: Mask, remedy: str) -> Doubt:
-    return Doubt(
-        "picked_for_failing",
-        f"For {int(picked.sum()):,} of the {counted(len(spans), 'failed drive')}, the records begin only about "
-        f"{period(float(np.median(spans[picked])))} before they show the failure. Those drives seem picked for having "
-        f"failed, and the time that they worked is missing, so the AFR is too high. {remedy}",
-    )
+def _picked(spans: Floats, picked: Mask, *, is_daily: bool) -> Note:
+    count, hours = int(picked.sum()), float(np.median(spans[picked]))
+    return Note("picked_for_failing", picked=count, failed=len(spans), hours=hours, is_daily=is_daily, is_doubt=True)

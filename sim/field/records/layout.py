@@ -1,41 +1,34 @@
 """Which kind of records a header stands for, and which columns and units to take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from ...errors import ScenarioError
-from ..observed import KINDS
-from .dates import is_written_date
-from .names import ROLES, TIMES, listed, means_survival, plain, role_of, unit_named, unit_of
+from ..observed import KINDS, Column
+from .cells import is_written_date
+from .names import ROLES, TIMES, first_few, means_survival, plain, role_of, unit_named, unit_of
 from .options import Options
 from .sheet import is_filled
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str = field(compare=False)
-    index: int = field(compare=False)
-    unit: str | None = None
 
 
 @dataclass(frozen=True)
 class Layout:
     kind: str
     columns: dict[str, Column]  # by role
-    other_models: tuple[str, ...] = ()  # the columns that could name the model too
+    indices: dict[str, int]  # by role
+    other_models: tuple[str, ...]  # the columns that could name the model too
 
     def agrees_with(self, other: "Layout") -> bool:
         """Whether their rows mean the same, however the columns are named or ordered."""
-        mine, theirs = ({**layout.columns, "capacity": None} for layout in (self, other))
+        mine, theirs = (
+            {role: column.unit for role, column in layout.columns.items() if role != "capacity"}
+            for layout in (self, other)
+        )
         return (self.kind, mine) == (other.kind, theirs)
 
 
-def find_layout(sheet: str, header: Sequence[object], first_row: Sequence[object], options: Options) -> Layout:
-    return _Header(sheet, header, first_row, options).layout()
-
-
-class _Header:
+class Header:
     def __init__(self, sheet: str, header: Sequence[object], first_row: Sequence[object], options: Options) -> None:
         self._sheet, self._options = sheet, options
         self._names = {index: str(cell).strip() for index, cell in enumerate(header) if is_filled(cell)}
@@ -57,11 +50,10 @@ class _Header:
         for role, flag in flags:
             if role not in roles:
                 raise self._fault(f"{flag} has no use, since the columns taken are {', '.join(roles)}. Leave it out.")
-        columns = {role: self._with_unit(role, self._only(role)) for role in roles}
+        columns = {role: Column(self._name(role), self._unit(role)) for role in roles}
         models = (name for name in self._names.values() if (role_of(name) or [""])[0] == "model")
-        return Layout(
-            kind, columns, tuple(name for name in models if "model" in columns and name != columns["model"].name)
-        )
+        others = tuple(name for name in models if "model" in columns and name != columns["model"].name)
+        return Layout(kind, columns, {role: self._found[role][0] for role in roles}, others)
 
     def _by_name(self) -> dict[str, list[int]]:
         """The columns that could take each role: the one that the user named, or else the likeliest."""
@@ -117,7 +109,7 @@ class _Header:
         """The roles that give the exposure in a table that counts drives."""
         if self._options.time is not None:
             return ["drives"]
-        counts_failures = self._present("failed") and plain(self._only("failed").name).endswith("s")
+        counts_failures = self._present("failed") and plain(self._name("failed")).endswith("s")
         if self._present("duration") and (counts_failures or "duration" in self._options.columns):
             return ["drives", "duration"]
         raise self._fault(
@@ -133,7 +125,7 @@ class _Header:
             if not self._present("entry", "duration", "first_date") or "age" in self._options.columns:
                 self._rename("age", "exit")
             elif not (self._present("entry") and self._present("duration", "first_date")):
-                name = self._only("age").name
+                name = self._name("age")
                 raise self._fault(
                     f"is {name!r} the age when a drive was last seen? Then give --column exit={name}. If not, give "
                     f"--column entry={name} or --column duration={name}, or do without it: --column age="
@@ -164,7 +156,7 @@ class _Header:
         """The time between entry and exit, to check those ages by. Where it is not plain, they go unchecked."""
         for roles in (["first_date", "last_date"], ["duration"]):
             if all(len(self._found.get(role, ())) == 1 for role in roles):
-                has_unit = unit_of(self._only(roles[0]).name) or "duration" in self._options.columns
+                has_unit = unit_of(self._name(roles[0])) or "duration" in self._options.columns
                 return roles if roles != ["duration"] or has_unit else []
         return []
 
@@ -189,31 +181,30 @@ class _Header:
         if role not in self._found:
             raise self._fault(f"cannot tell which column holds {ROLES[role]}. Give --column {role}=NAME {context}.")
 
-    def _only(self, role: str) -> Column:
-        index, *others = self._found[role]
+    def _name(self, role: str) -> str:
+        """That of the only column that could take the role."""
+        names = [self._names[index] for index in self._found[role]]
         # Any of several will do for a role that only labels the drives.
-        if others and role != "capacity" and (role != "model" or self._options.by):
-            names = " or ".join(repr(self._names[index]) for index in self._found[role])
-            raise self._fault(f"{ROLES[role]} could be {names}. Choose with --column {role}=NAME.")
-        return Column(self._names[index], index)
+        if len(names) > 1 and role != "capacity" and (role != "model" or self._options.by):
+            choice = " or ".join(map(repr, names))
+            raise self._fault(f"{ROLES[role]} could be {choice}. Choose with --column {role}=NAME.")
+        return names[0]
 
-    def _with_unit(self, role: str, column: Column) -> Column:
+    def _unit(self, role: str) -> str | None:
         if role not in TIMES:
-            return column
-        units = self._options.units
-        own = "hours" if isinstance(self._samples.get(column.index), timedelta) else unit_of(column.name)
+            return None
+        name, units = self._name(role), self._options.units
+        own = "hours" if isinstance(self._samples.get(self._found[role][0]), timedelta) else unit_of(name)
         if (unit := units.get(role) or own or units.get("")) is None:
-            raise self._fault(f"the column {column.name!r} states no unit. Give --unit hours, days, months or years.")
+            raise self._fault(f"the column {name!r} states no unit. Give --unit hours, days, months or years.")
         if own and role not in units and "" in units and unit_named(units[""]) != own and not self._lacks_unit():
-            raise self._fault(
-                f"{column.name!r} is in {own} by its name. To overrule that, give --unit {role}={units['']}."
-            )
-        return replace(column, unit=unit_named(unit) or unit)
+            raise self._fault(f"{name!r} is in {own} by its name. To overrule that, give --unit {role}={units['']}.")
+        return unit_named(unit) or unit
 
     def _lacks_unit(self) -> bool:
         return any(unit_of(self._names[self._found[role][0]]) is None for role in self._present(*TIMES))
 
     def _fault(self, message: str) -> ScenarioError:
-        names = listed([name[:40] for name in self._names.values()], most=15)
+        names = first_few([name[:40] for name in self._names.values()], most=15)
         taken = f" It is read as {KINDS[self._options.kind]}." if self._options.kind else ""
         return ScenarioError(f"{self._sheet}: {message}{taken}\nIts columns are: {names}")

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...errors import ScenarioError
-from ...wording import counted
-from ..observed import OTHER_MODEL, Doubt, ModelTotals
-from .batch import Batch
+from ...notes import Note
+from ..observed import OTHER_MODEL, ModelTotals
 from .cells import is_blank, large_number
-from .names import listed, plain, typed
+from .names import plain, with_rows
 from .options import Options
+from .table import Batch
 
 _SIZE = re.compile(r"(?<![^\W_])([\d.]+) ?([gt])i?b?(?![^\W_])")
 _SPEED = re.compile(r"\d+rpm")
@@ -71,15 +71,16 @@ class Models:
                 names = {plain(model): model for model, _ in self.rows.most_common()}
                 close = [name for name in names if plain(pattern) in name or _marks(name) & _marks(pattern)]
                 close = close or difflib.get_close_matches(plain(pattern), names)
+                offered = {names[name]: self.rows[names[name]] for name in close or names if name}
                 raise NoSuchModel(
                     f"{source} has no model {pattern!r} in the column {column!r}. The "
-                    f"{'closest' if close else 'most common'} are: {self._with_rows(map(names.get, close or names))}. "
+                    f"{'closest' if close else 'most common'} are: {with_rows(offered)}. "
                     "In a name, * stands for any text. For another column, give --column model=NAME."
                 )
         if self.rows and not any(map(self._is_chosen, self.rows)):
             raise ScenarioError(f"{source}: --exclude leaves no model. Exclude fewer.")
 
-    def on_near_matches(self) -> Iterator[Doubt | str]:
+    def on_near_matches(self) -> Iterator[Note]:
         """Models that the choice leaves out, though they seem to be the chosen ones under another name."""
         chosen = {mark: model for model in self.chosen for mark in _marks(model)}
         others = (model for model, _ in self.rows.most_common() if not self._is_chosen(model))
@@ -90,32 +91,24 @@ class Models:
             and not _matches(model, self._options.excluded)
         ]
         if near:
-            text = (
-                f"--model takes {self._with_rows(self.chosen)}, but leaves out what looks like the same model: "
-                f"{self._with_rows(near)}. Add {' '.join(f'--model {typed(model)}' for model in near[:3])}. "
-                "If that is another model, name it with --exclude."
-            )
-            matters = sum(map(self.rows.__getitem__, near)) > 0.1 * sum(map(self.rows.__getitem__, self.chosen))
-            yield Doubt("near_matches", text) if matters else text
+            taken, left = ({model: self.rows[model] for model in models} for models in (self.chosen, near))
+            yield Note("near_matches", taken=taken, left=left, is_doubt=sum(left.values()) > 0.1 * sum(taken.values()))
 
-    def on_garbled_names(self) -> Iterator[str]:
+    def on_garbled_names(self) -> Iterator[Note]:
         if garbled := [model for model in self.rows if _GARBLED.search(model)]:
-            yield f"These names look garbled: {listed(garbled)}. If they are, save the records as UTF-8."
+            yield Note("garbled names", models=garbled)
 
-    def on_spellings(self) -> Iterator[str]:
+    def on_spellings(self) -> Iterator[Note]:
         first: dict[str, str] = {}
         pairs = {
             (first.setdefault(mark, model), model): None for model in self.chosen for mark in sorted(_marks(model))
         }
-        if alike := [f"{one} and {other}" for one, other in pairs if one != other and are_one([one, other])]:
-            yield f"These may be one model under two names: {listed(alike, '; ')}. Join them with a --model for each."
+        if alike := [[one, other] for one, other in pairs if one != other and are_one([one, other])]:
+            yield Note("two spellings", pairs=alike)
 
     def _is_chosen(self, model: object) -> bool:
         wanted = not self._options.models or _matches(model, self._options.models)
         return wanted and not _matches(model, self._options.excluded)
-
-    def _with_rows(self, models: Iterable[str | None]) -> str:
-        return listed([f"{model} ({counted(self.rows[model], 'row')})" for model in models if model], most=8)
 
 
 def are_one(models: Sequence[str]) -> bool:

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from ...scenario.quantities import unit_hours
+from ...wording import counted
 
 HOURS_IN = {unit: unit_hours(unit) for unit in ("hours", "days", "weeks", "months", "years", "minutes", "seconds")}
 
@@ -80,8 +81,12 @@ def plain(text: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(text)).replace("\0", "").casefold().split())
 
 
-def listed(names: Sequence[str], separator: str = ", ", most: int = 3) -> str:
+def first_few(names: Sequence[str], separator: str = ", ", most: int = 3) -> str:
     return separator.join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def with_rows(models: Mapping[str, int]) -> str:
+    return first_few([f"{model} ({counted(rows, 'row')})" for model, rows in models.items()], most=8)
 
 
 def typed(value: str) -> str:

@@ -1,7 +1,7 @@
 """From a source to what was observed, with an account of how it was read."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePath
@@ -9,27 +9,24 @@ from pathlib import Path, PurePath
 import pandas as pd
 
 from ...errors import ScenarioError
-from ..observed import OTHER_MODEL, Observed, Reading, UsedColumn
+from ...notes import Note
+from ..observed import OTHER_MODEL, Observed, Reading, Records
 from . import limits
-from .batch import CUT_SHORT, REPEATED_AGE, REPEATED_DAY, TOTAL, WHEN_FAILED
 from .daily import read_daily
-from .drives import FROM_NEW, read_drives
+from .drives import read_drives
 from .exposure import read_exposure
+from .formats import frame_sheet
 from .models import NoSuchModel
-from .names import DATES, TIMES, listed
+from .names import DATES, TIMES, first_few
 from .options import Options
 from .reader import Reader
 from .sheet import Sheet
-from .smartctl import smartctl_sheet
-from .smartctl_json import Snapshot
-from .sources import Sources, frame_sheet
-from .table import Table
-
-Progress = Callable[[float], None] | None
-Records = tuple[Observed, Reading, list[str]]
+from .smartctl import Snapshot, smartctl_sheet
+from .sources import Sources
+from .table import CUT_SHORT, REPEATED_AGE, REPEATED_DAY, TOTAL, WHEN_FAILED, Progress, Table
 
 _READERS = {"drives": read_drives, "daily": read_daily, "table": read_exposure}
-_NO_LOSS = (OTHER_MODEL, TOTAL, REPEATED_AGE, REPEATED_DAY, WHEN_FAILED)
+_NO_LOSS = (REPEATED_AGE, REPEATED_DAY, WHEN_FAILED)
 
 
 def read_records(source: object, options: Options, progress: Progress = None) -> Records:
@@ -46,13 +43,13 @@ def read_records(source: object, options: Options, progress: Progress = None) ->
         if len(outputs) > (0 if forced else len(sheets)):
             return _read_smartctl(name, outputs, sources, sheets, options)
         if forced or not sheets:
-            cut = f" This JSON is damaged, cut short or too large: {listed(sources.broken)}." * bool(sources.broken)
+            cut = f" This JSON is damaged, cut short or too large: {first_few(sources.broken)}." * bool(sources.broken)
             raise ScenarioError(
                 f"{name} holds no files of records.{cut} Give tables, whose names end in .csv, .tsv, .xlsx or "
                 ".parquet, or the output of: smartctl --json --xall DEVICE"
             )
         observed, reading, notes = _read_sheets(name, sheets, options, progress)
-    return observed, reading, [*_on_skipped(sources.skipped, "their names are not those of tables"), *notes]
+    return observed, reading, [*_on_skipped(sources.skipped, "no table"), *notes]
 
 
 def _read_smartctl(
@@ -62,48 +59,45 @@ def _read_smartctl(
     observed, reading, more = _read_sheets(name, [sheet], options, None)
     files = {output.file for output in outputs}
     others = [file for file in sources.skipped if file not in files and file not in sources.broken]
-    notes += _on_skipped(sources.broken, "they are damaged, cut short or too large")
-    notes += _on_skipped([*others, *(PurePath(table.name).name for table in tables)], "they are not smartctl's JSON")
-    reading = replace(reading, kind="smartctl", files=len(files))
+    notes += _on_skipped(sources.broken, "damaged")
+    notes += _on_skipped([*others, *(PurePath(table.name).name for table in tables)], "not smartctl")
     # Outputs are taken on a schedule, so failed drives may well have been watched for equal times.
-    doubts = tuple(doubt for doubt in observed.doubts if doubt.cause != "picked_for_failing")
-    return replace(observed, doubts=doubts), reading, [*notes, *(note for note in more if note != FROM_NEW)]
+    notes += (note for note in more if note.kind not in ("picked_for_failing", "observed from new"))
+    return observed, replace(reading, kind="smartctl", files=len(files)), notes
 
 
 def _read_sheets(name: str, sheets: Sequence[Sheet], options: Options, progress: Progress) -> Records:
     table = Table(sheets, options)
     try:
-        return _read_table(name, sheets, table, options, progress)
+        return _read_table(Reader(name, table, options, progress), sheets)
     except NoSuchModel:
         for column in () if "model" in options.columns else table.layout.other_models:  # such as that of the maker
             other = replace(options, columns={**options.columns, "model": column})
             with suppress(NoSuchModel):
-                return _read_table(name, sheets, Table(sheets, other), other, progress)
+                return _read_table(Reader(name, Table(sheets, other), other, progress), sheets)
         raise
 
 
-def _read_table(name: str, sheets: Sequence[Sheet], table: Table, options: Options, progress: Progress) -> Records:
-    kind = table.layout.kind
+def _read_table(reader: Reader, sheets: Sequence[Sheet]) -> Records:
+    name, options, kind = reader.name, reader.options, reader.table.layout.kind
     if kind != "daily":
         limits.check_size(name, sum(sheet.size for sheet in sheets), limits.TABLE_BYTES)
-    reader = Reader(name, table, options, progress)
     observed = _READERS[kind](reader)
     if options.by:
-        reader.say(reader.models.on_spellings())
+        reader.notes += reader.models.on_spellings()
     reading = Reading(
         source=name,
         kind=kind,
         files=len(sheets),
-        rows=reader.tally.rows,
-        columns={role: UsedColumn(column.name, column.unit) for role, column in reader.columns.items()},
+        rows=reader.counts.rows,
+        columns=reader.columns,
         date_order=reader.dates.order,
         failed_values=tuple(options.failed_values),
         models=reader.models.chosen,
-        left_out=reader.tally.left_out,
+        left_out=reader.counts.left_out,
     )
-    _check_enough(reading, observed, reader.tally.faulty)
-    notes = [*_on_open_ends(table), *_on_rows_left_out(reading), *reader.notes]
-    return replace(observed, doubts=tuple(reader.doubts)), reading, notes
+    _check_enough(reading, observed, reader.counts.faulty)
+    return observed, reading, [*_on_open_ends(reader.table), *_on_rows_left_out(reading), *reader.notes]
 
 
 def _check_enough(reading: Reading, observed: Observed, faulty: int) -> None:
@@ -126,28 +120,22 @@ def _rows_of_the_models(reading: Reading) -> int:
     return reading.rows - sum(entry.rows for entry in reading.left_out if entry.reason in (OTHER_MODEL, TOTAL))
 
 
-def _on_skipped(files: Sequence[str], reason: str) -> list[str]:
-    return [f"These files were skipped, as {reason}: {listed(files)}."] if files else []
+def _on_skipped(files: Sequence[str], reason: str) -> list[Note]:
+    return [Note("files skipped", files=list(files), reason=reason)] if files else []
 
 
-def _on_open_ends(table: Table) -> list[str]:
+def _on_open_ends(table: Table) -> list[Note]:
     """A cut in a number, a date or a serial number may leave another, and one before a date of failure leaves none."""
     risky = {*TIMES, *DATES, "serial", "drives", *(["failed"] if table.layout.kind == "table" else [])}
     unended = [PurePath(name).name for role, name in table.open_ends.items() if role in risky]
-    return [f"{name} stops without a line end. Check that its last value is not cut short." for name in unended[:1]]
+    return [Note("value may be cut", file=name) for name in unended[:1]]
 
 
-def _on_rows_left_out(reading: Reading) -> list[str]:
+def _on_rows_left_out(reading: Reading) -> Iterator[Note]:
     lost = [entry for entry in reading.left_out if entry.reason not in (OTHER_MODEL, TOTAL)]
-    notes = [
-        f"The last row is cut short ({entry.example}), so the records may be incomplete."
-        for entry in lost
-        if entry.reason == CUT_SHORT
-    ]
-    if (
-        share := sum(entry.rows for entry in lost if entry.reason not in _NO_LOSS) / _rows_of_the_models(reading)
-    ) > 0.05:
-        notes.append(f"{share:.0%} of the rows were left out. If they differ from the rest, the figures are biased.")
+    yield from (Note("last row cut", place=entry.example) for entry in lost if entry.reason == CUT_SHORT)
+    share = sum(entry.rows for entry in lost if entry.reason not in _NO_LOSS) / _rows_of_the_models(reading)
+    if share > 0.05:
+        yield Note("many rows left out", share=share)
     if failures := sum(entry.failures for entry in lost):
-        notes.append(f"The rows left out hold {failures:,} of the failures, which no figure here counts.")
-    return notes
+        yield Note("rows with failures left out", failures=failures)

@@ -1,34 +1,30 @@
 """The steps that all kinds of records share: choosing models, and turning columns into numbers."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from ...errors import ScenarioError
+from ...notes import Note
 from ...scenario.distributions import Floats
-from ...wording import counted
-from ..observed import Doubt, UsedColumn
-from .batch import CUT_SHORT, TOTAL, Batch, Tally
-from .cells import UNREADABLE, Numbers, Statuses, yes_or_no
+from .cells import UNREADABLE, Dates, Numbers, Statuses, yes_or_no
 from .counters import Counters, on_counters
-from .dates import Dates
 from .models import Models
 from .names import DATES, TIMES, means_failure, means_survival, plain, typed
 from .options import Options
-from .table import LABEL, Table
+from .table import CUT_SHORT, LABEL, TOTAL, Batch, Progress, RowCounts, Table
 
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt)( .*|:)?|.* total")
 
 
 class Reader:
-    def __init__(self, name: str, table: Table, options: Options, progress: Callable[[float], None] | None) -> None:
+    def __init__(self, name: str, table: Table, options: Options, progress: Progress) -> None:
         self.name, self.options, self.columns = name, options, table.layout.columns
-        self._table, self._progress = table, progress
-        self.tally = Tally()
-        self.notes: list[str] = []
-        self.doubts: list[Doubt] = []
+        self.table, self._progress = table, progress
+        self.counts = RowCounts()
+        self.notes: list[Note] = []
         self.models = Models(options)
         self.numbers = Numbers(name, options.decimal, partial(table.scan, *TIMES, "failed", "drives"))
         self.dates = Dates(name, options.date_order, partial(table.scan, *DATES))
@@ -39,7 +35,7 @@ class Reader:
 
     def batches(self) -> Iterator[Batch]:
         """The rows of the chosen models. If the records name none, all have the model ""."""
-        for batch in self._table.batches(self.tally, self._progress):
+        for batch in self.table.batches(self.counts, self._progress):
             batch.leave_out(batch.where(LABEL, _is_total), TOTAL)
             if self._guesses_status:
                 self._count_answers(batch)
@@ -52,15 +48,7 @@ class Reader:
             yield batch
         if "model" in self.columns:
             self.models.check_found(self.name, self.columns["model"].name)
-            self.say(self.models.on_near_matches())
-            self.say(self.models.on_garbled_names())
-
-    def say(self, findings: Iterable[Doubt | str]) -> None:
-        for finding in findings:
-            if isinstance(finding, Doubt):
-                self.doubts.append(finding)
-            else:
-                self.notes.append(finding)
+            self.notes += [*self.models.on_near_matches(), *self.models.on_garbled_names()]
 
     def hours(self, batch: Batch, role: str) -> Floats:
         return batch.floats(role, partial(self.numbers.hours, unit=self.columns[role].unit or "hours"))
@@ -93,38 +81,24 @@ class Reader:
 
     def check_meaning(self, failures_outlast: bool) -> None:
         """Doubt a status that calls most rows failures, if its name does not say so or those drives last longest."""
-        share = self._yes / self.tally.rows
+        share = self._yes / self.counts.rows
         if 0 not in self._answers or share <= 0.5 or self._yes < 10:
             return
         name = self.columns["failed"].name
         if not means_failure(name) or (failures_outlast and share > 2 / 3):
-            text = (
-                f"{name} is read as a failure in {share:.0%} of the rows, so it may mark the drives that work. "
-                f"Then give --failed-value {self._answers[0]}. If so many did fail, give --failed-value "
-                f"{self._answers[1]}."
-            )
-            self.doubts.insert(0, Doubt("reversed_status", text))
+            no, yes = self._answers[0], self._answers[1]
+            self.notes.insert(0, Note("reversed_status", column=name, share=share, no=no, yes=yes, is_doubt=True))
 
     def check_counters(self, counters: Counters, role: str) -> None:
-        column = self.columns[role]
-        self.say(on_counters(counters, UsedColumn(column.name, column.unit), role, self.options.wrap))
+        self.notes += on_counters(counters, self.columns[role], role, self.options.wrap)
 
     def note_returns(self, returned: int, failures: int) -> None:
         """Tell of the drives that were marked as failed, and were seen at work later."""
-        if not returned:
-            return
-        text = (
-            f"{counted(returned, 'drive')} marked as failed {'was' if returned == 1 else 'were'} seen at work again. "
-            "That counts as a temporary removal, not as a failure."
-        )
         if returned >= 10 and returned > failures:
-            text += (
-                f" It is too common for that: if {self.columns['serial'].name} names a slot, and not the drive in it, "
-                "the AFR is too low. Give the serial number with --column serial=NAME."
-            )
-            self.doubts.append(Doubt("failed_drives_return", text))
-        else:
-            self.notes.append(text)
+            column = self.columns["serial"].name
+            self.notes.append(Note("failed_drives_return", drives=returned, column=column, is_doubt=True))
+        elif returned:
+            self.notes.append(Note("temporary removals", drives=returned))
 
     def _count_answers(self, batch: Batch) -> None:
         answers = batch.floats("failed", yes_or_no)
@@ -148,7 +122,7 @@ class Reader:
         if starts_another and last not in others:
             batch.leave_out(batch.unended_row, CUT_SHORT)
         elif starts_another or last not in others:
-            self.notes.append(f"{batch.place(-1, 'model')} has no line end. Check that the name is not cut short.")
+            self.notes.append(Note("name may be cut", place=batch.place(-1, "model")))
 
 
 def _is_total(cell: object) -> bool:

@@ -1,17 +1,29 @@
-"""Outputs of `smartctl --json`, one or many for each drive, as a sheet with a row for each drive."""
+"""Outputs of `smartctl --json`, one or many for each drive, as a sheet with a row for each drive.
 
+The keys are those of smartmontools 7.0 and later.
+"""
+
+import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from statistics import median
+from typing import Any
 
 from ...errors import ScenarioError
-from ...wording import counted
-from .names import listed, plain
+from ...notes import Note
+from .names import plain
 from .options import Options
 from .sheet import Rows, Sheet
-from .smartctl_json import Snapshot
+
+_NVME_TEMPERATURE = 0x02  # a bit of the critical warning
+_SCSI_WARNING = 0x0B  # an additional sense code
+_SCSI_CLIMATE = (0x01, *range(0x0A, 0x12))  # its qualifiers for temperature and humidity
+_DOCUMENT = re.compile(r"(\[\s*)?\{")
+_MASKED = re.compile(r"([xX*0])\1{3,}")
+_DEEPEST = 4
 
 _COLUMNS = {
     "serial": "serial_number",
@@ -23,7 +35,78 @@ _COLUMNS = {
     "failed": "smart_status",
 }
 _HISTORY = 30 * 24.0  # outputs that span so many hours are a record of the time between them
-_HOW = "Make each with: smartctl --json --xall DEVICE"
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """What one output says of a drive."""
+
+    file: str
+    serial: str  # empty if smartctl was told not to print it, or it was masked
+    model: str
+    capacity_bytes: float | None
+    taken_at: float | None  # in hours since 1970
+    hours: float | None
+    passed: bool | None
+    too_hot_or_cold: bool  # whether it failed the check for its surroundings alone
+
+
+def snapshots(file: str, text: str) -> list[Snapshot]:
+    """Those in the JSON documents of a text, whatever a script printed between them. Damage raises ValueError."""
+    found, decoder, at = [], json.JSONDecoder(strict=False), 0
+    try:
+        while start := _DOCUMENT.search(text, at):
+            document, at = decoder.raw_decode(text, start.start())
+            found += [_snapshot(file, output) for output in _outputs(document, _DEEPEST)]
+    except RecursionError:
+        raise ValueError("nested too deeply") from None
+    return found
+
+
+def _outputs(node: object, depth: int) -> Iterator[dict[str, Any]]:
+    """Scripts gather outputs in lists, or under the names of hosts and devices."""
+    if isinstance(node, dict) and node.keys() & {"json_format_version", "smart_status", "power_on_time"}:
+        yield node
+    elif isinstance(node, dict | list) and depth:
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from _outputs(child, depth - 1)
+
+
+def _snapshot(file: str, output: dict[str, Any]) -> Snapshot:
+    passed, seconds = _at(output, "smart_status.passed"), _number(output, "local_time.time_t")
+    hours = _number(output, "power_on_time.hours")
+    if hours is None:
+        hours = _number(output, "nvme_smart_health_information_log.power_on_hours")
+    scsi_code, scsi_qualifier = _at(output, "smart_status.scsi.asc"), _at(output, "smart_status.scsi.ascq")
+    serial = _text(output, "serial_number", "logical_unit_id")
+    return Snapshot(
+        file=file,
+        serial="" if _MASKED.fullmatch(serial) else serial,
+        model=_text(output, "model_name", "scsi_model_name"),  # 7.3 and 7.4 give a SCSI drive only the second
+        capacity_bytes=_number(output, "user_capacity.bytes"),
+        taken_at=seconds / 3600 if seconds else None,
+        hours=None if hours is None else hours + (_number(output, "power_on_time.minutes") or 0) / 60,
+        passed=passed if isinstance(passed, bool) else None,
+        too_hot_or_cold=_at(output, "smart_status.nvme.value") == _NVME_TEMPERATURE
+        or (scsi_code == _SCSI_WARNING and scsi_qualifier in _SCSI_CLIMATE),
+    )
+
+
+def _at(node: object, path: str) -> object:
+    for key in path.split("."):
+        node = node.get(key) if isinstance(node, dict) else None
+    return node
+
+
+def _number(output: object, path: str) -> float | None:
+    value = _at(output, path)
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value < 1e20:
+        return float(value)
+    return None
+
+
+def _text(output: object, *paths: str) -> str:
+    return next((text.strip() for path in paths if isinstance(text := _at(output, path), str) and text.strip()), "")
 
 
 @dataclass(frozen=True)
@@ -42,7 +125,7 @@ class _Drive:
         return self.elapsed or (self.last.hours or 0) - (self.first.hours or 0)
 
 
-def smartctl_sheet(name: str, outputs: Sequence[Snapshot], options: Options) -> tuple[Sheet, Options, list[str]]:
+def smartctl_sheet(name: str, outputs: Sequence[Snapshot], options: Options) -> tuple[Sheet, Options, list[Note]]:
     """The drives, the options that read them, and what to know of them."""
     if options.failed_values or set(options.columns.items()) - {("entry", "")}:
         raise ScenarioError(f"{name} is smartctl's output, whose fields are known. Leave out the flags for columns.")
@@ -52,11 +135,13 @@ def smartctl_sheet(name: str, outputs: Sequence[Snapshot], options: Options) -> 
             by_drive[(plain(output.serial), plain(output.model)) if output.serial else number].append(output)
     drives = [_drive(history) for history in by_drive.values()]
     if not any(drive.last.hours for drive in drives):
-        raise ScenarioError(f"{name}: no output has both a health status and the power-on hours. {_HOW}")
+        raise ScenarioError(
+            f"{name}: no output has both a health status and the power-on hours. "
+            "Make each with: smartctl --json --xall DEVICE"
+        )
 
     is_history = "entry" not in options.columns and _is_history(drives)
     columns = {role: key for role, key in _COLUMNS.items() if is_history or role not in ("entry", "duration")}
-
     units = {"": "hours", **options.units}
 
     def rows() -> Rows:
@@ -66,7 +151,8 @@ def smartctl_sheet(name: str, outputs: Sequence[Snapshot], options: Options) -> 
             yield number, [cells[role] for role in columns]
 
     sheet = Sheet(name, 0, rows, places=[PurePath(drive.last.file).name for drive in drives])
-    notes = [_on_counting(is_history), *_on_drives(drives, is_history), *_on_outputs(outputs)]
+    counting = Note("smartctl history") if is_history else Note("smartctl from new")
+    notes = [counting, *_on_drives(drives, is_history), *_on_outputs(outputs)]
     return sheet, replace(options, kind="drives", columns=columns, units=units), notes
 
 
@@ -114,47 +200,22 @@ def _cells(drive: _Drive, is_history: bool) -> dict[str, object]:
     }
 
 
-def _on_counting(is_history: bool) -> str:
-    start = "A drive that fails smartctl's health check counts as failed. Drives already thrown away are missing"
-    if is_history:
-        return (
-            f"{start} from these outputs, so each drive counts only from its first output on. "
-            "To count each from new, give --column entry="
-        )
-    return (
-        f"{start} from these outputs, as are those too dead to answer. Each drive counts from new, so the AFR is too "
-        "low if there were any: add them to the failures, and give --drives, --time and --failures."
-    )
-
-
-def _on_drives(drives: Sequence[_Drive], is_history: bool) -> Iterator[str]:
+def _on_drives(drives: Sequence[_Drive], is_history: bool) -> Iterator[Note]:
     if recovered := [drive.last.serial for drive in drives if drive.recovered]:
-        yield (
-            f"{counted(len(recovered), 'drive')} failed the check and passed it later, which is not counted as a "
-            f"failure: {listed(recovered)}."
-        )
+        yield Note("passed later", serials=recovered)
     end = max(drive.last.taken_at or 0 for drive in drives)
     gone = [drive.last.serial for drive in drives if not drive.failed and (drive.last.taken_at or end) < end - _HISTORY]
     if gone and is_history:
-        yield (
-            f"The outputs of {counted(len(gone), 'healthy drive')} stop early: {listed(gone)}. A drive can die without "
-            "ever failing the check. If these did, the AFR is too low."
-        )
+        yield Note("outputs stop early", serials=gone)
 
 
-def _on_outputs(outputs: Sequence[Snapshot]) -> Iterator[str]:
-    remarks = {
-        "Left out, with no health status, as when a drive is asleep or dead, or smartctl could not open it": [
-            output for output in outputs if output.passed is None
-        ],
-        "Not counted as failures, since the check failed only for the temperature or the humidity": [
-            output for output in outputs if output.passed is False and output.too_hot_or_cold
-        ],
-        "Each taken as a drive of its own, for want of a serial number": [
-            output for output in outputs if output.passed is not None and not output.serial
-        ],
+def _on_outputs(outputs: Sequence[Snapshot]) -> Iterator[Note]:
+    odd = {
+        "no status": [output for output in outputs if output.passed is None],
+        "only the climate": [output for output in outputs if output.passed is False and output.too_hot_or_cold],
+        "no serial": [output for output in outputs if output.passed is not None and not output.serial],
     }
-    for remark, some in remarks.items():
+    for oddity, some in odd.items():
         if some:
             files = list(dict.fromkeys(PurePath(output.file).name for output in some))
-            yield f"{remark}: {counted(len(some), 'output')}, in {listed(files)}."
+            yield Note("odd outputs", oddity=oddity, outputs=len(some), files=files)

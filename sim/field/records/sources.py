@@ -1,4 +1,4 @@
-"""The sheets in a file, a folder, an archive or a DataFrame. A file is known by its content, not by its name."""
+"""The sheets in a file, a folder or an archive. A file is known by its content, not by its name."""
 
 import gzip
 import lzma
@@ -12,18 +12,14 @@ from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, cast
 
-import pandas as pd
-from pandas.api.types import infer_dtype, is_scalar
-
 from ...errors import ScenarioError
 from ...scenario.encoding import STRAY_BYTES, encoding_of
-from . import limits, parquet
-from .delimited import Opener, text_rows
-from .sheet import Rows, Sheet
-from .smartctl_json import Snapshot, snapshots
-from .workbook import workbook_sheet
+from . import limits
+from .formats import parquet_sheet, workbook_sheet
+from .sheet import Opener, Rows, Sheet, text_rows
+from .smartctl import Snapshot, snapshots
 
-_GZIP, _ZIP = b"\x1f\x8b", b"PK"
+_GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK", b"PAR1"
 _START_BYTES = 4096
 _JSON = re.compile(r'\A[\s\[]*\{\s*"|^\{\s*"json_format_version":', re.M)  # smartctl's may follow a banner
 _TABLES = (".csv", ".tsv", ".tab", ".xls", ".csv.gz", ".tsv.gz", ".parquet", ".pq")
@@ -112,8 +108,8 @@ class Sources(ExitStack):
                     opener = partial(_gunzipped, opener)
             with opener() as file:
                 start = file.read(_START_BYTES)
-            if start.startswith(parquet.MAGIC) and not start[4:5].isalnum():
-                return [parquet.parquet_sheet(name, opener)]
+            if start.startswith(_PARQUET) and not start[4:5].isalnum():
+                return [parquet_sheet(name, opener)]
         if _is_json(start):
             self._others.append((name, opener))
             return []
@@ -144,25 +140,6 @@ def would_be_read(file: Path, folder: Path) -> bool:
         return file.is_file() and bool(_snapshots(file.name, partial(_open, file)))
     except ScenarioError:
         return False
-
-
-def frame_sheet(frame: pd.DataFrame) -> Sheet:
-    """Rows are numbered by position, from 0. A named index counts as columns."""
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    table = frame.reset_index(named) if named else frame
-    columns = [_hashable(column) for _, column in table.items()]
-
-    def rows() -> Rows:
-        yield -1, [str(name) for name in table.columns]
-        yield from enumerate(zip(*columns, strict=True))
-
-    return Sheet("the DataFrame", 0, rows)
-
-
-def _hashable(column: pd.Series) -> pd.Series:
-    """A cell may hold a list, which is of no use here but must not get in the way."""
-    is_mixed = infer_dtype(column).startswith(("mixed", "unknown"))
-    return column.map(lambda cell: cell if is_scalar(cell) else str(cell)) if is_mixed else column
 
 
 def _snapshots(name: str, opener: Opener) -> list[Snapshot]:

@@ -1,4 +1,4 @@
-"""All the sheets of a source as one table, which is streamed in batches."""
+"""All the sheets of a source as one table, which is streamed in batches, and the count of the rows left out."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
@@ -8,15 +8,97 @@ from operator import itemgetter
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...errors import ScenarioError
-from .batch import CUT_SHORT, Batch, Tally
-from .layout import Layout, find_layout
+from ...scenario.distributions import Floats
+from ..observed import OTHER_MODEL, LeftOut
+from .layout import Header, Layout
 from .options import Options
 from .sheet import HEADER_ROWS, Sheet, Unended, find_header, is_filled
 
+Mask = NDArray[np.bool_]
+
+CUT_SHORT = "the last row is cut short"
+TOTAL = "a total of other rows"
+REPEATED_AGE = "another row covers the same drive at that age"
+REPEATED_DAY = "another row has the same drive and day"
+WHEN_FAILED = "after the drive had failed"
+
+Progress = Callable[[float], None] | None
+
 BATCH_ROWS = 50_000
 LABEL = "label"  # the first column, whatever its role: it is where a row calls itself a total
+
+
+class RowCounts:
+    """The rows that were read, and those that were left out, by reason."""
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.faulty = 0  # left out for a fault of their own, unlike repeats and other models
+        self._reasons: dict[str, LeftOut] = {}
+
+    def add(self, reason: str, rows: int, failures: int, example: str) -> None:
+        if rows:
+            before = self._reasons.get(reason, LeftOut(reason, 0, 0, example))
+            self._reasons[reason] = LeftOut(reason, before.rows + rows, before.failures + failures, before.example)
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        return tuple(sorted(self._reasons.values(), key=lambda entry: -entry.rows))
+
+
+@dataclass
+class Batch:
+    """Rows stay in place, and `kept` says which still count."""
+
+    sheet: str  # as a prefix of a place; empty if there is only one
+    lines: NDArray[np.int64]
+    cells: dict[str, NDArray[np.object_]]  # by role
+    counts: RowCounts
+    unended: bool = False  # whether the last row has no line end
+    open_role: str | None = None  # the role of the cell in which such a row stops
+    places: Sequence[str] = ()  # what to call the rows, from row 1, if not by their numbers
+
+    def __post_init__(self) -> None:
+        self.kept: Mask = np.ones(len(self.lines), dtype=bool)
+        self.failures: Floats = np.zeros(len(self.lines))  # once known, so that those left out are counted
+
+    @property
+    def unended_row(self) -> Mask:
+        return np.asarray((self.lines == self.lines[-1]) & self.unended)
+
+    def read(self, role: str, reader: Callable[[object], object], kind: type = float) -> NDArray[np.generic]:
+        """Apply `reader` once to each distinct cell of the rows that are kept. The others get NaN, False or None."""
+        codes, distinct = pd.factorize(self.cells[role][self.kept])
+        missing = reader(None) if (codes < 0).any() else None  # pandas codes None and NaN as -1
+        values: NDArray[np.generic] = np.full(len(self.kept), np.array([None], dtype=kind))
+        values[self.kept] = np.array([*map(reader, distinct), missing], dtype=kind)[codes]
+        return values
+
+    def floats(self, role: str, reader: Callable[[object], float]) -> Floats:
+        return np.asarray(self.read(role, reader), dtype=float)
+
+    def where(self, role: str, test: Callable[[object], bool]) -> Mask:
+        return np.asarray(self.read(role, test, bool), dtype=bool)
+
+    def leave_out(self, rows: Mask, reason: str, role: str | None = None) -> None:
+        """Drop rows for a reason. With a `role`, its cell is at fault, and is quoted."""
+        rows = rows & self.kept
+        self.kept = self.kept & ~rows
+        self.counts.faulty += 0 if reason in (OTHER_MODEL, TOTAL) else int(rows.sum())
+        if role and self.unended and rows[-1]:
+            self.counts.add(CUT_SHORT, 1, int(self.failures[-1]), self.place(-1))
+            rows[-1] = False
+        if rows.any():
+            example = "" if reason == OTHER_MODEL else self.place(int(rows.argmax()), role)
+            self.counts.add(reason, int(rows.sum()), int(self.failures[rows].sum()), example)
+
+    def place(self, row: int, role: str | None = None) -> str:
+        cell = f": {str(self.cells[role][row])[:40]!r}" if role else ""
+        line = self.lines[row]
+        return self.places[line - 1] if self.places else f"{self.sheet}row {line}{cell}"
 
 
 @dataclass(frozen=True)
@@ -38,23 +120,23 @@ class Table:
                 )
         self.open_ends: dict[str | None, str] = {}  # by role, a sheet that stops in that column without a line end
 
-    def batches(self, tally: Tally, progress: Callable[[float], None] | None = None) -> Iterator[Batch]:
+    def batches(self, counts: RowCounts, progress: Progress = None) -> Iterator[Batch]:
         for done, part in enumerate(self._parts):
             if progress:
                 progress(done / len(self._parts))
-            indices = {LABEL: 0} | {role: column.index for role, column in part.layout.columns.items()}
+            indices = {LABEL: 0} | part.layout.indices
             prefix = f"{part.sheet.name}, " if len(self._parts) > 1 else ""
             read = self._read_rows if part.sheet.columns is None else _read_columns
-            yield from read(part, indices, prefix, tally)
+            yield from read(part, indices, prefix, counts)
 
     def scan(self, *roles: str) -> Iterator[object]:
         """The cells of some columns, with few repeats, in a pass of its own."""
-        for batch in self.batches(Tally()):
+        for batch in self.batches(RowCounts()):
             for role in roles:
                 if role in batch.cells:
                     yield from pd.unique(batch.cells[role][batch.kept])
 
-    def _read_rows(self, part: _Part, indices: dict[str, int], prefix: str, tally: Tally) -> Iterator[Batch]:
+    def _read_rows(self, part: _Part, indices: dict[str, int], prefix: str, counts: RowCounts) -> Iterator[Batch]:
         pick, width = itemgetter(*indices.values()), part.width
         lines: list[int] = []
         picked: list[object] = []  # flat, since the garbage collector would keep visiting a tuple for each row
@@ -62,8 +144,8 @@ class Table:
 
         def take(unended: bool = False) -> Batch:
             cells = np.fromiter(picked, object, len(picked)).reshape(-1, len(indices))
-            batch = Batch(prefix, np.array(lines), dict(zip(indices, cells.T, strict=True)), tally, unended)
-            batch.places = part.sheet.places
+            by_role = dict(zip(indices, cells.T, strict=True))
+            batch = Batch(prefix, np.array(lines), by_role, counts, unended, places=part.sheet.places)
             _drop_empty_rows(batch)
             batch.leave_out(np.isin(batch.lines, overfull), "more cells than the header has")
             for filled in (lines, picked, overfull):
@@ -96,11 +178,11 @@ class Table:
             yield batch
 
 
-def _read_columns(part: _Part, indices: dict[str, int], prefix: str, tally: Tally) -> Iterator[Batch]:
+def _read_columns(part: _Part, indices: dict[str, int], prefix: str, counts: RowCounts) -> Iterator[Batch]:
     assert part.sheet.columns
     done = 0
     for cells in part.sheet.columns(list(indices.values()), BATCH_ROWS):
-        batch = Batch(prefix, done + 1 + np.arange(len(cells[0])), dict(zip(indices, cells, strict=True)), tally)
+        batch = Batch(prefix, done + 1 + np.arange(len(cells[0])), dict(zip(indices, cells, strict=True)), counts)
         done += len(batch.lines)
         _drop_empty_rows(batch)
         yield batch
@@ -114,7 +196,7 @@ def _examine(sheet: Sheet, options: Options) -> _Part:
         raise ScenarioError(f"{sheet.name} is empty. It needs a row of column names, and records below that.")
     first_row = next((cells for line, cells in top if line > header_line and any(map(is_filled, cells))), ())
     width = max(index for index, cell in enumerate(header) if is_filled(cell)) + 1
-    return _Part(sheet, header_line, width, find_layout(sheet.name, header, first_row, options))
+    return _Part(sheet, header_line, width, Header(sheet.name, header, first_row, options).layout())
 
 
 def _drop_empty_rows(batch: Batch) -> None:
@@ -122,4 +204,4 @@ def _drop_empty_rows(batch: Batch) -> None:
     for role in batch.cells:
         batch.kept &= ~batch.where(role, is_filled)  # narrows down to the rows with nothing in any column
     batch.kept = ~batch.kept
-    batch.tally.rows += int(batch.kept.sum())
+    batch.counts.rows += int(batch.kept.sum())

@@ -2,38 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import replace
 from statistics import fmean
 
+from ...notes import Note
 from ...scenario.faults import printable, shown
-from ...wording import counted, size_text
+from ...wording import size_text
 from ..draft import Draft, guess, read
 from .placing import Placing
-from .tree import COMMAND, Bucket, Osd
+from .tree import COMMAND, Osd
 
 _FILL = "70%"
 _LEAST_FILL = 1e-4
 _UNEVEN = 1.1
 
 
-def fitted(draft: Draft, osds: list[Osd], placing: Placing, width: int) -> Placing:
-    """Where the domains are too few for the shards, the pool probably has another rule than the input tells."""
-    domains = {_host(osd) if placing.domain == "host" else osd.bucket(placing.domain) for osd in osds} - {None}
-    if not domains or len(domains) * placing.per_domain >= width:
-        return placing
-    problem = f"The pool has {width} shards and only {counted(len(domains), printable(placing.domain))}"
-    doubt = "If its rule allows only one in each, the pool never has all its shards, and the risk is higher."
-    if placing.line is None:
-        draft.notes.append(f"{problem}, so its failure domain is taken to be the OSD. {doubt}")
-        return replace(placing, domain="osd")
-    per_domain = math.ceil(width / len(domains))
-    draft.notes.append(f"{problem}, so each is taken to hold {per_domain}. {doubt}")
-    return replace(placing, per_domain=per_domain)
-
-
 def add_topology(draft: Draft, osds: list[Osd], placing: Placing, width: int) -> None:
-    hosts = Counter(map(_host, osds))
+    hosts = Counter(osd.host for osd in osds)
     count = _add_racks(draft, osds, placing, len(hosts))
     fewest = {"host": placing.per_domain, "osd": math.ceil(min(width, len(osds)) / count)}.get(placing.domain, 1)
     per_host = max(round(len(osds) / count), fewest)
@@ -41,9 +25,9 @@ def add_topology(draft: Draft, osds: list[Osd], placing: Placing, width: int) ->
     draft.keys["cluster.hosts"] = read(count, first)
     draft.keys["cluster.disks_per_host"] = read(per_host, osds[0].line, "OSDs")
     if len(set(hosts.values())) > 1:
+        sizes = sorted(hosts.values())
         draft.notes.append(
-            f"The hosts are uneven, with {_span(hosts.values())} OSDs and {len(osds)} in all. They are taken as "
-            f"{count} hosts of {per_host}. The loss of a larger host would take longer to heal."
+            Note("uneven hosts", least=sizes[0], most=sizes[-1], osds=len(osds), hosts=count, per_host=per_host)
         )
     domain = {"osd": "disk", "host": "host"}.get(placing.domain, "rack")
     if placing.line is None:
@@ -56,13 +40,9 @@ def add_topology(draft: Draft, osds: list[Osd], placing: Placing, width: int) ->
             draft.keys["placement.per_domain"] = read(placing.per_domain, placing.line)
 
 
-def _host(osd: Osd) -> Bucket:
-    return osd.bucket("host") or osd.buckets[-1]
-
-
 def _rack_like(osds: list[Osd]) -> str:
     """The racks, or else the outermost type that divides the hosts, such as a zone or a datacenter."""
-    buckets = dict.fromkeys(bucket for osd in osds for bucket in osd.buckets[1:] if bucket != _host(osd))
+    buckets = dict.fromkeys(bucket for osd in osds for bucket in osd.buckets[1:] if bucket != osd.host)
     dividing = [kind for kind, count in Counter(bucket.type for bucket in buckets).items() if count > 1]
     return "rack" if "rack" in dividing or not dividing else dividing[0]
 
@@ -71,7 +51,7 @@ def _add_racks(draft: Draft, osds: list[Osd], placing: Placing, hosts: int) -> i
     """A rack stands for any failure domain above the host. Returns the hosts, as equal racks need them."""
     is_domain = placing.domain not in ("osd", "host")
     kind = placing.domain if is_domain else _rack_like(osds)
-    rack_of = {_host(osd): osd.bucket(kind) for osd in osds}
+    rack_of = {osd.host: osd.bucket(kind) for osd in osds}
     racks = Counter(rack for rack in rack_of.values() if rack)
     if not racks:
         if is_domain and placing.line:
@@ -82,19 +62,15 @@ def _add_racks(draft: Draft, osds: list[Osd], placing: Placing, hosts: int) -> i
     name, line = printable(kind), next(iter(racks)).line
     is_even = len(set(racks.values())) == 1 and racks.total() == hosts
     if not is_even and not is_domain:
-        draft.notes.append(
-            f"Not every {name} has the same number of hosts, so they are left out. That matters if a whole one can be "
-            "lost, or if the CRUSH rule spreads over them."
-        )
+        draft.notes.append(Note("racks left out", bucket=name))
         return hosts
     draft.keys["cluster.racks"] = read(len(racks), line, "" if kind == "rack" else f"each stands for a {name}")
     if placing.line is None and len(racks) > 1:
-        draft.notes.append(f'If the CRUSH rule spreads over each {name} of the tree, set placement.domain = "rack".')
+        draft.notes.append(Note("rule may spread over racks", bucket=name))
     per_rack = max(round(hosts / len(racks)), placing.per_domain if is_domain else 1)
     if not is_even or per_rack * len(racks) != hosts:
-        draft.notes.append(
-            f"Each {name} has {_span(racks.values())} hosts. They are taken as {len(racks)} racks of {per_rack}."
-        )
+        least, most = min(racks.values()), max(racks.values())
+        draft.notes.append(Note("racks evened", bucket=name, least=least, most=most, racks=len(racks), hosts=per_rack))
     return per_rack * len(racks)
 
 
@@ -111,12 +87,9 @@ def add_sizes(draft: Draft, osds: list[Osd]) -> None:
         draft.keys["cluster.fill"] = guess(_FILL, f"`{COMMAND}` would show it")
         draft.keys["disk.capacity"] = guess(mean, "a weight is a size in TiB", osds[0].line)
     if max(sizes) > _UNEVEN * min(sizes):
-        draft.notes.append(
-            f"The OSDs are uneven, from {size_text(min(sizes))} to {size_text(max(sizes))}. Each is taken as their "
-            f"mean, {mean}."
-        )
+        draft.notes.append(Note("uneven OSDs", least=min(sizes), most=max(sizes), mean=fmean(sizes)))
     if len(classes := sorted({printable(osd.device_class) for osd in osds if osd.device_class})) > 1:
-        draft.notes.append(f"The pool lies on OSDs of the classes {', '.join(classes)}, which are all taken as alike.")
+        draft.notes.append(Note("classes taken as alike", classes=classes))
 
 
 def add_start(draft: Draft, osds: list[Osd], placing: Placing, parity: int) -> Osd | None:
@@ -130,17 +103,9 @@ def add_start(draft: Draft, osds: list[Osd], placing: Placing, parity: int) -> O
     still_in = _shards_hit([osd for osd in down if osd.is_in], placing)
     failed = max(still_in, min(_shards_hit(down, placing), parity))
     if out := [osd for osd in down if not osd.is_in]:
-        draft.notes.append(
-            f"An OSD that is down and out ({out[0].line.place}) may be healed already, which the tree does not show. "
-            f"Such OSDs count as just failed, up to the {parity} that the code can spare. If `ceph status` shows no "
-            'degraded objects, remove start.failed and set a mission such as "5 y".'
-        )
+        draft.notes.append(Note("down and out", place=out[0].line.place, parity=parity))
     if len(down) > _shards_hit(down, placing):
-        draft.notes.append(
-            f"{len(down)} OSDs are down, but those in one {printable(placing.domain)} never share a group, and a "
-            f"scenario fails random disks. They are taken as {counted(failed, 'failed disk')}. More data is "
-            "degraded than that, and for longer, so this understates the risk."
-        )
+        draft.notes.append(Note("down in one domain", down=len(down), domain=printable(placing.domain), failed=failed))
     if not failed:
         return None
     line = down[0].line
@@ -154,7 +119,3 @@ def _shards_hit(down: list[Osd], placing: Placing) -> int:
     """The most shards of one group that these OSDs can hold."""
     domains = Counter(osd.bucket(placing.domain) or osd.name for osd in down)
     return sum(min(count, placing.per_domain) for count in domains.values())
-
-
-def _span(counts: Collection[int]) -> str:
-    return f"{min(counts)} to {max(counts)}" if min(counts) < max(counts) else f"{min(counts)}"

@@ -3,8 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ...notes import Note
 from ...scenario.faults import printable, shown
 from ...wording import listed
 from ..paste import Line
@@ -25,17 +26,15 @@ class Placing:
     line: Line | None = None
 
 
-def from_rule(rule: Rule, line: Line, width: int, notes: list[str]) -> Placing:
+def from_rule(rule: Rule, width: int, notes: list[Note]) -> Placing:
+    line = rule.line
     takes = [step.item_name for step in rule.steps if step.op == "take"]
     choices = [step for step in rule.steps if step.op.startswith("choose")]
     if not takes or not choices:
         raise line.fault("this CRUSH rule takes or chooses nothing. Paste it unchanged.")
     root, _, device_class = takes[0].partition("~")
     if len(takes) > 1:
-        notes.append(
-            "The CRUSH rule draws on several roots or classes. All shards are taken to lie in the first, "
-            f"{shown(takes[0])}, spread as its last step spreads them."
-        )
+        notes.append(Note("rule takes several", first=shown(takes[0])))
         return Placing(root, device_class, choices[-1].type, line=line)
     per_domain = math.prod(step.num if step.num > 0 else width + step.num for step in choices[1:])
     if per_domain >= width:  # the rule picks one outer bucket, and spreads the shards inside it
@@ -54,16 +53,16 @@ def from_profile(profile: Profile) -> Placing:
     )
 
 
-def guessed(osds: list[Osd], rule_id: int | None, notes: list[str]) -> Placing:
+def guessed(osds: list[Osd], rule_id: int | None, notes: list[Note]) -> Placing:
     """Rule 0 is Ceph's own, which takes every class. People add a rule mostly to keep a pool to one."""
     roots = _by_weight((osd.buckets[0].name, osd.weight) for osd in osds)
     root = "default" if "default" in roots else roots[0]
     if len(roots) > 1:
-        notes.append(f"The tree has several roots, and the pool is taken to lie in {shown(root)}. {_ASK}")
+        notes.append(Note("root guessed", root=shown(root)))
     classes = _by_weight((osd.device_class, osd.weight) for osd in osds if osd.buckets[0].name == root)
     if rule_id == 0 or len(classes) == 1:
         return Placing(root)
-    notes.append(f"The OSDs are of several classes, and the pool is taken to keep to {shown(classes[0])}. {_ASK}")
+    notes.append(Note("class guessed", device_class=shown(classes[0])))
     return Placing(root, classes[0])
 
 
@@ -79,6 +78,16 @@ def osds_of(placing: Placing, osds: list[Osd]) -> list[Osd]:
             f"{kinds}. Paste the whole output of `{COMMAND}`, from the same cluster."
         )
     return chosen
+
+
+def fitted(placing: Placing, osds: list[Osd], width: int, notes: list[Note]) -> Placing:
+    """Where the domains are too few for the shards, the pool probably has another rule than the input tells."""
+    domains = {osd.host if placing.domain == "host" else osd.bucket(placing.domain) for osd in osds} - {None}
+    if not domains or len(domains) * placing.per_domain >= width:
+        return placing
+    each = math.ceil(width / len(domains)) if placing.line else None
+    notes.append(Note("too few domains", shards=width, count=len(domains), domain=printable(placing.domain), each=each))
+    return replace(placing, per_domain=each) if each else replace(placing, domain="osd")
 
 
 def _by_weight(weights: Iterable[tuple[str, float]]) -> list[str]:

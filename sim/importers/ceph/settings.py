@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ..paste import Line, Paste
 from .documents import Document
 
-POOLS_COMMAND = "ceph osd pool ls detail"
+_COMMAND = "ceph osd pool ls detail"
 _POOL = re.compile(r"\s*pool [0-9]+ '(?P<name>.*)' (?P<type>replicated|rep|erasure)\b")
 _PROFILE_COMMAND = re.compile(r"erasure-code-profile (?:get|set) (?:--?\S+ )*([^\s=]+)")
 _SETTING = re.compile(r"\s*([a-z][\w-]*)=(\S*)$")
@@ -16,6 +16,7 @@ _ERASURE = 3  # a pool's type in JSON
 
 @dataclass(frozen=True)
 class Pool:
+    line: Line
     pool_name: str
     type: int | str
     size: int
@@ -61,6 +62,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Rule:
+    line: Line
     rule_id: int
     steps: tuple[Step, ...]
 
@@ -80,9 +82,10 @@ def pool_in(line: Line) -> Pool:
     rest = line.text[start.end() :]
     numbers = {key: int(number) for key, number in re.findall(r"(?<= )([a-z_]+) +([0-9]{1,12})(?= )", f"{rest} ")}
     if not numbers.keys() >= {"size", "pg_num"} or rest.split()[-2] == "pg_num":  # its digits may be cut
-        raise line.unreadable(POOLS_COMMAND)
+        raise line.unreadable(_COMMAND)
     profile = re.match(r" profile (\S+)", rest)
     return Pool(
+        line,
         start["name"],
         start["type"],
         numbers["size"],
@@ -94,16 +97,15 @@ def pool_in(line: Line) -> Pool:
     )
 
 
-def pools_in(document: Document) -> Iterator[tuple[Pool, Line]]:
+def pools_in(document: Document) -> Iterator[Pool]:
     for entry in _tables(document.under("pools"), "pool_name"):
         if entry.keys() & {"size", "pg_num"}:  # other commands list pools too
-            pool = document.checked(Pool, entry)
-            yield pool, document.line_with("pool_name", pool.pool_name)
+            yield document.checked(Pool, entry | {"line": document.line_with("pool_name", entry["pool_name"])})
 
 
-def rules_in(document: Document) -> Iterator[tuple[Rule, Line]]:
+def rules_in(document: Document) -> Iterator[Rule]:
     for entry in _tables(document.under("rules"), "rule_name"):
-        yield document.checked(Rule, entry), document.line_with("rule_name", entry["rule_name"])
+        yield document.checked(Rule, entry | {"line": document.line_with("rule_name", entry["rule_name"])})
 
 
 def profiles_in(pastes: list[Paste], documents: list[Document]) -> list[Profile]:

@@ -41,6 +41,10 @@ class Osd:
     size: float = 0.0  # only `df` shows these two, and only while it is up
     used: float = 0.0
 
+    @property
+    def host(self) -> Bucket:
+        return self.bucket("host") or self.buckets[-1]
+
     def bucket(self, kind: str) -> Bucket | None:
         return next((bucket for bucket in self.buckets if bucket.type == kind), None)
 

@@ -4,16 +4,14 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+from ...notes import Note
 from ...scenario.faults import printable
-from ..array import Array, Group, State
-from ..array_draft import draft_of
+from ..array import Array, Group, State, draft_of
 from ..draft import Draft, Drafts
 from ..paste import Paste, search
-from .groups import IN_SERVICE, RESILVERING, group_of, without_used_spares
-from .listing import check_whole, listings
+from .groups import IN_SERVICE, RESILVERING, add_sizes, group_of, without_used_spares
+from .outputs import Status, check_whole, listings, statuses
 from .scans import scans_in
-from .sizes import add_sizes
-from .status import Status, statuses
 from .tree import DISTRIBUTED_SPARE, Tree, Vdev
 
 
@@ -34,7 +32,7 @@ def _draft(status: Status | None, listed: Tree | None) -> Draft:
     if status is None:
         check_whole(tree)
     preamble = status.preamble if status else []
-    scans, notes = scans_in(preamble), list[str]()
+    scans, notes = scans_in(preamble), list[Note]()
     is_unmarked = scans.is_resilvering and not any(RESILVERING in disk.remark for disk in tree.vital_disks)
     groups = [group_of(vdev, role, notes, is_unmarked=is_unmarked) for role, vdev in tree.vital]
     add_sizes(groups, listed, scans.allocated, notes)
@@ -52,48 +50,30 @@ def _spares(tree: Tree, *states: str) -> list[Vdev]:
     return [spare for spare in spares if spare.state in states and not DISTRIBUTED_SPARE.fullmatch(spare.name)]
 
 
-def _left_out(tree: Tree) -> Iterator[str]:
+def _left_out(tree: Tree) -> Iterator[Note]:
     if logs := tree.roles.get("log"):
-        yield (
-            f"The log ({logs[0].line.place}) is left out. Its loss does not lose the pool, only the last seconds of "
-            "writes if the host crashes then too."
-        )
+        yield Note("log left out", place=logs[0].line.place)
     if caches := tree.roles.get("cache"):
-        yield f"The cache ({caches[0].line.place}) is left out, since it holds only copies."
+        yield Note("cache left out", place=caches[0].line.place)
     if used := _spares(tree, "INUSE"):
-        yield f"A spare in use ({used[0].line.place}) counts as one of its vdev's disks, and not in spares.hot."
+        yield Note("spare in use", place=used[0].line.place)
     if corrupt := [disk for disk in tree.vital_disks if re.match(" +0 +0 +[1-9]", disk.remark)]:
-        yield (
-            f"Checksum errors ({corrupt[0].line.place}) are not taken as a sign of a failing disk, since cables and "
-            "memory cause them too. If you doubt the disk, give it a higher AFR in disk.unlike."
-        )
+        yield Note("checksum errors", place=corrupt[0].line.place)
 
 
-def _doubts(tree: Tree, status: Status | None, groups: list[Group], *, is_resilvering: bool) -> Iterator[str]:
+def _doubts(tree: Tree, status: Status | None, groups: list[Group], *, is_resilvering: bool) -> Iterator[Note]:
     if status is None:
-        yield "`zpool list` shows no resilver and no errors. To take those in, add `zpool status`."
+        yield Note("listing alone")
     elif not status.has_its_end:
-        yield 'The text seems to be cut before its line "errors:". Spares may be missing, so check spares.hot.'
+        yield Note("status without its end")
     elif damage := search(status.rest, r"^\s*errors: (Permanent|The following|[0-9]+ data errors)"):
-        yield f"The pool has lost some data already ({damage[1].place}). The scenario gives the risk of losing more."
+        yield Note("data lost already", place=damage[1].place)
     if tree.skips_a_number:
-        yield (
-            "The vdevs' numbers have a gap. That is right if one was removed from the pool. If it was only left out "
-            "of the text, as by `zpool status -e`, the risk is higher."
-        )
+        yield Note("gap in the vdevs")
     if tree.is_flat:
-        yield (
-            "The table has lost its indentation, so each disk is taken to belong to the vdev above it. "
-            "Check layout.disks: a lone disk that was added to the pool would be missed."
-        )
+        yield Note("indentation lost")
     queued = [group for group in groups if group.in_state(State.QUEUED) and not group.in_state(State.REBUILDING)]
     if is_resilvering and queued:
-        yield (
-            f"A disk ({queued[0].in_state(State.QUEUED)[0].line.place}) waits for the running resilver to end, but in "
-            "the scenario it begins at once, which understates the risk. `zpool resilver` makes it begin."
-        )
+        yield Note("resilver deferred", place=queued[0].in_state(State.QUEUED)[0].line.place)
     if is_resilvering and not any(group.in_state(State.REBUILDING, State.QUEUED) for group in groups):
-        yield (
-            "A resilver is running, but the table shows no slot that lacks its data for it, as when the old disk "
-            "still works. If one does, count it in start.failed."
-        )
+        yield Note("resilver without a slot")

@@ -1,1 +1,0 @@
-"""The output of `cat /proc/mdstat` and `mdadm --detail`."""

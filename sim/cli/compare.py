@@ -6,7 +6,7 @@ import typer
 
 from . import options
 from .outputs import Outputs
-from .progress import exit_if_cut_off, watching
+from .progress import exit_if_cut_off, watched_run
 
 Sources = Annotated[
     list[str],
@@ -36,14 +36,14 @@ def compare(
         names = sources
     labelled = named(list(zip(names, scenarios, strict=True)))
     outputs.check([file for source in sources for file in input_files(source, overrides)], flags.checkpoint)
-    with watching(labelled[0][1]) as progress:
+    with watched_run(flags, labelled[0][1]) as run:
         study = run_study(
+            run,
             "compare",
             labelled,
             target=target,
             availability_target=availability_target,
-            progress=progress,
-            **vars(flags),
+            vs_exponential=flags.vs_exponential,
         )
     outputs.deliver(StudyView(study, verbose))
     exit_if_cut_off(study.designs[0].result)

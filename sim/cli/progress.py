@@ -9,9 +9,11 @@ import typer
 
 from ..runs.options import Progress
 from . import INTERRUPTED
+from .options import Sampling
 
 if TYPE_CHECKING:
     from ..results.run import Result
+    from ..runs.run import Run
     from ..scenario.model import Scenario
 
 _STAGES = {
@@ -46,14 +48,16 @@ def progress_bar() -> Iterator[Progress | None]:
 
 
 @contextmanager
-def watching(scenario: "Scenario | None") -> Iterator[Progress | None]:
-    """A progress bar and, if numba has to compile, what is known of the first scenario meanwhile."""
+def watched_run(flags: Sampling, scenario: "Scenario | None") -> Iterator["Run"]:
+    """With a progress bar and, if numba has to compile, what is known of the first scenario meanwhile."""
     from numba.core.event import install_listener
 
+    from ..runs.run import Run
     from .first_run import Preview
 
+    keywords = {name: value for name, value in vars(flags).items() if name != "vs_exponential"}
     with install_listener("numba:compile", Preview(scenario)), progress_bar() as progress:
-        yield progress
+        yield Run(progress=progress, **keywords)
 
 
 def exit_if_cut_off(first: "Result") -> None:

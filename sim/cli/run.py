@@ -8,7 +8,7 @@ import typer
 from ..runs.options import FACTOR
 from . import MISSED, TOO_CLOSE, options
 from .outputs import Outputs
-from .progress import exit_if_cut_off, watching
+from .progress import exit_if_cut_off, watched_run
 
 Sensitivity = Annotated[
     bool, typer.Option("--sensitivity", help="Move each rate and duration down and up, and rank them by effect.")
@@ -44,10 +44,9 @@ def run(
     scenario, assumed = load_with_defaults(overrides) if source is None else (load(source, overrides), [])
     targets = read_targets(target, availability_target, flags.metric, [scenario])
     outputs.check(input_files(source or {}, overrides), flags.checkpoint)
-    with watching(scenario) as progress:
-        [design] = run_designs(
-            [({}, scenario)], sensitivity=sensitivity if factor is None else factor, progress=progress, **vars(flags)
-        )
+    with watched_run(flags, scenario) as run:
+        ranking = sensitivity if factor is None else factor
+        [design] = run_designs(run, [({}, scenario)], vs_exponential=flags.vs_exponential, sensitivity=ranking)
     design = replace(design, result=targets.judged(replace(design.result, notes=(*assumed, *design.result.notes))))
     outputs.deliver(RunView(design, verbose))
     exit_if_cut_off(design.result)

@@ -7,9 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import ScenarioError
+from ..notes import Note
 from . import options
 from .outputs import Outputs
-from .progress import exit_if_cut_off, watching
+from .progress import exit_if_cut_off, watched_run
 
 Vary = Annotated[
     list[str],
@@ -54,22 +55,22 @@ def sweep(
     base, assumed = _typical(overrides, points) if source is None else (source, ())
     labelled = varied(base, points, overrides)
     outputs.check({file for point in points for file in input_files(source or {}, overrides | point)}, flags.checkpoint)
-    with watching(possible(labelled)[0][1]) as progress:
+    with watched_run(flags, possible(labelled)[0][1]) as run:
         study = run_study(
+            run,
             "sweep",
             labelled,
             target=target,
             availability_target=availability_target,
             assumptions=assumptions,
-            progress=progress,
-            **vars(flags),
+            vs_exponential=flags.vs_exponential,
         )
     noted = [replace(each, result=replace(each.result, notes=(*assumed, *each.result.notes))) for each in study.designs]
     outputs.deliver(StudyView(replace(study, designs=noted), verbose))
     exit_if_cut_off(study.designs[0].result)
 
 
-def _typical(overrides: dict[str, Any], points: Sequence[dict[str, Any]]) -> tuple[Mapping[str, Any], Sequence[str]]:
+def _typical(overrides: dict[str, Any], points: Sequence[dict[str, Any]]) -> tuple[Mapping[str, Any], Sequence[Note]]:
     """In place of a file, the keys that `run` would take for the first point that can exist, and its notes."""
     from ..scenario.defaults import load_with_defaults
 

@@ -7,7 +7,7 @@ import typer
 from . import DISAGREEMENT, INTERRUPTED, options
 from .options import fraction, option
 from .outputs import Outputs
-from .progress import watching
+from .progress import watched_run
 
 Sources = Annotated[
     list[str] | None, typer.Argument(metavar="[FILE]...", help="Scenario files or names.  [default: the papers']")
@@ -52,16 +52,8 @@ def validate(
 
     overrides = options.overrides(assignments)
     outputs.check(file for source in sources or () for file in input_files(source, overrides))
-    with watching(None) as progress:
-        data = run_validation(
-            sources or None,
-            expect=expect,
-            tolerance=tolerance,
-            overrides=overrides,
-            precision=precision,
-            progress=progress,
-            **vars(flags),
-        )
+    with watched_run(flags, None) as run:
+        data = run_validation(run, sources or None, None, expect, tolerance, overrides, precision)
     outputs.deliver(ValidationView(data))
     if not data["passed"]:
         raise typer.Exit(DISAGREEMENT)

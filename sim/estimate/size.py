@@ -5,7 +5,6 @@ A RAID-6 with read errors mostly loses one stripe. Its rare third failure loses 
 
 from dataclasses import replace
 
-from ..notes import Note
 from ..results.run import Checked, Details
 from ..sampler.sums import Sums
 from ..scenario.model import Scenario
@@ -13,8 +12,6 @@ from .intervals import unseen_count
 from .weighting import Weighting
 
 _MOST_UNSEEN = 0.5  # of the stripes that were seen lost
-
-SIZE_DOUBT = Note("few large losses", figure="size of a loss")
 
 
 def most_stripes(scenario: Scenario) -> float:

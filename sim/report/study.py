@@ -223,7 +223,9 @@ class StudyView:
 
     def _notes_on(self, design: Design) -> list[str]:
         # The figures' age has a caution of its own.
-        notes = [note for note in design.result.notes if not (on_side_figure(note) or note.kind == "predates checks")]
+        notes: list[str] = [
+            note for note in design.result.notes if not (on_side_figure(note) or note.kind == "predates checks")
+        ]
         notes += design.result.scenario.notes
         if keys := [key for key in guessed_keys(design.result.scenario) if key not in self.study.axes]:
             notes.insert(0, f"These are guesses: {listed(keys, 'and')}.")

@@ -20,7 +20,6 @@ from .text import shortened
 _HEADER = ("model", "quantity", "verdict", "ratio", "value", "simulated", "p", "kind")
 _MOST_ROWS = 200
 _MARKS = {"agrees": (COLOURS[0], "o"), "disagrees": (COLOURS[1], "X"), "inconclusive": (GREY, "s")}
-_UNTRUSTED = "cannot be trusted"  # in a row's note, which is all that tells it in a file without the column
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,7 @@ class ValidationView:
 
     def rows(self) -> Sequence[Row]:
         remark = {} if self.validation.get("self_checked") else {"self_checked": False}
-        return [
-            row | {"trusted": row.get("trusted", _UNTRUSTED not in row["note"])} | remark
-            for row in self.validation["rows"]
-        ]
+        return [row | remark for row in self.validation["rows"]]
 
     def summary(self) -> list[Block]:
         return [*self._tables(), Paragraph(self._method()), *self._cautions(), *map(Paragraph, self._answer())]

@@ -195,7 +195,7 @@ class Result:
     mttdl_hours: Metric | None
     details: Details | None
     seconds: float = field(compare=False)
-    notes: tuple[Any, ...] = ()  # whatever the reader must know before trusting the figures
+    notes: tuple[Note, ...] = ()  # whatever the reader must know before trusting the figures
     markov: Markov | None = None
     markov_omitted: str | None = None  # why there is no chain
     approximation: Approximation | None = None

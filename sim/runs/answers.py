@@ -7,7 +7,6 @@ from ..estimate import composite
 from ..estimate.per_failure import lone_failure_rate, loss_per_failure
 from ..estimate.probability import Probability
 from ..estimate.shortcuts import allowed_for, chance_allowed_for, notes_on, with_sizes_allowed_for
-from ..estimate.size import SIZE_DOUBT
 from ..estimate.unavailability import Unavailability
 from ..notes import Note
 from ..results.run import Checked, Estimate, Metric
@@ -42,7 +41,7 @@ def answer_of(scenario: Scenario, options: Options, figure: str, plan: AnyPlan, 
     if isinstance(estimator, Probability):
         details = estimator.details(sums, goal.confidence)
         if metric.trusted and details.nomdl and not details.nomdl.trusted:
-            notes += (SIZE_DOUBT,)
+            notes += (Note("few large losses", figure="size of a loss"),)
         details = with_sizes_allowed_for(details, shortcuts)
     doubts = () if are_small(shortcuts) else tuple(notes_on("risk per failure", shortcuts, has_sizes=False))
     return Answer(metric, details, notes, None, _per_failure(scenario, plan, sums, goal), doubts)

@@ -42,13 +42,7 @@ def run(
     """
     loaded = load(scenario)
     targets = read_targets(target, availability_target, keywords.get("metric"), [loaded])
-    return targets.judged(run_many([loaded], sensitivity=sensitivity, **keywords)[0])
-
-
-def run_many(
-    scenarios: Iterable[Source], *, sensitivity: bool | float = False, **keywords: Unpack[RunKeywords]
-) -> list[Result]:
-    return simulate(Run(**keywords), scenarios, sensitivity)
+    return targets.judged(simulate(Run(**keywords), [loaded], sensitivity)[0])
 
 
 def simulate(run: Run, scenarios: Iterable[Source], sensitivity: bool | float = False) -> list[Result]:

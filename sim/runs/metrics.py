@@ -15,7 +15,7 @@ from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from .composite import plan_for
 from .job import Job
-from .one_failure import UNTOLD_PER_FAILURE, needs_stand_in, stand_in
+from .one_failure import needs_stand_in, stand_in
 from .plan import ONE_FAILURE, metrics_for
 from .record import Answer
 from .run import Run
@@ -125,7 +125,7 @@ class Metrics:
         if told and PREDATES_CHECKS in told.notes:
             notes.insert(0, PREDATES_CHECKS)
         if told and chance and not chance.trusted:
-            notes += told.per_failure_doubts or [UNTOLD_PER_FAILURE]
+            notes += told.per_failure_doubts or [Note("per failure untold", figure="risk per failure")]
         elif not (chance or interrupted or all(job.is_done for job in self.asides)):
             notes.append(Note("per failure unfinished", figure="risk per failure", needs_time=True))
         return Result(

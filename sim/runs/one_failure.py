@@ -1,11 +1,8 @@
 """Which missions tell the chance that one disk's failure ends in a loss."""
 
-from ..notes import Note
 from ..rules.shortcuts import binomial_bound
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.model import HEALINGS, Scenario
-
-UNTOLD_PER_FAILURE = Note("per failure untold", figure="risk per failure")
 
 
 def stand_in(scenario: Scenario) -> Scenario | None:

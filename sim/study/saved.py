@@ -52,6 +52,9 @@ def read_saved(path: PathLike) -> dict[str, Any]:
     if data["format"] != FORMAT:
         remedy = "Upgrade stripesim to read it." if data["format"] > FORMAT else _REMEDY
         raise ScenarioError(f"{path}: it has format {data['format']}, and this version reads {FORMAT}. {remedy}")
+    with damage_explained(path):
+        for row in data["rows"] if data["kind"] == "validation" else ():
+            row.setdefault("trusted", "cannot be trusted" not in row["note"])  # earlier releases said so only in words
     return data
 
 

@@ -8,8 +8,9 @@ from ..errors import ScenarioError
 from ..estimate.risk import read_targets
 from ..results.frames import DataFrame
 from ..results.run import Result
-from ..runs.api import run_many
+from ..runs.api import simulate
 from ..runs.options import RunKeywords, showing_keywords
+from ..runs.run import Run
 from ..scenario.describe import toml_value
 from ..scenario.document import plain
 from ..scenario.faults import Impossible
@@ -45,13 +46,13 @@ def sweep(
     keywords are those of `run`.
     """
     return run_study(
+        Run(**keywords),
         "sweep",
         varied(scenario, grid(vary)),
         assumptions=assumptions_among(list(vary), choose, assume),
         target=target,
         availability_target=availability_target,
         vs_exponential=vs_exponential,
-        **keywords,
     ).frame()
 
 
@@ -75,19 +76,19 @@ def compare(
     else:
         raise ScenarioError("compare: give the scenarios in a list, as in compare([first, second]).")
     return run_study(
+        Run(**keywords),
         "compare",
         named(pairs),
         target=target,
         availability_target=availability_target,
         vs_exponential=vs_exponential,
-        **keywords,
     ).frame()
 
 
 @showing_keywords
 def vs_exponential(scenario: Source, **keywords: Unpack[RunKeywords]) -> DataFrame:
     """Simulate a scenario and its two exponential twins, and give a row for each. The keywords are those of `run`."""
-    return run_designs([({}, load(scenario))], vs_exponential=True, **keywords)[0].frame()
+    return run_designs(Run(**keywords), [({}, load(scenario))], vs_exponential=True)[0].frame()
 
 
 def varied(source: Source, points: Sequence[dict[str, Any]], overrides: Mapping[str, Any] | None = None) -> Points:
@@ -125,6 +126,7 @@ def named(pairs: Sequence[tuple[str, Scenario]]) -> Labelled:
 
 
 def run_study(
+    run: Run,
     kind: Literal["sweep", "compare"],
     points: Points,
     *,
@@ -132,21 +134,16 @@ def run_study(
     availability_target: str | float | None = None,
     assumptions: Sequence[str] = (),
     vs_exponential: bool,
-    **keywords: Unpack[RunKeywords],
 ) -> Study:
     labelled, skipped = possible(points), [Skipped(labels, why) for labels, why in points if isinstance(why, str)]
-    targets = read_targets(target, availability_target, keywords.get("metric"), [each for _, each in labelled])
+    targets = read_targets(target, availability_target, run.options.metric, [each for _, each in labelled])
     axes = {key: list(dict.fromkeys(labels[key] for labels, _ in points)) for key in points[0][0]}
-    designs = run_designs(labelled, vs_exponential=vs_exponential, sensitivity=False, **keywords)
+    designs = run_designs(run, labelled, vs_exponential=vs_exponential)
     return Study(kind, axes, designs, *targets, assumptions, skipped)
 
 
 def run_designs(
-    labelled: Labelled,
-    *,
-    vs_exponential: bool = False,
-    sensitivity: bool | float = False,
-    **keywords: Unpack[RunKeywords],
+    run: Run, labelled: Labelled, *, vs_exponential: bool = False, sensitivity: bool | float = False
 ) -> list[Design]:
     """Simulate the scenarios, then their twins. After Ctrl-C, give what there is.
 
@@ -156,7 +153,7 @@ def run_designs(
     matches = MATCHES if vs_exponential else ()
     twins = [{match: exponential_twin(scenario, match) for match in matches} for scenario in scenarios]
     extra = [twin for pair in twins for twin in pair.values() if isinstance(twin, Scenario)]
-    results = run_many(scenarios + extra, sensitivity=sensitivity, **keywords)
+    results = simulate(run, scenarios + extra, sensitivity)
     of_twins = iter(results[len(scenarios) :])
 
     def simulated(pair: Mapping[Match, Scenario | NoTwin]) -> dict[Match, Result | NoTwin]:

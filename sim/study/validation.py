@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Unpack
 
@@ -14,7 +14,7 @@ from ..notes import Note
 from ..results.frames import DataFrame, Row, as_frame
 from ..results.run import FORMAT, Result, is_doubted
 from ..runs.api import simulate
-from ..runs.options import KeywordsButPrecision, Options, fraction, showing_keywords
+from ..runs.options import KeywordsButPrecision, fraction, showing_keywords
 from ..runs.run import Run
 from ..runs.waiting import StoppedError
 from ..scenario.arrays.model import ArrayScenario
@@ -71,24 +71,21 @@ def validate(
     A model agrees if it is shown to be within `tolerance` of the truth, and disagrees if it is shown not to be. The
     other keywords are those of `run`; `precision` is chosen to suit the tolerance unless it is given.
     """
-    data = run_validation(
-        scenarios, models, expect=expect, tolerance=tolerance, overrides=overrides, precision=precision, **keywords
-    )
+    data = run_validation(Run(**keywords), scenarios, models, expect, tolerance, overrides, precision)
     return as_frame(data["rows"], **{key: data[key] for key in ("seed", "passed", "finished")})
 
 
 def run_validation(
+    run: Run,
     scenarios: Sources,
-    models: Models | None = None,
-    *,
-    expect: Expected | None = None,
-    tolerance: float = 0.02,
-    overrides: Mapping[str, Any] | None = None,
-    precision: float | None = None,
-    **keywords: Unpack[KeywordsButPrecision],
+    models: Models | None,
+    expect: Expected | None,
+    tolerance: float,
+    overrides: Mapping[str, Any] | None,
+    precision: float | None,
 ) -> dict[str, Any]:
     """As `validate`, but gives the plain data that `--json` prints."""
-    confidence = fraction(keywords.get("confidence", Options.confidence))
+    confidence = run.options.confidence
     tolerance, precision = fraction(tolerance), fraction(precision)
     _check(tolerance, precision, confidence)
     expected = expectations(expect)
@@ -97,7 +94,7 @@ def run_validation(
     most_tests = sum(len(case.claims) + 1 for case in cases)
     if precision is None:
         precision = min(z * statistics.needed_error(tolerance, most_tests, level), _LOOSEST_PRECISION)
-    run = Run(precision=precision, **keywords)
+    run.options = replace(run.options, precision=precision)
     results = simulate(run, [case.scenario for case in cases])
     for case, result in zip(cases, results, strict=False):
         case.result = result
@@ -130,14 +127,14 @@ def run_validation(
     }
 
 
-def _check(tolerance: object, precision: object, confidence: object) -> None:
+def _check(tolerance: object, precision: object, confidence: float) -> None:
     least = _LEAST_TOLERANCE if precision is None else 0.0
     if not isinstance(tolerance, Real) or not least <= float(tolerance) <= _MOST_TOLERANCE:
         raise ScenarioError(
             f"tolerance: {shown(tolerance)} is not between {least:g} and {_MOST_TOLERANCE:g}. Write 2% as 0.02"
             + (", and give a precision with a smaller one." if least else ".")
         )
-    if not isinstance(confidence, Real) or not 0.5 < float(confidence) < 1:
+    if confidence == 0.5:
         raise ScenarioError(f"confidence: {shown(confidence)} is not between 0.5 and 1. Write 95% as 0.95.")
 
 

@@ -50,6 +50,4 @@ def stripesim(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_simulation(monkeypatch):
-    monkeypatch.setattr(
-        "stripesim.study.sweep.run_many", lambda *scenarios, **keywords: pytest.fail("the simulation started")
-    )
+    monkeypatch.setattr("stripesim.study.sweep.simulate", lambda *arguments: pytest.fail("the simulation started"))

@@ -70,10 +70,10 @@ def test_choose_and_assume_overrule_the_keys(stripesim, flags, best):
 
 
 def test_a_design_whose_worst_case_was_not_reached_is_not_named(stripesim, monkeypatch):
-    def interrupted(scenarios, run_many=api.run_many, **keywords):
-        return [replace(run_many(scenarios[:1], **keywords)[0], stopped="interrupted")]
+    def interrupted(run, scenarios, sensitivity):
+        return [replace(api.simulate(run, scenarios[:1], sensitivity)[0], stopped="interrupted")]
 
-    monkeypatch.setattr("stripesim.study.sweep.run_many", interrupted)
+    monkeypatch.setattr("stripesim.study.sweep.simulate", interrupted)
     data = stripesim("sweep", "harsh.toml", *WORLDS, *QUICK, "--json").json
     assert (data["rows"][0]["meets_target"], data["best"]) == ("yes", None)
 

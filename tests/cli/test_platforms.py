@@ -26,11 +26,11 @@ def first_run(monkeypatch):
     """Has numba compile two small functions, which stand for the kernel."""
     import numba
 
-    def compile_and_run(scenarios, run_many=api.run_many, **keywords):
+    def compile_and_run(run, scenarios, sensitivity):
         assert [numba.njit(lambda: 1)(), numba.njit(lambda: 2)()] == [1, 2]
-        return run_many(scenarios, **keywords)
+        return api.simulate(run, scenarios, sensitivity)
 
-    monkeypatch.setattr("stripesim.study.sweep.run_many", compile_and_run)
+    monkeypatch.setattr("stripesim.study.sweep.simulate", compile_and_run)
 
 
 @pytest.mark.parametrize(

@@ -113,22 +113,22 @@ def test_bad_outputs_are_found_before_the_simulation(stripesim, no_simulation, c
 
 
 def test_an_output_that_fails_late_does_not_cost_the_others(stripesim, monkeypatch):
-    def run_and_lose_the_folder(*scenarios, run_many=api.run_many, **keywords):
+    def run_and_lose_the_folder(run, scenarios, sensitivity):
         os.rmdir("gone")
-        return run_many(*scenarios, **keywords)
+        return api.simulate(run, scenarios, sensitivity)
 
     os.mkdir("gone")
-    monkeypatch.setattr("stripesim.study.sweep.run_many", run_and_lose_the_folder)
+    monkeypatch.setattr("stripesim.study.sweep.simulate", run_and_lose_the_folder)
     outcome = stripesim("run", "harsh.toml", "--save", "gone/out.json", "--csv", "out.csv", *QUICK)
     assert (outcome.status, "Loss probability" in outcome.out, "gone/out.json" in outcome.err) == (2, True, True)
     assert "loss_probability" in Path("out.csv").read_text()
 
 
 def test_an_interrupted_run_exits_0_marked_unfinished(stripesim, monkeypatch):
-    def interrupted(scenarios, run_many=api.run_many, **keywords):
-        return [replace(run_many(scenarios[:1], **keywords)[0], stopped="interrupted")]
+    def interrupted(run, scenarios, sensitivity):
+        return [replace(api.simulate(run, scenarios[:1], sensitivity)[0], stopped="interrupted")]
 
-    monkeypatch.setattr("stripesim.study.sweep.run_many", interrupted)
+    monkeypatch.setattr("stripesim.study.sweep.simulate", interrupted)
     words = stripesim("run", "harsh.toml", "--set", WEIBULL, "--vs-exponential", *QUICK).words
     assert "Unfinished" in words
     assert "not simulated, as the run was interrupted" in words
@@ -199,7 +199,7 @@ def test_version(stripesim):
 
 
 def test_an_internal_error_has_a_status_of_its_own(stripesim, monkeypatch):
-    monkeypatch.setattr("stripesim.study.sweep.run_many", lambda *scenarios, **keywords: 1 / 0)
+    monkeypatch.setattr("stripesim.study.sweep.simulate", lambda *arguments: 1 / 0)
     outcome = stripesim("run", "harsh.toml", "--target", "3 nines")
     assert outcome.status == 70
     assert "ZeroDivisionError" in outcome.err

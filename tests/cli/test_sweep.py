@@ -136,11 +136,11 @@ def test_a_scenario_from_a_pipe_serves_every_point(stripesim):
 
 
 def test_an_interrupted_sweep_hands_back_what_it_has(stripesim, monkeypatch):
-    def interrupted(scenarios, run_many=api.run_many, **keywords):
-        first, second = run_many(scenarios[:2], **keywords)
+    def interrupted(run, scenarios, sensitivity):
+        first, second = api.simulate(run, scenarios[:2], sensitivity)
         return [first, replace(second, stopped="interrupted")]
 
-    monkeypatch.setattr("stripesim.study.sweep.run_many", interrupted)
+    monkeypatch.setattr("stripesim.study.sweep.simulate", interrupted)
     words = stripesim("sweep", "harsh.toml", *VARY, *QUICK, "--save", "out.json", "--plot", "out.svg").words
     assert "Unfinished: interrupted with 2 of 4" in words
     frame = package.read_result("out.json")

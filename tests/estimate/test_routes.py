@@ -55,7 +55,7 @@ def test_each_route_has_its_share_and_keeps_it_in_a_file(tmp_path):
     assert list(routes) == ["two disks down after a shock", "two disks down"]
     assert routes["two disks down"].estimate == pytest.approx(overlaps / (overlaps + shocks), abs=0.02)
     assert sum(share.estimate for share in routes.values()) == pytest.approx(1)
-    assert "two disks down after a shock" in str(result)
+    assert "two disks down after a shock" in result._repr_html_()
 
     (path := tmp_path / "result.json").write_text(json.dumps(result.to_dict()))
     assert stripesim.read_result(path).details.routes == routes

@@ -9,6 +9,8 @@ import warnings
 from contextlib import contextmanager
 
 import stripesim
+from stripesim.runs.api import simulate
+from stripesim.runs.run import Run
 
 PATIENCE = 300  # seconds; only a hang takes so long
 
@@ -30,6 +32,10 @@ ENDLESS = {
 def array(base=ARRAY, **overrides):
     with warnings.catch_warnings(action="ignore"):  # some are odd on purpose
         return stripesim.load(base, {key.replace("__", "."): value for key, value in overrides.items()})
+
+
+def run_many(scenarios, **keywords):
+    return simulate(Run(**keywords), scenarios)
 
 
 def digits(result):

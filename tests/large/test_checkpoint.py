@@ -3,12 +3,11 @@ import shutil
 from pathlib import Path
 
 import pytest
-from large.support import ARRAY, array, at_call, ctrl_c, digits, python, wait_until
+from large.support import ARRAY, array, at_call, ctrl_c, digits, python, run_many, wait_until
 
 import stripesim
 from stripesim import ScenarioError, ScenarioWarning
 from stripesim.runs import checkpoint, job, plan
-from stripesim.runs.api import run_many
 from stripesim.runs.run import Run
 
 pytestmark = pytest.mark.filterwarnings("error::stripesim.ScenarioWarning")

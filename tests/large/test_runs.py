@@ -3,11 +3,10 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from large.support import ARRAY, array, python
+from large.support import ARRAY, array, python, run_many
 
 import stripesim
 from stripesim.runs import job
-from stripesim.runs.api import run_many
 from stripesim.runs.plan import Plan
 
 

@@ -5,10 +5,10 @@ import signal
 import threading
 
 import pytest
-from large.support import ARRAY, ENDLESS, array, at_call, ctrl_c, interrupted_in, wait_until
+from large.support import ARRAY, ENDLESS, array, at_call, ctrl_c, interrupted_in, run_many, wait_until
 
 import stripesim
-from stripesim.runs import api, metrics
+from stripesim.runs import metrics
 
 SERIES = [array(layout__disks=disks) for disks in (4, 5, 6)]
 ENGINES = ["numba", "simpy", "literal"]
@@ -41,14 +41,14 @@ def test_ctrl_c_while_compiling(tmp_path):
 def test_ctrl_c_in_the_chain_keeps_the_estimate(monkeypatch, sigint):
     whole, released = stripesim.run(ARRAY, seed=1, precision=0.1), threading.Event()
     monkeypatch.setattr(metrics, "with_reference", lambda result: (sigint(), released.wait()))
-    [result] = api.run_many([ARRAY, ARRAY], seed=1, precision=0.1)
+    [result] = run_many([ARRAY, ARRAY], seed=1, precision=0.1)
     released.set()
     assert (result.stopped, result.markov, result.loss_probability) == ("interrupted", None, whole.loss_probability)
 
 
 def test_a_series_keeps_its_finished_results_and_marks_only_the_last(sigint):
-    whole = api.run_many(SERIES, seed=1, precision=0.1)
-    cut = api.run_many(SERIES, seed=1, precision=0.1, progress=lambda stage, fraction: fraction >= 1 / 3 and sigint())
+    whole = run_many(SERIES, seed=1, precision=0.1)
+    cut = run_many(SERIES, seed=1, precision=0.1, progress=lambda stage, fraction: fraction >= 1 / 3 and sigint())
     assert cut[0] == whole[0]
     assert [(result.stopped, result.seed) for result in cut[1:]] == [("interrupted", whole[1].seed)]
 

@@ -15,7 +15,7 @@ from large.support import at_call, ctrl_c, digits
 import stripesim
 from stripesim import ScenarioError
 from stripesim.cli import main
-from stripesim.report.run_facts import named_causes
+from stripesim.report.causes import named_causes
 from stripesim.runs.answers import answer_of
 from stripesim.runs.composite import plan_for
 from stripesim.runs.options import Options
@@ -128,7 +128,9 @@ def test_a_plan_of_parts_travels_to_another_machine():
 @pytest.mark.parametrize("case", ["special-mirror", "two-down-half-done"])
 def test_a_result_is_saved_read_and_reported(case, tmp_path, capsys):
     saved, page = tmp_path / "run.json", tmp_path / "run.html"
-    assert main(["run", str(CASES / f"{case}.toml"), "--precision", "0.3", "--seed", "1", "--save", str(saved)]) == 0
+    assert (
+        main(["run", str(CASES / f"{case}.toml"), "--precision", "0.3", "--seed", "1", "--save", str(saved), "-v"]) == 0
+    )
     assert "Per failure" in capsys.readouterr().out
     data = json.loads(saved.read_text(), parse_constant=pytest.fail)
     assert digits(stripesim.read_result(saved)) == digits(data)

@@ -12,7 +12,7 @@ import stripesim
 from stripesim.analytic.alarms import with_alarms
 from stripesim.analytic.reference import markov_answer
 from stripesim.estimate.composite import joined
-from stripesim.report.run_facts import named_causes
+from stripesim.report.causes import named_causes
 from stripesim.results.run import Checked
 
 RAID6 = {"mission": "5 y", "layout.code": "6+2", "disk.mttf": "50 y", "rebuild.time": exponential(24)}

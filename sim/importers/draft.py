@@ -20,7 +20,10 @@ _PREAMBLE = (
     "Made by `stripesim import`. Each value names the line of the input that it was read from, "
     "or is a guess that you should check."
 )
-_GUESSED = "Results mark each of these as a guess, until you change its value above."
+_GUESSED = (
+    "This table sets nothing: change or add keys above it. Results mark each of these as a guess for as long as it "
+    "has this value there."
+)
 
 # Notes that concern only this file, and stay comments. Any other bears on the risk, and is shown with each result.
 _ASIDES = {

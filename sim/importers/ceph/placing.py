@@ -12,8 +12,6 @@ from ..paste import Line
 from .settings import Profile, Rule
 from .tree import COMMAND, Osd
 
-_ASK = "Add the output of `ceph osd crush rule dump`."
-
 
 @dataclass(frozen=True)
 class Placing:

@@ -20,10 +20,7 @@ _PREAMBLE = (
     "Made by `stripesim import`. Each value names the line of the input that it was read from, "
     "or is a guess that you should check."
 )
-_GUESSED = (
-    "This table sets nothing: change or add keys above it. Results mark each of these as a guess for as long as it "
-    "has this value there."
-)
+_GUESSED = "This table sets nothing. Results call each key a guess until you change its value below."
 
 # Notes that concern only this file, and stay comments. Any other bears on the risk, and is shown with each result.
 _ASIDES = {
@@ -93,10 +90,11 @@ class Draft:
             *(_comment(f"Note: {note}") for note in notes if note.kind in _ASIDES),
             _entries(tables.pop("")),
             _notes([note for note in notes if note.kind not in _ASIDES]),
-            *(f"[{name}]\n{_entries(keys)}" for name, keys in tables.items()),
-            *(f"[[part]]\n{_entries(keys)}" for keys in self.parts),
+            # Not last, where it would swallow a key that is added at the end.
             f"{_comment(_GUESSED)}[guessed]\n{_guessed(self.keys)}"
             + "".join(_guessed(keys, f"part.{keys['name'].value}.") for keys in self.parts),
+            *(f"[{name}]\n{_entries(keys)}" for name, keys in tables.items()),
+            *(f"[[part]]\n{_entries(keys)}" for keys in self.parts),
         ]
         # In ASCII, the file means the same whatever encoding the shell saves it in.
         return re.sub(r"[^\n -~]", lambda letter: f"\\U{ord(letter[0]):08X}", "\n".join(filter(None, blocks)))

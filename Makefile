@@ -15,7 +15,7 @@ QUICK_TESTS := tests/cli tests/scenario/test_commands.py tests/scenario/test_key
 	tests/field/test_ordinary_files.py tests/analytic/test_analytic_command.py tests/processes/test_trace.py \
 	tests/field/test_parquet.py tests/large/test_adaptive.py
 
-.PHONY: run test verify lowest lowest-kernels lint analysis $(STUDIES)
+.PHONY: run test verify lowest lowest-kernels lint docs analysis $(STUDIES)
 
 run: .venv/installed
 	$(BIN)/stripesim run $(SCENARIO)
@@ -43,6 +43,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/installed
+	$(BIN)/python tests/manual.py
 
 analysis: $(STUDIES)
 

@@ -1,6 +1,6 @@
 """How wrong is a Markov chain when disks age, come in bad batches or fail together?
 
-Prints the tables of docs/ageing.md and draws docs/figures/ageing.png.
+Draws docs/figures/ageing.png and prints its values, for docs/studies.md.
 """
 
 from pathlib import Path

@@ -1,6 +1,6 @@
 """The four papers' results: what each prints, what is exact, and what the simulation gives.
 
-Draws docs/figures/papers-*.png and prints the tables of docs/papers.md.
+Draws docs/figures/papers-*.png and prints their values, for docs/evidence.md.
 """
 
 from pathlib import Path

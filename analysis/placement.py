@@ -1,6 +1,6 @@
 """What do the number of placement groups and a cluster's size do to its risk, and what do the formulas make of it?
 
-Prints the tables of docs/placement.md and draws docs/figures/placement.png.
+Draws docs/figures/placement.png and prints its values, for docs/studies.md.
 """
 
 from pathlib import Path

@@ -1,51 +1,53 @@
-"""Every example in the README and in docs/ runs, in an empty folder for each page."""
+"""The manual's examples run, and what it shows is what the program prints. `make docs` brings it up to date."""
 
 import importlib
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
-from textwrap import dedent
 
 import pytest
+from manual import PAGES, REFERENCE, ROOT, with_real_keys, with_real_outputs
 
 import stripesim
-
-ROOT = Path(__file__).parent.parent
-BLOCK = re.compile(r"^( *)```(python|sh|toml|text \S+)\n(.*?)^\1```$", re.DOTALL | re.MULTILINE)
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+from stripesim.scenario.durations import FORMS
 
 
-def examples(page):
-    return [(language, dedent(code)) for _, language, code in BLOCK.findall(page.read_text(encoding="utf-8"))]
+def read(page):
+    return page.read_text(encoding="utf-8")
 
 
 def name(page):
-    return str(page.relative_to(ROOT))
+    return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
-def test_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    namespace = {"__name__": "__main__"}
-    for language, code in examples(page):
-        if language == "python":
-            exec(compile(code, name(page), "exec"), namespace)
-        elif language == "sh":
-            for line in code.replace("\\\n", " ").splitlines():
-                done = subprocess.run(line, shell=True, capture_output=True, text=True, timeout=600)
-                assert done.returncode == 0, f"{line}\n{done.stdout}{done.stderr}"
-        elif language.startswith("text "):  # a tool's output, under the name of its file
-            Path(language.split()[1]).write_text(code, encoding="utf-8")
-        elif file := re.match(r"# (\S+\.toml)\n", code):
-            Path(file[1]).write_text(code, encoding="utf-8")
-            stripesim.load(file[1])
+@pytest.mark.parametrize("page", [page for page in PAGES if re.search("```(sh|python)", read(page))], ids=name)
+def test_examples_print_what_the_page_shows(page):
+    assert read(page) == with_real_outputs(read(page)), "if the change is meant, run `make docs`"
+
+
+def test_a_changed_digit_is_noticed_and_a_changed_time_is_not():
+    command = "stripesim run home-nas --metric probability --precision 20% --seed 1 --verbose"
+    page = with_real_outputs(f"```sh\n{command}\n```\n\n```text\n```\n")
+    slower = re.sub(r"[\d.]+ s\)", "59 s)", page)
+    wrong = re.sub(r"(\d) to ", lambda digit: f"{(int(digit[1]) + 1) % 10} to ", slower, count=1)
+    assert page != slower != wrong
+    assert with_real_outputs(slower) == slower
+    assert with_real_outputs(wrong) != wrong
+
+
+def test_no_output_is_shown_without_the_example_that_prints_it():
+    with pytest.raises(AssertionError, match="nothing prints this"):
+        with_real_outputs("```sh\nstripesim examples\n```\n\nOr so:\n\n```text\n1e-9\n```\n")
+
+
+def test_the_tables_of_keys_are_those_of_the_schema():
+    assert read(REFERENCE) == with_real_keys(read(REFERENCE)), "run `make docs`"
+
+
+def test_every_distribution_has_a_row():
+    assert [form for form in FORMS if f'\n| `"{form}"` |' not in read(REFERENCE)] == []
 
 
 def prose(page):
-    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    return re.sub(r"```.*?```", "", read(page), flags=re.DOTALL)
 
 
 def exists(path, anchor):
@@ -61,19 +63,15 @@ def test_links_and_pictures_exist(page):
     assert [(file, anchor) for file, anchor in links if not exists(page.parent / file if file else page, anchor)] == []
 
 
-def public_rows(heading):
-    """For each row of a table under "What is public", the names in each of its cells."""
-    section = prose(ROOT / "docs/python.md").split(f"### {heading}\n")[1].split("###")[0]
-    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("| `")]
-    return [[re.findall(r"`(.+?)`", cell) for cell in row] for row in rows]
-
-
-def test_the_page_on_python_lists_the_public_names():
-    assert sorted(name for names, _ in public_rows("The package") for name in names) == sorted(stripesim.__all__)
+def test_the_manual_lists_the_public_names():
+    names = re.search(r"`stripesim.__all__`(.*?)^- ", read(ROOT / "docs/commands.md"), re.DOTALL | re.MULTILINE)[1]
+    assert sorted(re.findall(r"`(\w+)`", names)) == sorted(stripesim.__all__)
 
 
 def test_the_public_formulas_can_be_imported():
-    rows = public_rows("The formulas")
+    section = read(ROOT / "docs/evidence.md").split("### The formulas\n")[1].split("###")[0]
+    rows = re.findall(r"^\| `(\w+)` \|(.*?)\|", section, re.MULTILINE)
     assert rows
-    for (module,), functions in rows:
-        assert all(callable(getattr(importlib.import_module(module), function)) for function in functions)
+    for module, functions in rows:
+        formulas = importlib.import_module(f"stripesim.analytic.{module}")
+        assert all(callable(getattr(formulas, function)) for function in re.findall(r"`(\w+)`", functions))

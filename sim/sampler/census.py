@@ -6,7 +6,6 @@ trial in turn: it splits the classes, and scouts visit all the parts alike. If t
 part that carries risk, the view joins the classes and all is learnt anew.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from .audit import Audit
 from .classes import LAST_STRIKE, Entry
 from .flows import Chain
 from .importance import Importance, blank_importance
-from .rounds import QUOTAS, TRIALS, Findings, Scouting
+from .learning import QUOTAS, TRIALS, Findings, Scouting
 from .scouting import LEAST_CHANCE
 
 _MOST_ADOPTED = 4
@@ -31,10 +30,11 @@ class Trial(NamedTuple):
     parts: Records[Entry]
     chain: Chain | None  # None if the scouts ran out of room or budget, or met no loss, and so can vouch for nothing
 
-    def audit(self, importance: Importance, valued: Callable[[Chain], Chain] = lambda chain: chain) -> Audit:
+    def audit(self, importance: Importance, for_size: float) -> Audit:
+        """See `Chain.by_size`."""
         if self.chain is None:
             return Audit(np.zeros(0), np.zeros(0), is_blind=True)
-        return Audit.of_parts(importance.over(self.parts), valued(self.chain))
+        return Audit.of_parts(importance.over(self.parts), self.chain.by_size(for_size))
 
 
 def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]:
@@ -43,7 +43,7 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
         views = found.importance.views
         others = (view for view in (*scouting.sampler.model.views, LAST_STRIKE) if not views >> view & 1)
         trials = [_try(scouting, found, view) for view in others]
-        audits = {trial.view: trial.audit(found.importance, scouting.insisted_on) for trial in trials}
+        audits = {trial.view: trial.audit(found.importance, scouting.insisted_for_size) for trial in trials}
         losses = found.losses * _wariness(found)
         shortfall, view = max(((audit.shortfall(losses), view) for view, audit in audits.items()), default=(0, 0))
         if shortfall <= 1 or views.bit_count() == _MOST_ADOPTED:

@@ -32,24 +32,19 @@ class Flows:
 
     @classmethod
     def noted(cls, notes: Notes, classes: int, steps: int, paths: int, effort: float) -> "Flows":
-        visits, taken, factor = (
-            columns(notes.visits)[:classes],
-            columns(notes.steps)[1 : steps + 1].copy(),
-            effort / paths,
-        )
+        visits, taken = columns(notes.visits)[:classes], columns(notes.steps)[1 : steps + 1].copy()
+        factor = effort / paths
         taken["weight"] *= factor
         taken["stripes"] *= factor
         families = (visits["dominance"] > 0) / np.maximum(visits["dominance"], 1e-9)
-        trials = columns(notes.trials)[:classes, :-1]
+        exposures = columns(notes.exposures)[:classes, :-1]
         sums = visits["segments"] * factor, visits["main_hours"] * factor
-        return cls(effort, *sums, families, trials["hazard"] * factor, trials["peak"].copy(), taken)
+        return cls(effort, *sums, families, exposures["hazard"] * factor, exposures["peak"].copy(), taken)
 
     def __add__(self, later: "Flows") -> "Flows":
         def padded(sums: Floats) -> Floats:
             """Classes keep their rows, and later rounds may have more."""
-            return np.concatenate(
-                (sums, np.zeros_like(later.hazards if sums.ndim > 1 else later.segments)[len(sums) :])
-            )
+            return np.concatenate((sums, np.zeros((len(later.segments) - len(sums), *sums.shape[1:]))))
 
         segments = padded(self.segments) + later.segments
         rounds = (padded(self.segments), padded(self.families)), (later.segments, later.families)
@@ -70,8 +65,8 @@ class Flows:
 class Chain:
     """Steps lead from a class, by a threat or another event, to a class, the mission's end (-1) or loss (-2).
 
-    Each step to a loss has a *value*: 1, unless the chain was made by `valued`. All chances are weighted by it.
-    Sums and products only, so that tiny chances survive.
+    Each step to a loss has a *value*: 1, unless `by_size` or `doubted` made the chain. All chances are
+    weighted by it. Sums and products only, so that tiny chances survive.
     """
 
     def __init__(self, flows: Flows) -> None:
@@ -114,7 +109,7 @@ class Chain:
         self.risks: Floats = self._taken * self.prospects  # of a loss by way of each step
         self.loss_chance = min(float(self.risks[self.home[self.source]].sum()), 1.0)
 
-    def valued(self, values: Floats) -> "Chain":
+    def _valued(self, values: Floats) -> "Chain":
         chain = copy(self)
         chain._solve(values)
         return chain
@@ -124,9 +119,11 @@ class Chain:
         """That a loss takes."""
         return float(self._taken @ self._stripes / (self._taken @ self._is_loss))
 
-    def by_size(self, share: float = 1.0) -> "Chain":
+    def by_size(self, share: float) -> "Chain":
         """With some share of the values dealt out by the sizes of the losses. Their mean stays 1."""
-        chain = self.valued((1 - share) * self._is_loss + share * self._stripes / self.mean_stripes)
+        if not share:
+            return self
+        chain = self._valued((1 - share) * self._is_loss + share * self._stripes / self.mean_stripes)
         chain.greatest_value = float(chain.values.max())
         return chain
 
@@ -138,7 +135,7 @@ class Chain:
         added = np.maximum(np.minimum(feared, _MINOR) - shares, 0.0)
         doubt = float(added.sum())
         more = added / np.maximum(shares, LEAST_CHANCE) / max(doubt / _MOST_ADDED, 1.0)
-        return self.valued(self.values * (1 + more[self.source])), doubt
+        return self._valued(self.values * (1 + more[self.source])), doubt
 
 
 def _settled(inflow: Floats, links: Floats, origins: NDArray[Any], ends: NDArray[Any]) -> Floats:

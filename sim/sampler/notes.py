@@ -20,8 +20,8 @@ class Visits:
     main_hours: float
 
 
-class Trials:
-    """Of a threat in a class, or of all other events there."""
+class Exposure:
+    """Of a class to one threat, or to all other events."""
 
     hazard: float
     peak: float  # the most of it in one segment, not weighted
@@ -39,9 +39,11 @@ class Step:
 
 class Notes(NamedTuple):
     visits: Records[Visits]
-    trials: Records[Trials]  # by class and threat, with a last column for all other events
+    exposures: Records[Exposure]  # by class and threat, with a last column for all other events
     steps: Records[Step]
 
 
 def blank_notes(classes: int, threats: int) -> Notes:
-    return Notes(zeros(Visits, classes), zeros(Trials, classes, threats + 1), zeros(Step, _STEPS_FOR_A_CLASS * classes))
+    return Notes(
+        zeros(Visits, classes), zeros(Exposure, classes, threats + 1), zeros(Step, _STEPS_FOR_A_CLASS * classes)
+    )

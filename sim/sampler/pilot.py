@@ -11,12 +11,10 @@ import numpy as np
 
 from ..rules.sample import Sample, StopFlag
 from .audit import Audit
-from .census import refined
+from .census import Trial, refined
 from .engine import Played, Sampler
-from .flows import Chain
 from .importance import Importance, blank_importance
-from .learning import learn
-from .rounds import FIRST_BRANCHING, MAIN_WORK, MOST_LOSSES, Findings, Scouting
+from .learning import FIRST_BRANCHING, MAIN_WORK, MOST_LOSSES, Findings, Scouting, learn
 
 _FIRST_PATHS = 8
 _PLAIN_WORK = 2_000
@@ -65,19 +63,30 @@ def _try_rare(scouting: Scouting, plain: Pilot, forced: bool) -> Pilot:
         return plain
     rare, pays = _tuned(scouting, found)
     if not (forced or pays):
-        unweighted = blank_importance(0, scouting.sampler.model.threats)
-        size_audit = scouting.size_audit(unweighted, found)
+        size_audit = _size_audit(blank_importance(0, scouting.sampler.model.threats), found, [], scouting.most_stripes)
         if size_audit is None or size_audit.shortfall(found.last.loss_chance) <= 1:
             return plain._replace(size_audit=size_audit)
     finer, trials = refined(scouting, found)
     if finer is not found:
         rare, _ = _tuned(scouting, finer)
-    importance = rare.importance
-    assert importance
-    audit = replace(scouting.audit(importance, finer), finer=tuple(trial.audit(importance) for trial in trials))
-    if size_audit := scouting.size_audit(importance, finer):
-        size_audit = replace(size_audit, finer=tuple(trial.audit(importance, Chain.by_size) for trial in trials))
-    return rare._replace(audit=audit, size_audit=size_audit)
+    assert rare.importance
+    size_audit = _size_audit(rare.importance, finer, trials, scouting.most_stripes)
+    return rare._replace(audit=_audit(rare.importance, finer, trials), size_audit=size_audit)
+
+
+def _audit(importance: Importance, found: Findings, trials: list[Trial]) -> Audit:
+    """For the chance of a loss."""
+    audit, finer = Audit.of(importance, found.last), tuple(trial.audit(importance, for_size=0) for trial in trials)
+    return replace(audit, scouted_mean=found.round.chance, is_blind=found.round.is_blind, finer=finer)
+
+
+def _size_audit(importance: Importance, found: Findings, trials: list[Trial], most_stripes: float) -> Audit | None:
+    """For the stripes that a mission loses on average."""
+    if not most_stripes:
+        return None
+    audit = Audit.of(importance, found.last.by_size(1), most_stripes / found.last.mean_stripes)
+    finer = tuple(trial.audit(importance, for_size=1) for trial in trials)
+    return replace(audit, scouted_mean=found.round.stake * most_stripes, is_blind=found.round.is_blind, finer=finer)
 
 
 def _tuned(scouting: Scouting, found: Findings) -> tuple[Pilot, bool]:

@@ -33,10 +33,10 @@ def scouts_inverse_weight(tallies: Tallies, kind: int, wanted: float) -> float:
 @inner
 def scouts_forcing(tallies: Tallies, branch: Branch, hazard: float) -> float:
     """Note the hazard of the branch's present threat in its segment, and say how hard to force it."""
-    trials, own = tallies.notes.trials[branch.kind, branch.threat], branch.inverse_weight
-    trials.hazard, trials.peak = trials.hazard + hazard / own, max(trials.peak, hazard)
+    exposure, own = tallies.notes.exposures[branch.kind, branch.threat], branch.inverse_weight
+    exposure.hazard, exposure.peak = exposure.hazard + hazard / own, max(exposure.peak, hazard)
     return (
-        max(_inverse_weight(tallies, trials.hazard, own * (1 + branch.forcing)) / own - 1, 0.0) if hazard > 0 else 0.0
+        max(_inverse_weight(tallies, exposure.hazard, own * (1 + branch.forcing)) / own - 1, 0.0) if hazard > 0 else 0.0
     )
 
 
@@ -69,15 +69,15 @@ def note_step(tallies: Tallies, branch: Branch, source: int, lost: bool) -> None
     stripes = tallies.losses[run.losses].stripes if lost else 0.0
     run.lost += weight * lost
     run.stake += weight * (stripes / run.most_stripes if run.most_stripes else lost)
-    trials, target = tallies.notes.trials[source, branch.culprit], LOSS_OUTCOME if lost else branch.kind
-    place = trials.last_step
+    exposure, target = tallies.notes.exposures[source, branch.culprit], LOSS_OUTCOME if lost else branch.kind
+    place = exposure.last_step
     while place and steps[place].target != target:
         place = steps[place].earlier
     if not place and run.steps + 1 < len(steps):
         run.steps = place = run.steps + 1
         step = steps[place]
-        step.source, step.threat, step.target, step.earlier = source, branch.culprit, target, trials.last_step
-        trials.last_step = place
+        step.source, step.threat, step.target, step.earlier = source, branch.culprit, target, exposure.last_step
+        exposure.last_step = place
     steps[place].weight += weight
     steps[place].stripes += weight * stripes
     run.is_cramped |= not place

@@ -9,7 +9,7 @@ from sampler.birth_and_death import BirthAndDeath, Counter
 
 from stripesim.estimate.weighting import Weighting
 from stripesim.rules.records import NONE
-from stripesim.sampler import census, learning, pilot, rounds
+from stripesim.sampler import census, learning, pilot
 from stripesim.sampler.classes import TRIAL_BITS, fold
 from stripesim.sampler.engine import Sampler
 from stripesim.sampler.sums import Sums, power_sums
@@ -21,13 +21,13 @@ TWO_ROUTES = BirthAndDeath(1000, Counter(birth=1e-3, death=0.45, limit=4), Count
 
 def blind(monkeypatch, lessons):
     """The first so many importance functions take the second counter to be harmless, and never force it."""
-    learnt = []
+    learnt, sighted = [], learning.learn
 
     def code_of(*counts):
         return reduce(fold, counts, 0) << TRIAL_BITS
 
     def learn(chain, earlier, *efforts, **limits):
-        importance = learning.learn(chain, earlier, *efforts, **limits)
+        importance = sighted(chain, earlier, *efforts, **limits)
         learnt.append(importance)
         if len(learnt) <= lessons:
             rows = dict(zip(earlier.classes["code"].tolist(), earlier.classes["row"].tolist(), strict=True))
@@ -38,7 +38,7 @@ def blind(monkeypatch, lessons):
         return importance
 
     monkeypatch.setattr(pilot, "learn", learn)
-    monkeypatch.setattr(rounds, "learn", learn)
+    monkeypatch.setattr(learning, "learn", learn)
     monkeypatch.setattr(pilot, "refined", lambda scouting, found: (found, []))
 
 
@@ -94,13 +94,13 @@ def test_a_view_that_matters_but_cannot_be_adopted_fails_the_audit(monkeypatch, 
 
 @pytest.mark.parametrize("fault", [{"chance": 0.0}, {"is_whole": False}, {"is_blind": True}])
 def test_a_trial_that_shows_nothing_fails_the_audit(monkeypatch, fault):
-    play = rounds.Scouting.round
+    play = learning.Scouting.round
 
     def spoilt(scouting, importance, quota, pairs, stake, on_trial=NONE):
         found = play(scouting, importance, quota, pairs, stake, on_trial)
         return found._replace(**fault) if on_trial == 1 else found
 
-    monkeypatch.setattr(rounds.Scouting, "round", spoilt)
+    monkeypatch.setattr(learning.Scouting, "round", spoilt)
     tally, weighting, errors = without_second_counter(0)
     assert errors < -10
     assert not weighting.passes_audit(tally)

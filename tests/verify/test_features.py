@@ -65,7 +65,7 @@ OF_CLUSTERS = {
     "delayed": (None, FOUR_HOSTS | {"rebuild.delay": "2 days", "rebuild.time": "1 min"}),
     "groups": ("rare-clusters/small-shards", {}),
     "running": ("rare-clusters/ceph-3x", {}),
-    "blow": ("rare-clusters/small-shards", {}),
+    "losing": ("rare-clusters/small-shards", {}),
 }
 KINDS = {"array": (arrays.Features, OF_ARRAYS), "cluster": (clusters.Features, OF_CLUSTERS)}
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..notes import Note
 from ..rules.laws import FORGOTTEN, longest
 from ..rules.memory import risky_tail
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut, tabulation, that_matter
 from ..rules.unevenness import Unevenness, cover_variance
-from ..rules.unforced import CROWDING, Route, chance_of_one_more, early_rebuilds
+from ..rules.unforced import Route, chance_of_one_more, early_rebuilds
 from ..sampler.engine import Sampler
 from ..scenario.arrays.model import ArrayScenario, Layout, Rebuild
 from ..scenario.distributions import ENDLESS, Exponential, Fixed
@@ -138,7 +139,7 @@ class ArraySimulator:
         if not layout.declustered or scenario.stripes > FEW_STRIPES or shared < 2:
             return ()
         sets = scenario.stripes * math.comb(layout.width, shared) * math.comb(marked, shared)
-        return (Route(1.0, min(sets / math.comb(layout.disks, shared), 1.0), CROWDING),)
+        return (Route(1.0, min(sets / math.comb(layout.disks, shared), 1.0), Note("crowded stripe")),)
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> ArrayModel:
         return ArrayModel(self.scenario, horizon, counted_from)

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..rules.laws import age_at, pack
+from ..rules.laws import pack
 from ..rules.records import Floats
 from ..rules.shortcuts import peak_chance
+from ..rules.tails import hours_at
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import LEVELS, Level
 from ..wording import HOURS_PER_YEAR
@@ -78,7 +79,7 @@ def most_lost_at_once(scenario: ClusterScenario) -> float:
 def replacement_hours(scenario: ClusterScenario, level: Level, step: float) -> tuple[Floats, Floats]:
     """Waits at even steps of the cumulative hazard, none longer than the mission, and their weights."""
     law, hazards = pack(scenario.replacement(level)), np.arange(step / 2, 30, step)
-    return np.minimum([age_at(law, 0, hazard) for hazard in hazards], scenario.mission), np.exp(-hazards)
+    return hours_at(law, hazards, scenario.mission), np.exp(-hazards)
 
 
 def share_down(scenario: ClusterScenario, level: Level) -> float:

@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from ..results.run import Checked, Details, Estimate
-from ..rules.sample import CAUSES, NEW_UNBE, NO_ROUTE, OLD_UNBE, PATH, Sample
+from ..rules.records import fields_of
+from ..rules.sample import CAUSES, NEW_UNBE, NO_ROUTE, OLD_UNBE, Sample
+from ..rules.tallies import path_of, tallies_of
 from ..sampler.sums import LANES, Indices, Sums, by_lane, deal
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
@@ -15,12 +17,10 @@ from .intervals import around, jackknife, least_error, unseen_count, wilson
 
 _STEPS = 20  # of the loss curve
 
-# Columns: the fields of a path, the count of paths, losses by kind of UNBE, by step and cause, and their size by step.
-_HOURS, _DEGRADED, _UNAVAILABLE, _FAILURES, _REPLACEMENTS, _WAITS = range(6)
-_PATHS = len(PATH.names or ())
-_UNBES = _PATHS + 1
-_LOSSES = _UNBES + 3
+# Columns: the count of paths, losses by kind of UNBE, by step and cause, their size by step, and the fields of a path.
+_PATHS, _UNBES, _LOSSES = 0, 1, 4
 _SIZES = _LOSSES + _STEPS * len(CAUSES)
+_FIELDS = _SIZES + _STEPS
 
 
 def mission_columns(sample: Sample, first_path: int, mission: float) -> Floats:
@@ -28,11 +28,11 @@ def mission_columns(sample: Sample, first_path: int, mission: float) -> Floats:
     numbers, weights = losses["path"] + first_path, losses["weight"]
     steps = _steps(losses["time"], mission)
     columns = (
-        deal(paths.view(float).reshape(len(paths), -1), first_path),
         deal(np.ones((len(paths), 1)), first_path),
         by_lane(numbers, losses["unbe"], weights, _LOSSES - _UNBES),
         by_lane(numbers, steps * len(CAUSES) + losses["cause"], weights, _SIZES - _LOSSES),
         by_lane(numbers, steps, weights * losses["stripes"], _STEPS),
+        deal(paths.view(float).reshape(len(paths), -1), first_path),
     )
     return np.hstack(columns)
 
@@ -72,7 +72,7 @@ def _first_loss(copies: int, sums: Floats) -> Floats:
     """The chance of a first loss by each cause, and its expected stripes. Early losses hide later ones."""
     by_cause = _by_step(sums)
     is_first = np.nan_to_num(np.diff(_curve(copies, sums), axis=1, prepend=0.0) / by_cause.sum(axis=2))
-    amounts = np.dstack((by_cause, sums[:, _SIZES:] / sums[:, _PATHS, None]))
+    amounts = np.dstack((by_cause, sums[:, _SIZES:_FIELDS] / sums[:, _PATHS, None]))
     return np.asarray((amounts * is_first[:, :, None]).sum(axis=1))
 
 
@@ -81,20 +81,25 @@ def _given_loss(copies: int, sums: Floats) -> Floats:
     return np.asarray(first / first[:, :-1].sum(axis=1, keepdims=True))
 
 
-def _unbes(sums: Floats) -> Floats:
+def _ratio(above: int, below: int, sums: Floats) -> Floats:
+    return sums[:, above, None] / sums[:, below, None]
+
+
+def _unbes(failures: int, sums: Floats) -> Floats:
     old, new = sums[:, _UNBES + OLD_UNBE], sums[:, _UNBES + NEW_UNBE]
-    return np.column_stack((old + new, old, new)) / sums[:, _FAILURES, None]
+    return np.column_stack((old + new, old, new)) / sums[:, failures, None]
 
 
 def summarise(
-    scenario: Scenario, copies: int, tally: Sums, confidence: float, described_route: Callable[[int], str]
+    scenario: Scenario, copies: int, summed: Sums, confidence: float, described_route: Callable[[int], str]
 ) -> Details:
     unseen = unseen_count(confidence)
+    column = {name: _FIELDS + place for place, name in enumerate(fields_of(path_of(scenario.kind)))}
 
     def estimates(
         statistic: "partial[Floats]", samples: float, most: float, if_unseen: float | None, least: float | Floats = 0.0
     ) -> list[Estimate]:
-        values, errors, freedom = jackknife(statistic, tally.lanes)
+        values, errors, freedom = jackknife(statistic, summed.lanes)
         found = []
         for value, error in zip(np.minimum(values, most).tolist(), np.maximum(errors, least).tolist(), strict=True):
             if value > 0:
@@ -104,62 +109,68 @@ def summarise(
                 found.append(Estimate(0.0, None, None if if_unseen is None else min(if_unseen, most)))
         return found
 
-    def per_hour(column: int, factor: float, most: float, possible: bool) -> Estimate:
+    def per_hour(name: str, factor: float, most: float, possible: bool = True) -> Estimate:
         if not possible:
             return Estimate(0.0, 0.0, 0.0)
-        rate = partial(lambda sums: np.nan_to_num(sums[:, column, None] / sums[:, _HOURS, None], posinf=0.0) * factor)
-        return estimates(rate, tally.paths, most, unseen / tally.paths * (1 if most == 1 else copies))[0]
+        rate = partial(lambda sums: np.nan_to_num(_ratio(column[name], column["hours"], sums), posinf=0.0) * factor)
+        return estimates(rate, summed.paths, most, unseen / summed.paths * (1 if most == 1 else copies))[0]
 
-    [length] = estimates(
-        partial(lambda sums: sums[:, _HOURS, None] / sums[:, _PATHS, None]), tally.paths, math.inf, 0.0
-    )
-    losses = tally.effective_samples
+    [length] = estimates(partial(_ratio, column["hours"], _PATHS), summed.paths, math.inf, 0.0)
+    losses = summed.effective_samples
     hours = ((length.estimate or 0.0) if scenario.until_healthy else scenario.mission) * copies
     *shares, stripes = estimates(partial(_given_loss, copies), losses, math.inf, None)
-    floors = least_error(_curve(1, tally.lanes.sum(axis=0, keepdims=True))[0], tally.paths)
+    floors = least_error(_curve(1, summed.lanes.sum(axis=0, keepdims=True))[0], summed.paths)
     expected_stripes = estimates(partial(_first_loss, copies), losses, math.inf, None, floors[-1])[-1]
     # Where nothing was seen, no more can have been missed than a few losses of the mean weight.
-    weight = float(tally.lanes[:, _LOSSES:_SIZES].sum() / tally.losses) if tally.losses else 1.0
-    curve = estimates(partial(_curve, copies), losses, 1.0, unseen * weight * copies / tally.paths, floors)
-    unbes = estimates(
-        partial(_unbes), losses, 1.0, unseen * weight / max(float(tally.lanes[:, _FAILURES].sum()), 1e-300)
-    )
+    weight = float(summed.lanes[:, _LOSSES:_SIZES].sum() / summed.losses) if summed.losses else 1.0
+    curve = estimates(partial(_curve, copies), losses, 1.0, unseen * weight * copies / summed.paths, floors)
+    failures = max(float(summed.lanes[:, column["failures"]].sum()), 1e-300)
+    unbes = estimates(partial(_unbes, column["failures"]), losses, 1.0, unseen * weight / failures)
     curve = [] if scenario.until_healthy else curve
     stripe_bytes, usable = scenario.stripe_bytes, scenario.usable_bytes
-    unavailability = per_hour(_UNAVAILABLE, 1.0, 1.0, scenario.can_be_unavailable)
+    unavailability = per_hour("unavailable_hours", 1.0, 1.0, scenario.can_be_unavailable)
     if scenario.can_be_unavailable and scenario.kind == "cluster":  # whose outages are left to their own metric
         unavailability = Estimate(None, None, None)
+    is_possible = {"replacements": scenario.replaces_disks, "waits": scenario.has_spare_pool}
+    tallies = {
+        name: per_hour(name, copies / scenario.degrading_parts, 1.0)
+        if declared.is_time
+        else per_hour(name, hours, math.inf, is_possible.get(name, True))
+        for name, declared in tallies_of(path_of(scenario.kind)).items()
+        if declared.is_estimated
+    }
     return Details(
         causes={
-            cause: _with_counting_error(share.estimate, share, tally.losses, confidence)
+            cause: _with_counting_error(share.estimate, share, summed.losses, confidence)
             for cause, share in zip(CAUSES, shares, strict=True)
             if share.estimate
         },
         loss_curve={scenario.mission * (step + 1) / _STEPS: point for step, point in enumerate(curve)},
-        bytes_lost=_times(stripes, stripe_bytes) if usable and tally.losses else None,
-        nomdl=_times(expected_stripes, stripe_bytes / usable * 1e12) if usable and tally.losses else None,
-        degraded_fraction=per_hour(_DEGRADED, copies / scenario.degrading_parts, 1.0, True),
+        bytes_lost=_times(stripes, stripe_bytes) if usable and summed.losses else None,
+        nomdl=_times(expected_stripes, stripe_bytes / usable * 1e12) if usable and summed.losses else None,
+        degraded_fraction=tallies.pop("degraded_hours"),
         unavailability=Checked.of(unavailability, not scenario.can_be_unavailable),
-        disks_replaced=per_hour(_REPLACEMENTS, hours, math.inf, scenario.replaces_disks),
-        spare_waits=per_hour(_WAITS, hours, math.inf, scenario.has_spare_pool),
+        disks_replaced=tallies.pop("replacements"),
+        spare_waits=tallies.pop("waits"),
         rebuild_unbe=dict(zip(("total", "old", "new"), unbes, strict=True)) if scenario.errors.per_unit_write else None,
-        routes={described_route(route): share for route, share in _route_shares(copies, tally, confidence)},
+        routes={described_route(route): share for route, share in _route_shares(copies, summed, confidence)},
         mission_hours=length if scenario.until_healthy else None,
+        tallies=tallies,
     )
 
 
-def _route_shares(copies: int, tally: Sums, confidence: float) -> list[tuple[int, Estimate]]:
+def _route_shares(copies: int, summed: Sums, confidence: float) -> list[tuple[int, Estimate]]:
     """The largest first."""
-    if not tally.routes:
+    if not summed.routes:
         return []
-    by_lane, by_step = np.split(np.array(list(tally.routes.values())), [LANES], axis=1)
-    chances = by_step.sum(axis=0) / tally.paths
+    by_lane, by_step = np.split(np.array(list(summed.routes.values())), [LANES], axis=1)
+    chances = by_step.sum(axis=0) / summed.paths
     firsts = by_step @ (np.diff(any_copy(chances.cumsum(), copies), prepend=0.0) / np.maximum(chances, 1e-300))
     _, errors, freedom = jackknife(lambda sums: sums / sums.sum(axis=1, keepdims=True), by_lane.T)
     shares = []
-    for route, value, error in zip(tally.routes, (firsts / firsts.sum()).tolist(), errors.tolist(), strict=True):
-        rough = Estimate(value, *around(value, error, tally.effective_samples, freedom, confidence))
-        shares.append((route, _with_counting_error(value, rough, tally.losses, confidence)))
+    for route, value, error in zip(summed.routes, (firsts / firsts.sum()).tolist(), errors.tolist(), strict=True):
+        rough = Estimate(value, *around(value, error, summed.effective_samples, freedom, confidence))
+        shares.append((route, _with_counting_error(value, rough, summed.losses, confidence)))
     return sorted(shares, key=lambda pair: -(pair[1].estimate or 0))
 
 

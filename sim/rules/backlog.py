@@ -4,7 +4,8 @@ Every failure moves it, so it shows with little noise whether a system has settl
 """
 
 from .jit import inner
-from .sample import Path
+from .kernels import Times
+from .tallies import StoragePath
 
 
 @inner
@@ -15,8 +16,8 @@ def late_halves(counted_from: float, horizon: float) -> tuple[float, float, floa
 
 
 @inner
-def tally_backlog(path: Path, backlog: float, now: float, hours: float, counted_from: float, horizon: float) -> None:
+def tally_backlog(path: StoragePath, times: Times, backlog: float, now: float, hours: float) -> None:
     """Add a backlog that lasts for some hours to its integrals over those spans."""
-    start, middle, _ = late_halves(counted_from, horizon)
+    start, middle, _ = late_halves(times.counted_from, times.horizon)
     path.backlog_before += backlog * max(min(now + hours, middle) - max(now, start), 0.0)
     path.backlog_after += backlog * max(now + hours - max(now, middle), 0.0)

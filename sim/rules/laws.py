@@ -10,12 +10,12 @@ from functools import lru_cache
 import numpy as np
 
 from ..scenario.distributions import Distribution, Exponential, Fixed, Floats, Weibull
-from .jit import entry
+from .jit import entry, inner
 
 FIXED, EXPONENTIAL, WEIBULL, TABLE = range(4)
 
 FORGOTTEN = 12.0  # a cumulative hazard, or a number of e-foldings, that leaves only a trace
-_CERTAIN = 700.0  # an H at which survival is as good as zero
+CERTAIN = 700.0  # an H at which survival is as good as zero
 _UNREACHED = 60.0  # an H that no draw reaches, so that the table may be coarse beyond it
 _NEGLIGIBLE = 1e-30
 _MOST_KNOTS = 200_000
@@ -66,6 +66,22 @@ def _interpolate(laws: Floats, xs: int, ys: int, knots: int, x: float) -> float:
     return float(laws[ys + low] + (laws[ys + high] - laws[ys + low]) * ((x - laws[xs + low]) / run))
 
 
+@inner
+def wear_between(laws: Floats, at: int, born: float, start: float, end: float) -> float:
+    """The hazard that a part meets between two times."""
+    return hazard_by(laws, at, end - born) - hazard_by(laws, at, start - born)
+
+
+@inner
+def worn_at(laws: Floats, at: int, born: float, start: float, end: float, wear: float) -> float:
+    """When the part has met so much of that hazard."""
+    return min(max(born + age_at(laws, at, hazard_by(laws, at, start - born) + wear), start), end)
+
+
+def capped_hazard(distribution: Distribution, ages: Floats) -> Floats:
+    return np.nan_to_num(distribution.cumulative_hazard(ages), nan=CERTAIN).clip(0.0, CERTAIN)
+
+
 @lru_cache(maxsize=64)
 def pack(distribution: Distribution) -> Floats:
     """The law of a distribution, at index 0."""
@@ -92,18 +108,14 @@ def pack_life(lifetime: Distribution, age: float = 0.0) -> Floats:
 
 def _tabulate(distribution: Distribution, jump_width: float, age: float = 0.0) -> Floats:
     """Halve the cells until the hazard varies by under 2% in each, and H is right to 5e-5."""
-
-    def hazard(ages: Floats) -> Floats:
-        return np.nan_to_num(distribution.cumulative_hazard(ages), nan=_CERTAIN).clip(0.0, _CERTAIN)
-
     corners = np.array(distribution.corners, dtype=float)
     before_jumps = np.nextafter(corners * (1 - jump_width), 0) if distribution.has_atoms else corners
     after_start = age * (1 + np.r_[0.0, np.geomspace(1e-6, 1.0, 100)])
     ages = np.unique(np.concatenate(([0.0], np.geomspace(1e-12, 1e24, 241), corners, before_jumps, after_start)))
-    at_knots, cells = hazard(ages), np.arange(len(ages) - 1)
+    at_knots, cells = capped_hazard(distribution, ages), np.arange(len(ages) - 1)
     while len(cells) and len(ages) < _MOST_KNOTS + 8 * len(corners):
         start, end, low, high = ages[cells], ages[cells + 1], at_knots[cells], at_knots[cells + 1]
-        at_middles = hazard((start + end) / 2)
+        at_middles = capped_hazard(distribution, (start + end) / 2)
         allowed = np.minimum(2e-3 * (high - low), 5e-5 * high) + 1e-9 * high + _NEGLIGIBLE
         coarse = (
             (abs(at_middles - (low + high) / 2) > allowed)
@@ -115,7 +127,7 @@ def _tabulate(distribution: Distribution, jump_width: float, age: float = 0.0) -
         at_knots = np.insert(at_knots, cells + 1, at_middles[coarse])
         cells = np.add.outer(cells + np.arange(len(cells)), [0, 1]).ravel()  # both halves, where they now stand
     at_knots = np.maximum.accumulate(at_knots)
-    used = min(int(np.searchsorted(at_knots, _CERTAIN)) + 1, len(ages))
+    used = min(int(np.searchsorted(at_knots, CERTAIN)) + 1, len(ages))
     # The leading zeros keep a chance of exactly no time, which H(0) > 0 stands for.
     return np.concatenate(([TABLE, used + 1, 0.0], ages[:used], [0.0], at_knots[:used]))
 

@@ -8,10 +8,15 @@ import numpy as np
 from ..errors import ScenarioError
 from ..scenario.model import Scenario
 from .clock import Bell, Clock, Process, Rank, Stopwatch
-from .sample import LOSS, NO_ROUTE, NO_UNBE, PATH, Sample
+from .records import columns, zeros
+from .sample import LOSS, NO_ROUTE, NO_UNBE, Sample
+from .tallies import StoragePath, tallies_of, totals_of
 
 # A process of the user's own, which takes the system of the mission.
 Actor = Callable[[Any], Process]
+
+Totals = Any  # a named tuple, whose fields depend on the model: see `totals_of`
+Tally = totals_of(StoragePath)
 
 
 class Event(NamedTuple):
@@ -23,25 +28,10 @@ class Event(NamedTuple):
     note: str = ""
 
 
-class Tally(NamedTuple):
-    """A row of `PATH`, without the backlog."""
-
-    hours: float
-    degraded_hours: float
-    unavailable_hours: float
-    failures: int
-    replacements: int
-    waits: int
-    interruptions: int
-    outage_hours: float
-    shortage_hours: float
-    lone_failures: int
-
-
 class Outcome(NamedTuple):
     """How a mission ended. Without a loss there is no cause."""
 
-    tally: Tally
+    tally: Totals
     cause: int | None = None
     stripes: float = 0.0
     unbe: int = NO_UNBE
@@ -49,13 +39,15 @@ class Outcome(NamedTuple):
 
 
 class Logbook:
-    def __init__(self, env: Clock, listener: Callable[[Event], None] | None) -> None:
+    """A model's processes add to `counts` and run `stopwatches`, by the names of its tallies."""
+
+    def __init__(self, env: Clock, listener: Callable[[Event], None] | None, path: type) -> None:
         self._env = env
         self._listener = listener
-        self.degraded = Stopwatch(env)
-        self.unavailable = Stopwatch(env)
-        self.by_outages, self.by_shortage = Stopwatch(env), Stopwatch(env)
-        self.failures = self.replacements = self.waits = self.interruptions = self.lone_failures = 0
+        self._totals, tallies = totals_of(path), tallies_of(path).items()
+        self.counts = {name: 0 for name, tally in tallies if not tally.is_time}
+        self.stopwatches = {name: Stopwatch(env) for name, tally in tallies if tally.is_time}
+        self.degraded, self.unavailable = self.stopwatches["degraded_hours"], self.stopwatches["unavailable_hours"]
         self.healed = Bell(env)  # rings when nothing is degraded any more
         self.outcome: Outcome | None = None
 
@@ -65,10 +57,9 @@ class Logbook:
         if self._listener and not (self.outcome or self._env.stop[0]):
             self._listener(Event(self._env.now, event, group, slot, stripe, note))
 
-    def tally(self) -> Tally:
-        hours = self._env.now, self.degraded.hours, self.unavailable.hours
-        counts = self.failures, self.replacements, self.waits, self.interruptions
-        return Tally(*hours, *counts, self.by_outages.hours, self.by_shortage.hours, self.lone_failures)
+    def tally(self) -> Totals:
+        hours = {name: stopwatch.hours for name, stopwatch in self.stopwatches.items()}
+        return self._totals(hours=self._env.now, **hours, **self.counts)
 
     def count_degraded(self, change: int) -> None:
         self.degraded.add(change)
@@ -78,11 +69,11 @@ class Logbook:
     def last_out(self, scenario: Scenario, horizon: float) -> Process:
         """Wait for the mission's end."""
         env = self._env
-        yield env.after(scenario.start.others_heal if scenario.until_healthy else horizon, Rank.END)
+        yield env.after(scenario.ends_from if scenario.until_healthy else horizon, Rank.END)
         while scenario.until_healthy and self.degraded.running and env.now < horizon:
             yield self.healed.wait(horizon - env.now, Rank.END)
 
-    def survive(self, tally: Tally) -> None:
+    def survive(self, tally: Totals) -> None:
         self.log("mission ends", note="no data lost")
         self.outcome = Outcome(tally)
 
@@ -105,14 +96,16 @@ def start_actors(env: Clock, actors: Iterable[Actor], system: object) -> None:
         env.process(process)
 
 
-def sample_of(outcomes: Iterable[Outcome | None]) -> Sample | None:
+def sample_of(outcomes: Iterable[Outcome | None], path: type) -> Sample | None:
     """None if a mission was stopped."""
     tallies, losses = [], []
-    for path, outcome in enumerate(outcomes):
+    for number, outcome in enumerate(outcomes):
         if outcome is None:
             return None
-        tallies.append((*outcome.tally, 0.0, 0.0))
+        tallies.append(outcome.tally)
         if outcome.cause is not None:
             harm = outcome.stripes, outcome.cause, outcome.unbe
-            losses.append((path, outcome.tally.hours, 1.0, *harm, NO_ROUTE, outcome.after_lone_failure))
-    return Sample(np.array(tallies, PATH), np.array(losses, LOSS))
+            losses.append((number, outcome.tally.hours, 1.0, *harm, NO_ROUTE, outcome.after_lone_failure))
+    paths = columns(zeros(path, len(tallies)))
+    paths[list(totals_of(path)._fields)] = tallies
+    return Sample(paths, np.array(losses, LOSS))

@@ -8,6 +8,7 @@ import numpy as np
 from ..scenario.distributions import Exponential
 from ..scenario.model import Scenario
 from .jit import inner
+from .laws import capped_hazard
 from .records import Records
 
 SPANS = 4
@@ -20,7 +21,7 @@ def infancy(scenario: Scenario, usual_rate: float, repair_hours: float, horizon:
     """The age up to which a new disk may be likelier to fail than all the rest of its group, or 0."""
     lives = scenario.lifetimes.values()
     ages = np.unique(np.r_[np.geomspace(1e-3, max(horizon, 1.0), 400), [age for law in lives for age in law.corners]])
-    wear = sum(np.nan_to_num(law.cumulative_hazard(ages), nan=700.0).clip(0.0, 700.0) for law in lives)
+    wear = sum(capped_hazard(law, ages) for law in lives)
     excess = -np.expm1(-wear) - usual_rate * ages
     end = int(excess.argmax())
     return float(ages[end]) if excess[end] > _FRAIL and ages[end] > repair_hours else 0.0

@@ -154,3 +154,18 @@ register_model(_Reference)(_Pointer)
 infer_getattr(_Attributes)
 lower_getattr_generic(_Reference)(_load_field)
 by_reference = cast(Callable[[Fields], Fields], intrinsic(_by_reference))
+
+
+def _floats_in(typing_context: Any, record: Any) -> Any:
+    """A record that holds only floats, as a pointer to the first and their number."""
+    pointer = types.CPointer(types.float64)
+    pair = types.Tuple((pointer, types.intp))
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        first = builder.bitcast(values[0], context.get_value_type(pointer))
+        return context.make_tuple(builder, pair, (first, context.get_constant(types.intp, record.size // 8)))
+
+    return pair(record), lower
+
+
+floats_in = cast(Callable[[object], tuple[list[float], int]], intrinsic(_floats_in))

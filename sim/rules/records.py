@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Annotated, Any, Protocol, Self, TypeVar, cast, get_args, get_origin, overload
+from typing import Annotated, Any, Protocol, Self, TypeVar, cast, get_args, get_origin, get_type_hints, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,14 +25,19 @@ class Records(Protocol[Record]):
     def __len__(self) -> int: ...
 
 
+def fields_of(kind: type) -> dict[str, Any]:
+    """Their annotations by name, with those of its bases first."""
+    return get_type_hints(kind, include_extras=True)
+
+
 @cache
 def dtype_of(kind: Any) -> np.dtype[Any]:
     if get_origin(kind) is Annotated:
-        array, length = get_args(kind)
-        return np.dtype((dtype_of(*get_args(array)), length))
+        field, mark = get_args(kind)
+        return np.dtype((dtype_of(*get_args(field)), mark)) if get_origin(field) is Records else dtype_of(field)
     if kind in (int, float, bool):
         return np.dtype({int: np.int64, float: np.float64, bool: np.bool_}[kind])
-    fields = [(name, dtype_of(field)) for name, field in kind.__annotations__.items()]
+    fields = [(name, dtype_of(field)) for name, field in fields_of(kind).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 

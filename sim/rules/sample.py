@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .records import dtype_of
+from .tallies import Path as Path
+from .tallies import StoragePath
 
 CAUSES = ("disks", "bad_unit", "read_error", "write_hole")
 DISKS, BAD_UNIT, READ_ERROR, WRITE_HOLE = range(4)
@@ -19,24 +21,6 @@ NO_ROUTE = 0
 BLOCKAGES = 0.01
 
 
-class Path:
-    hours: float  # until the first loss or the horizon; the other fields cover the same time
-    degraded_hours: float  # added over the groups
-    unavailable_hours: float
-    failures: float
-    replacements: float
-    waits: float  # failures that found no spare in the pool
-    # Only clusters count the next three: times that data became unavailable, and the hours of that which outages alone
-    # explain, and which missing shards alone do.
-    interruptions: float
-    outage_hours: float
-    shortage_hours: float
-    lone_failures: float  # of one disk by itself, in a group or a cluster that was healthy
-    # Only the kernels fill these two: see backlog.py.
-    backlog_before: float
-    backlog_after: float
-
-
 class Loss:
     path: int
     time: float
@@ -48,7 +32,7 @@ class Loss:
     after_lone_failure: bool  # whether one of those began the trouble
 
 
-PATH, LOSS = dtype_of(Path), dtype_of(Loss)
+PATH, LOSS = dtype_of(StoragePath), dtype_of(Loss)
 
 # One byte that another thread sets to make an engine drop its work.
 StopFlag = NDArray[np.uint8]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..notes import Note
 from ..scenario.distributions import Distribution
 from ..scenario.model import Scenario
 from .laws import hazard_by, pack_life
@@ -16,8 +17,8 @@ _MOST_ALLOWED = 0.05  # beyond which a first-order figure for an error is itself
 
 class Shortcut(NamedTuple):
     error: float  # a cautious figure for the relative error that it makes
-    cause: str  # a clause for a note: what is left out, and why that matters here
-    remedy: str
+    cause: Note  # a clause: what is left out, and why that matters here
+    remedy: Note
     of_size: bool = False  # whether it bears only on how much is lost
 
 
@@ -66,6 +67,5 @@ def tabulation(scenario: Scenario, disks: Iterable[tuple[Distribution, float]], 
         if not life.has_atoms and np.isfinite(hazards).all():
             played, true = -np.expm1(-np.diff(hazards)[:, 0] - scenario.other_failure_rate * hours)
             errors.append(abs(played - true) / max(min(played, true), 1e-300))
-    cause = "the lifetime is played from a table, which is coarse where a failure is as unlikely or as overdue as here"
     overlap = (scenario.tolerated("disk") or 0) + 1
-    return Shortcut(overlap * float(max(errors)), cause, "A Weibull or exponential lifetime needs no table.")
+    return Shortcut(overlap * float(max(errors)), Note("coarse table"), Note("needs no table"))

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..notes import Note
 from ..scenario.distributions import Distribution
 from ..scenario.model import Scenario
-
-CROWDING = "a rare placement that crowds a group or a stripe into few places"
 
 _COMMON = 0.02  # a chance that scouts and runs meet often enough
 _SLIGHT = 1e-3  # a share of the risk
@@ -17,7 +16,7 @@ _SLIGHT = 1e-3  # a share of the risk
 class Route(NamedTuple):
     share: float  # of the risk, at most
     chance: float  # that a mission can take it
-    cause: str  # for a note
+    cause: Note
 
 
 def chance_of_one_more(scenario: Scenario, others: int, horizon: float) -> float:
@@ -39,4 +38,4 @@ def early_rebuilds(
     share = chance * misread / max(chance * misread + rival, 1e-300)
     if chance > _COMMON or share < _SLIGHT:
         return ()
-    return (Route(share, chance, "a rebuild that begins within the mission, and so can meet a read error"),)
+    return (Route(share, chance, Note("early rebuild")),)

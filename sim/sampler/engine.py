@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..rules.records import NONE, Records, columns, dtype_of, zeros
-from ..rules.sample import LOSS, Path, Sample, StopFlag
+from ..rules.sample import LOSS, Sample, StopFlag
 from .classes import Entry, Lens
 from .importance import Importance, blank_importance
 from .model import Model
@@ -71,7 +71,7 @@ class Sampler:
         lens = zeros(Lens, 1)[0]
         lens.ignored, lens.views, lens.on_trial = self.ignored, importance.views, scouts.on_trial if scouts else NONE
         while True:
-            run, rows, losses = zeros(Run, 1)[0], zeros(Path, paths), np.zeros(self.losses, LOSS)
+            run, rows, losses = zeros(Run, 1)[0], zeros(model.path, paths), np.zeros(self.losses, LOSS)
             run.mode, run.horizon, run.branch_from, run.budget = mode, model.horizon, self.branch_from, budget
             run.classes, depth, used, notes = len(importance.classes), self.depth, importance, blank_notes(0, 0)
             if scouts:

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..notes import Note
 from ..rules.records import Floats
-from ..rules.sample import Loss, Path
+from ..rules.sample import Loss
+from ..rules.tallies import Path
 
 # How a segment ends: with the event that is due, with a threat's strike, or with nothing at all.
 DUE, STRIKE, PAUSE = range(3)
@@ -92,10 +93,10 @@ class Dynamics(Protocol[W]):
     def copy_world(self, world: W, source: int, target: int, /) -> None:
         """One of the two is LIVE."""
 
-    def tally_segment(self, world: W, path: Path, hours: float, weight: float, /) -> None:
+    def tally_segment(self, world: W, path: Any, hours: float, weight: float, /) -> None:
         """Add the time about to be spent in this state to the mission's sums."""
 
-    def tally_event(self, world: W, path: Path, loss: Loss, weight: float, /) -> float:
+    def tally_event(self, world: W, path: Any, loss: Loss, weight: float, /) -> float:
         """Add the last event, and describe its loss if any. Returns when the mission ended, or infinity."""
 
 
@@ -104,6 +105,10 @@ class Model(Protocol):
 
     @property
     def horizon(self) -> float: ...
+
+    @property
+    def path(self) -> type[Path]:
+        """The record of a mission's sums, which `tally_segment` and `tally_event` are given."""
 
     @property
     def threats(self) -> int: ...

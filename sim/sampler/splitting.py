@@ -1,4 +1,4 @@
-"""Play missions, each as a main path with branches that make rare damage common. docs/estimator.md has the proof.
+"""Play missions, each as a main path with branches that make rare damage common. docs/method.md has the proof.
 
 This is RESTART (Villén-Altamirano and Villén-Altamirano, 1991) with a continuum of thresholds, and with forced
 transitions (Lewis and Böhm, 1984) in place of retrials that wait for a rare event. Every branch has an inverse weight,

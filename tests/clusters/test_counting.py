@@ -260,7 +260,7 @@ def test_a_result_says_how_each_clusters_groups_were_kept(tmp_path):
     ]
     result = quick_run({"mission": "1 y", "disk": {"afr": "2%"}, "rebuild": {"time": "10 h"}, "part": parts})
     assert result.to_dict()["loss_probability"]["keeping"] == {"small": "listed", "large": "counted"}
-    assert "groups listed in small, counted in large;" in " ".join(str(result).split())
+    assert "groups listed in small, counted in large;" in result._repr_html_()
     result.save(tmp_path / "result.json")
     assert stripesim.read_result(tmp_path / "result.json").loss_probability == result.loss_probability
     assert "; groups listed;" in " ".join(str(quick_run(cluster())).split())

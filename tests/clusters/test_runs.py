@@ -10,7 +10,7 @@ from clusters.small import CASES, ROOMS, cluster, rule, shape
 
 import stripesim
 from stripesim.cli import main
-from stripesim.report.run_facts import main_cause, named_causes
+from stripesim.report.causes import main_cause, named_causes
 from stripesim.report.system import survives
 from stripesim.runs.models import simulator_of
 from stripesim.runs.options import Options

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 import stripesim
-from stripesim.rules.mission import Tally
 from stripesim.rules.sample import CAUSES, NEW_UNBE, OLD_UNBE
+from stripesim.rules.tallies import path_of, totals_of
 from stripesim.runs.answers import answer_of
 from stripesim.runs.composite import plan_for
 from stripesim.runs.engines import prepare
@@ -109,7 +109,8 @@ def missions(system, paths, engine="numba", method="plain"):
         **{cause: losses["cause"] == index for index, cause in enumerate(CAUSES)},
         **{f"loss by {third}/3": losses["time"] <= system.mission * third / 3 for third in (1, 2)},
     }
-    figures = {name: Figure(rows[name], weighted, rows[name].var(), np.ptp(rows[name])) for name in Tally._fields}
+    names = totals_of(path_of(system.kind))._fields
+    figures = {name: Figure(rows[name], weighted, rows[name].var(), np.ptp(rows[name])) for name in names}
     for name, score in scores.items():
         values = np.bincount(losses["path"], losses["weight"] * score, paths)
         variance = (losses["weight"] * score * score).sum() / paths - values.mean() ** 2

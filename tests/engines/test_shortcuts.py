@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from engines.harness import assert_pins, estimate, first_answer, requests, scenario, units
 
+from stripesim.rules.clock import Wear
 from stripesim.rules.laws import hazard_by, pack_life
-from stripesim.rules.wear import Wear
 from stripesim.runs.models import simulator_of
 from stripesim.scenario.distributions import Gamma, Lognormal
 
@@ -85,6 +85,6 @@ def test_a_short_mission_on_old_disks_with_a_tabulated_lifetime():
 def test_a_chance_too_small_for_the_table_is_doubted():
     life = {"dist": "lognormal", "median": "87600 h", "sigma": 0.3}
     [doubt] = shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life}))
-    assert "table" in doubt.cause
+    assert doubt.cause.kind == "coarse table"
     assert shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life}), "simpy") == (doubt,)
     assert not shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life, "mission": "2 y"}))

@@ -14,6 +14,7 @@ from scipy.linalg import expm
 from stripesim.rules.jit import entry, inner, undispatched
 from stripesim.rules.numba_internals import by_reference
 from stripesim.rules.records import NONE, Records, dtype_of, zeros
+from stripesim.rules.tallies import Path
 from stripesim.sampler import splitting
 from stripesim.sampler.model import DUE, LIVE, PAUSE, STRIKE
 
@@ -32,6 +33,10 @@ class State:
     full: int
     danger: int
     counts: Annotated[Records[int], MOST_COUNTERS]
+
+
+class Sums(Path):
+    busy_hours: float
 
 
 class World(NamedTuple):
@@ -121,7 +126,7 @@ def copy_world(world, source, target):
 
 @inner
 def tally_segment(world, path, hours, weight):
-    path.degraded_hours += hours * weight * (world.system.danger > 0)
+    path.busy_hours += hours * weight * (world.system.danger > 0)
 
 
 @inner
@@ -142,7 +147,7 @@ def _play(world, stack, tallies):
 
 
 class BirthAndDeath:
-    setup_work, event_work, most_depth = 1.0, 1.0, 256
+    setup_work, event_work, most_depth, path = 1.0, 1.0, 256, Sums
 
     def __init__(self, horizon, *counters):
         self.horizon, self.threats, self.counters = float(horizon), len(counters), counters

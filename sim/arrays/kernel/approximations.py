@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from ...notes import Note
 from ...rules.laws import longest
 from ...rules.shortcuts import Shortcut, hours_played, peak_chance
 from ...rules.stripe import MOST_IN_LIMBO
@@ -26,8 +27,7 @@ def forgetting(scenario: ArrayScenario, horizon: float) -> Shortcut:
             if shared := fatal * scenario.stripes * (math.comb(layout.width, down) / math.comb(layout.disks, down)):
                 again = _down_again(scenario, hours_played(scenario, horizon), down, shared)
                 error = max(error, fatal * again / 2 / (1 + shared))
-    cause = f"a group of over {FEW_STRIPES} stripes forgets where they lie, and here the same disks are down again"
-    return Shortcut(error, cause, "Use --engine simpy, which remembers.")
+    return Shortcut(error, Note("stripes forgotten", stripes=FEW_STRIPES), Note("use simpy"))
 
 
 def _down_again(scenario: ArrayScenario, hours: float, down: int, shared: float) -> float:
@@ -54,5 +54,5 @@ def crowded_limbo(scenario: ArrayScenario) -> Shortcut:
         writes = workload.rate * workload.write_fraction / scenario.stripes * longest(scenario.rebuild.time)
         in_time = -np.expm1(-writes * np.arange(1, stripes + 1) / stripes)  # the sweep meets them one after another
         saved = float(np.prod(workload.write_fraction * in_time))
-    cause = f"over {MOST_IN_LIMBO} stripes in limbo count as a loss, and here writes may well save them all"
-    return Shortcut(saved / max(1 - saved, 1e-300), cause, "The true risk may be lower.")
+    cause = Note("crowded limbo", stripes=MOST_IN_LIMBO)
+    return Shortcut(saved / max(1 - saved, 1e-300), cause, Note("risk may be lower"))

@@ -1,20 +1,34 @@
-"""The classes of an array's states. Whatever changes the chance of a loss severalfold belongs in the class."""
+"""The class of a state, which must hold whatever changes the chance of a loss severalfold, and its census.
+
+The census is plain counts of what differs from time zero, with no thought of risk. The sampler tries the classes
+against it.
+"""
 
 import math
 from typing import NamedTuple
 
 from ...rules.jit import inner
+from ...rules.kernels import batch_views
+from ...rules.laws import EXPONENTIAL
+from ...rules.new_disks import count_batches
+from ...rules.records import NONE
+from ...sampler.classes import fold
 from .agenda import LEVEL_SHIFT
 from .disks import orders_of
-from .model import ABSENT
+from .model import ABSENT, Parameters
 from .outlook import pool_outlook, rebuild_outlook, watches_rebuilds
-from .state import DRAW_DEFERRED, JUDGE, REBUILDING, World, down_in
+from .state import DISK_FAILS, DRAW_DEFERRED, JUDGE, REBUILDING, World, down_in, slots_of
 from .strata import open_code, slowness
 
 _MOST_CRASHED = 7
 _STEPS_BETWEEN_LOOKS = 3
 _GRAIN = 0.6  # of an outlook, in e-foldings
 _ROUGH_GRAIN, _MOST_ROUGH_GRAINS = 2.5, 2
+
+# Views. From BATCHES on there is one for each of `Parameters.batch_spans`.
+DAMAGE, FLEET, REPAIRS, BATCHES = range(4)
+
+_FEW = 4  # groups or stripes, beyond which more are not counted
 
 
 class Features(NamedTuple):
@@ -104,3 +118,45 @@ def _era(world: World) -> int:
     while world.laws[era] <= world.system.now < math.inf:
         era += 2
     return era
+
+
+def views_of(model: Parameters) -> tuple[int, ...]:
+    return DAMAGE, *((FLEET,) if model.groups > 1 else ()), REPAIRS, *batch_views(model, BATCHES)
+
+
+@inner
+def census(world: World, view: int) -> int:
+    model, system, group = world.model, world.system, world.groups[world.system.focus]
+    if view == DAMAGE:
+        code = 0
+        for count in (
+            group.down,
+            group.waiting,
+            group.damage,
+            group.most_unusable,
+            system.crashed,
+            int(system.dirty),
+            system.next_event if system.next_at <= system.now and system.next_event != DISK_FAILS else NONE,
+        ):
+            code = fold(code, count)
+        return fold(code, orders_of(world, system.focus) * (model.groups == 1))
+    if view == FLEET:
+        return fold(min(system.degraded, _FEW), orders_of(world, system.focus) // model.pool_step)
+    if view == REPAIRS:
+        return _repairs(world)
+    span, size = model.batch_spans[view - BATCHES], 0
+    for i in slots_of(world, system.last_supplied) if world.tally.replacements else range(0):
+        size += world.slots[i].is_replacement and world.slots[i].born >= system.now - span
+    return count_batches(system.batches, view - BATCHES, min(size, model.fatal_down), system.now, span)
+
+
+@inner
+def _repairs(world: World) -> int:
+    """How the down slots came to be so, and roughly how soon one is rebuilt, unless that is drawn anew."""
+    model, history, left = world.model, 0, world.model.horizon
+    for i in down_in(world, world.system.focus):
+        slot = world.slots[i]
+        history |= slot.history
+        if slot.state == REBUILDING and not (model.redraws_rebuilds and world.laws[model.rebuild] == EXPONENTIAL):
+            left = min(left, slot.start + slot.duration - min(world.system.now, world.system.paused_at))
+    return fold(history, math.frexp(left)[1] // 2)

@@ -7,7 +7,7 @@ from ...rules.records import NONE
 from .fleet import DEGRADED, next_group, touch
 from .state import ALL_CHANGED, STALLED, World, down_in
 from .strata import draw_repair
-from .tails import RESTART_TIME, RESYNC_TIME
+from .threats import RESTART_TIME, RESYNC_TIME
 
 
 @inner

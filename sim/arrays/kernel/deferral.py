@@ -47,7 +47,7 @@ def may_defer_latent(scenario: ArrayScenario, horizon: float) -> bool:
     return bool(unit_rate * max(bad_units, 1.0) * outlasting < _NEGLIGIBLE * failure_rate)
 
 
-def may_rot(scenario: ArrayScenario, horizon: float) -> bool:
+def may_be_bad_by_chance(scenario: ArrayScenario, horizon: float) -> bool:
     """True if only failures and rebuilds make a bad unit matter, and only a sweep or its own timer mends it."""
     layout, errors, scrub = scenario.layout, scenario.errors, scenario.scrub
     if errors.latent_every == math.inf or errors.rebuild_read_every < math.inf:

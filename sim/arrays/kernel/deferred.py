@@ -7,12 +7,13 @@ number with known ages. This overlooks bad units that meet in a stripe, and is u
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import pick
 from ...rules.laws import age_at, hazard_by
 from ...rules.records import NONE
 from .fleet import mark_stale
 from .placement import draft, draw_overlap, find, keep_draft
 from .scrubs import last_pass
-from .state import HEALTHY, World, pick, units_of
+from .state import HEALTHY, World, units_of
 from .stripes import load
 from .units import go_bad
 

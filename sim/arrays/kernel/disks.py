@@ -24,7 +24,7 @@ from .state import (
     ticket,
 )
 from .strata import draw_repair
-from .tails import DELIVERY_TIME
+from .threats import DELIVERY_TIME
 
 
 @inner
@@ -73,7 +73,7 @@ def fail(world: World, g: int, i: int) -> None:
     blank(world, g, i)
     if group.down == 0:
         group.after_lone_failure, group.since_start = world.system.is_lone, False
-        world.system.lone_failures += world.system.is_lone
+        world.tally.lone_failures += world.system.is_lone
     if slot.state == HEALTHY:
         place = g * world.model.disks + group.down
         while place > g * world.model.disks and world.downs[place - 1] > i:
@@ -86,7 +86,7 @@ def fail(world: World, g: int, i: int) -> None:
     slot.history |= DIED_YOUNG * is_young(world, slot) | UNLIKE * (slot.law != world.model.lifetime)
     slot.state, slot.fails_at = FAILED, math.inf
     group.last_failure = world.system.now
-    world.system.failures += 1
+    world.tally.failures += 1
 
 
 @inner
@@ -111,7 +111,8 @@ def order_disks(world: World, g: int) -> None:
             world.groups[g].orders += model.pool_per_group
             slot.has_waited = orders_of(world, g) > model.hot
             if slot.has_waited:
-                system.waits, slot.history = system.waits + 1, slot.history | WAITED
+                world.tally.waits += 1
+                slot.history |= WAITED
                 continue
         install(world, i)
 
@@ -150,4 +151,4 @@ def install(world: World, i: int) -> None:
     slot, world.system.last_supplied = world.slots[i], i // world.model.disks
     slot.state, slot.ticket, slot.blank_since = QUEUED, ticket(world), world.system.now
     start_life(world, slot, world.new_disk)
-    world.system.replacements += 1
+    world.tally.replacements += 1

@@ -7,17 +7,17 @@ import numpy as np
 from ...errors import ScenarioError
 from ...notes import Note
 from ...rules.jit import entry, undispatched
+from ...rules.kernels import MOST_BYTES
 from ...rules.numba_internals import by_reference
+from ...rules.tallies import ArrayPath
 from ...sampler import splitting
 from ...sampler.tallies import Stack, Stop, Tallies
 from ...scenario.arrays.model import ArrayScenario
 from . import dynamics
-from .census import views_of
+from .classes import views_of
 from .model import pack_scenario
-from .routes import described_route
 from .state import Room, World, allocate, bytes_needed
 
-MOST_BYTES = 2**31
 _LEAST_DEPTH = 12
 _OUTGROWN = (
     "too many stripes have a bad unit at once. Add a scrub, or make errors rarer",
@@ -34,7 +34,7 @@ def _play(world: World, stack: Stack, tallies: Tallies) -> None:
 
 
 class ArrayModel:
-    event_work = 1.0
+    event_work, path = 1.0, ArrayPath
 
     def __init__(self, scenario: ArrayScenario, horizon: float, counted_from: float = 0.0) -> None:
         self.packed = pack_scenario(scenario, horizon, counted_from)
@@ -52,7 +52,7 @@ class ArrayModel:
         )
 
     def described_route(self, route: int) -> Note:
-        return described_route(route, self.packed.model[0].parity)
+        return dynamics.described_route(route, self.packed.model[0].parity)
 
     def allocate(self, depth: int, rng: np.random.Generator, stop: Stop) -> World:
         self._check(self.room, depth, _TOO_DEEP)

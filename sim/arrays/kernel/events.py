@@ -3,26 +3,28 @@
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import is_counted
 from ...rules.new_disks import clear_batches
 from ...rules.records import NONE
 from ...rules.sample import READ_ERROR
+from ...rules.tallies import clear
 from ...sampler.model import DUE, STRIKE
 from .controllers import crash, restart
 from .deferred import draw_deferred
-from .disks import deliver, fail, start_life
+from .disks import deliver, fail, install, start_life
 from .fleet import mark_stale, touch
 from .hazards import fail_at_random
-from .losses import acquit, judge
+from .latent import fatal_latent_error
+from .losses import clear_exposure, judge
 from .model import BATCH
 from .placement import draft, keep_draft
 from .reads import timed_read_error
-from .rebuilds import finish_rebuilds
-from .rot import rot
+from .rebuilds import finish_rebuilds, start_rebuilds
 from .scrubs import ALL_UNITS, plan_first_pass, scrub, start_pass
 from .shocks import shock
-from .start import fail_at_start, reach_gathered
 from .state import (
     ALL_CHANGED,
+    AT_START,
     DELIVERY,
     DISK_FAILS,
     DRAW_DEFERRED,
@@ -32,6 +34,7 @@ from .state import (
     MATURES,
     PASS,
     REACHED,
+    REBUILDING,
     REBUILT,
     REQUEST,
     RESTART,
@@ -48,10 +51,10 @@ from .threats import (
     BARED,
     CRASH,
     DEFERRED,
+    FATAL_LATENT,
     GATHERED,
     LATENT,
     OUTSET,
-    ROT,
     SHARED,
     SHOCK,
     STEADY_FAILURE,
@@ -60,7 +63,7 @@ from .threats import (
     TIMED_READ,
     Threat,
 )
-from .units import rebuild_stripe, request, spoil
+from .units import rebuild_stripe, request, spoil, stripes_in_scope
 
 
 @inner
@@ -102,9 +105,9 @@ def advance(world: World, time: float, ending: int, threat: int) -> None:
 @inner
 def _clear_account(world: World) -> None:
     system = world.system
-    system.lost, system.casualties = False, 0.0
-    system.failures = system.replacements = system.waits = system.lone_failures = 0
-    system.is_lone = world.model.counted_from <= system.now <= world.model.last_counted
+    system.lost, system.harmed = False, 0.0
+    clear(world.tally)
+    system.is_lone = is_counted(world.model, system.now)
 
 
 @inner
@@ -116,7 +119,7 @@ def _play_due(world: World) -> None:
     elif event == REBUILT:
         finish_rebuilds(world, g, NONE if world.model.policy == BATCH else target)
     elif event == JUDGE:
-        acquit(world, g)
+        clear_exposure(world, g)
         touch(world, g, ALL_CHANGED)
     elif event == MATURES:
         touch(world, g, ALL_CHANGED)
@@ -151,7 +154,7 @@ def _strike(world: World, threat: Threat) -> None:
         fail_at_random(world, threat.scope)
     elif threat.source >= LATENT or threat.source == GATHERED:
         if threat.source == GATHERED:
-            reach_gathered(world)
+            _reach_gathered(world)
         spoil(world, threat)
     elif threat.source == DEFERRED:
         draw_deferred(world, world.system.next_group)
@@ -160,9 +163,9 @@ def _strike(world: World, threat: Threat) -> None:
         judge(world, world.system.next_group, threat.source)
         touch(world, world.system.next_group, ALL_CHANGED)
     elif threat.source == OUTSET:
-        fail_at_start(world)
-    elif threat.source == ROT:
-        rot(world)
+        _fail_at_start(world)
+    elif threat.source == FATAL_LATENT:
+        fatal_latent_error(world)
     elif threat.source == TAIL:
         move_to_tail(world, threat)
     elif threat.source == CRASH:
@@ -181,3 +184,47 @@ def _strike(world: World, threat: Threat) -> None:
 def _end_deferral(world: World, g: int) -> None:
     world.groups[g].deferred_since = math.inf
     touch(world, g, ALL_CHANGED)
+
+
+@inner
+def _fail_at_start(world: World) -> None:
+    """The slots that have failed by time zero, and their rebuild so far."""
+    model, system = world.model, world.system
+    system.is_unstarted, system.gathering = False, model.gathered_hours
+    system.is_lone = system.is_lone and model.failed == 1 and model.rebuilt < 0
+    for i in range(model.failed):
+        fail(world, 0, i)
+        world.groups[0].since_start = True
+        world.slots[i].history |= AT_START * (model.ends_from == math.inf)
+        if model.rebuilt >= 0:
+            install(world, i)
+            world.slots[i].has_waited = model.starts_after_wait
+    if model.rebuilt >= 0:
+        start_rebuilds(world, 0)
+        for slot in world.slots[: model.failed]:
+            if slot.state == REBUILDING:
+                slot.start = -model.rebuilt * slot.duration
+
+
+@inner
+def _gathering_rate(world: World) -> float:
+    """Errors of the past come one at a time while the clock stands still, the oldest first, so each can be forced."""
+    total = 0.0
+    for threat in world.threats:
+        if threat.source == GATHERED:
+            total += threat.rate * stripes_in_scope(world, threat.scope)
+    return total
+
+
+@inner
+def gathered_chance(world: World, threat: Threat) -> float:
+    """The chance that another error has gathered, and that the oldest such is in the threat's scope."""
+    total = _gathering_rate(world)
+    return -math.expm1(-total * world.system.gathering) * threat.rate * stripes_in_scope(world, threat.scope) / total
+
+
+@inner
+def _reach_gathered(world: World) -> None:
+    """Go on to the next error, given that there is one."""
+    total = _gathering_rate(world)
+    world.system.gathering += math.log1p(world.rng.random() * math.expm1(-total * world.system.gathering)) / total

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...rules.laws import age_at, pack
+from ...rules.laws import age_at, capped_hazard, pack
 from ...rules.records import Floats
 from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential
@@ -22,8 +22,7 @@ _MANY = 6  # failures that must overlap, from which it matters more when repairs
 
 
 def _wear(scenario: ArrayScenario, ages: Floats) -> Floats:
-    lives = (law.cumulative_hazard(ages) for law in (scenario.disk.lifetime, scenario.channel) if law)
-    return np.asarray(sum(np.nan_to_num(hazard, nan=700.0).clip(0.0, 700.0) for hazard in lives))
+    return np.asarray(sum(capped_hazard(law, ages) for law in (scenario.disk.lifetime, scenario.channel) if law))
 
 
 def _corners(scenario: ArrayScenario) -> Floats:

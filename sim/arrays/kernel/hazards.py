@@ -1,12 +1,13 @@
 """The hazard of disk failures over a segment, and failures drawn in proportion to it."""
 
 from ...rules.jit import inner
-from ...rules.laws import age_at, hazard_by
+from ...rules.kernels import pick
+from ...rules.laws import wear_between, worn_at
 from ...rules.records import NONE, Floats
 from .disks import fail, is_young
 from .fleet import choose_group, group_at, measure, next_group
 from .model import ABSENT
-from .state import DISK_FAILS, HEALTHY, WAITING, Slot, World, down_in, pick, slots_of
+from .state import DISK_FAILS, HEALTHY, WAITING, Slot, World, down_in, slots_of
 from .threats import FAR, NEAR, NEW, WORST, YOUNG
 
 _SAMPLED_DISKS = 64
@@ -70,9 +71,7 @@ def failure_hazard(world: World, scope: int, end: float, hazards: Floats) -> flo
 
 @inner
 def _wear(world: World, law: int, slot: Slot, end: float) -> float:
-    if law == ABSENT:
-        return 0.0
-    return hazard_by(world.laws, law, end - slot.born) - hazard_by(world.laws, law, world.system.now - slot.born)
+    return 0.0 if law == ABSENT else wear_between(world.laws, law, slot.born, world.system.now, end)
 
 
 @inner
@@ -94,8 +93,7 @@ def draw_failure(world: World, scope: int, end: float, total: float, share: floa
     channel = _wear(world, law, slot, end)
     if wear >= channel:
         law, wear = slot.law, (wear - channel) / slot.stress
-    time = slot.born + age_at(world.laws, law, hazard_by(world.laws, law, system.now - slot.born) + wear)
-    return min(max(time, system.now), end)
+    return worn_at(world.laws, law, slot.born, system.now, end, wear)
 
 
 @inner

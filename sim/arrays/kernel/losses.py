@@ -3,23 +3,23 @@
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import pick
 from ...rules.records import NONE
 from ...rules.sample import DISKS, NO_UNBE, WRITE_HOLE
 from ...rules.stripe import LOST, MOST_IN_LIMBO, SAFE, verdict
 from .fleet import DEGRADED, next_group
+from .latent import search_bared
 from .placement import any_candidate, draft, draw_overlap, find, keep_draft, next_candidate, overlaps_chance
 from .rebuilds import position, stripes_up_to
-from .rot import search_bared
 from .state import (
     ALL_CHANGED,
     STALE,
     World,
     down_in,
-    pick,
     rows_of,
     units_of,
 )
-from .stripes import load, lose, note_casualties, refresh
+from .stripes import load, lose, note_harm, refresh
 from .threats import BARED, SHARED
 
 _UNLIKELY = 0.2
@@ -30,15 +30,15 @@ _HOPELESS = 1e-6  # a chance of saving all the stripes in limbo that is not wort
 def review(world: World, g: int) -> None:
     system, group = world.system, world.groups[g]
     _refresh_rows(world, g, group.stamp == ALL_CHANGED)
-    if group.exposed > 0 and (system.casualties > 0 or system.dirty or not _may_put_off(world, g)):
+    if group.exposed > 0 and (system.harmed > 0 or system.dirty or not _may_put_off(world, g)):
         judge(world, g, NONE)
         _refresh_rows(world, g, False)
     if system.dirty and group.down and not system.lost:
-        lose(world, g, WRITE_HOLE, 0.0 if system.casualties else 1.0)
-    if system.casualties > 0:
+        lose(world, g, WRITE_HOLE, 0.0 if system.harmed else 1.0)
+    if system.harmed > 0:
         for row in rows_of(world, g):
             if world.stripes[row].limbo_since == system.now:
-                world.stripes[row].limbo_size = system.casualties
+                world.stripes[row].limbo_size = system.harmed
 
 
 @inner
@@ -51,7 +51,7 @@ def _refresh_rows(world: World, g: int, every: bool) -> None:
 @inner
 def _may_put_off(world: World, g: int) -> bool:
     """Whether a failure's being fatal is a matter of chance that deserves an event of its own, and so can be forced."""
-    if world.model.rots:
+    if world.model.bad_by_chance:
         return world.model.declustered or world.groups[g].down <= world.model.parity
     return 0 < shared_chance(world, g) < _UNLIKELY
 
@@ -93,13 +93,13 @@ def judge(world: World, g: int, known: int) -> None:
             for row in rows_of(world, g):
                 unrecorded -= world.stripes[row].index >= first
             lose(world, g, DISKS, unrecorded)
-    if model.rots and not world.system.lost:
+    if model.bad_by_chance and not world.system.lost:
         search_bared(world, g, known == BARED)
-    acquit(world, g)
+    clear_exposure(world, g)
 
 
 @inner
-def acquit(world: World, g: int) -> None:
+def clear_exposure(world: World, g: int) -> None:
     world.groups[g].exposed = 0.0
     for i in down_in(world, g):
         world.slots[i].exposed = 0.0
@@ -143,7 +143,7 @@ def _search(world: World, g: int, first: int, end: int, chance: float, is_certai
                 system.lost, system.lost_group = True, g
                 # One more stripe at random stands for all those not looked at, in the size of the loss.
                 if index > first and _try_stripe(world, g, first + pick(world, index - first)) != SAFE:
-                    note_casualties(world, DISKS, (index - first) * chance, NO_UNBE)
+                    note_harm(world, DISKS, (index - first) * chance, NO_UNBE)
                 return
 
 
@@ -179,8 +179,8 @@ def oldest_in_limbo(world: World) -> int:
 def date_loss(world: World) -> float:
     """When the data was lost. An older stripe in limbo gives the loss its date, cause and size."""
     system, row = world.system, oldest_in_limbo(world)
-    if row == NONE or (world.stripes[row].limbo_since == system.now and system.casualties > 0):
+    if row == NONE or (world.stripes[row].limbo_since == system.now and system.harmed > 0):
         return system.now
     stripe = world.stripes[row]
-    system.cause, system.unbe, system.casualties = stripe.limbo_cause, stripe.limbo_unbe, stripe.limbo_size
+    system.cause, system.unbe, system.harmed = stripe.limbo_cause, stripe.limbo_unbe, stripe.limbo_size
     return stripe.limbo_since

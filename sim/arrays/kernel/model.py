@@ -3,18 +3,19 @@
 import math
 from collections.abc import Iterator
 from itertools import accumulate, repeat
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...rules.kernels import Times, times_of
 from ...rules.laws import hazard_by, pack, pack_life
-from ...rules.new_disks import SPANS, batch_spans, infancy
-from ...rules.records import Records, dtype_of
+from ...rules.new_disks import infancy
+from ...rules.records import Records, dtype_of, fields_of
 from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential, Fixed, Floats
 from . import foresight
-from .deferral import lingering_table, may_defer_latent, may_rot
+from .deferral import lingering_table, may_be_bad_by_chance, may_defer_latent
 from .threats import TAIL, Threat, binomial, list_threats, stripes_hit
 
 PARALLEL, SERIAL, BATCH, NO_REPAIR = range(4)
@@ -26,11 +27,7 @@ FEW_STRIPES = 256
 _MOST_BEYOND = 40  # the parity, of the down slots that classes and shocks tell apart
 
 
-class Parameters:
-    horizon: float
-    ends_from: float  # from then on, the mission ends as soon as no slot is down
-    counted_from: float  # lone failures count only between these two times
-    last_counted: float
+class Parameters(Times):
     # Time zero
     failed: int
     rebuilt: float  # negative if those slots have no new disks yet
@@ -85,12 +82,11 @@ class Parameters:
     lazy_passes: bool
     sweep_matters: bool
     defers_latent: bool
-    rots: bool
+    bad_by_chance: bool  # in place of latent errors that are played: see latent.py
     # Classes
     has_timed_classes: bool
     marks_slots: bool
     infancy: float
-    batch_spans: Annotated[Records[float], SPANS]
     pool_step: int
     fatal_queue: int
     longest_queue: int  # beyond which more waiting slots do not count
@@ -145,9 +141,9 @@ def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) 
     queue = foresight.fatal_queue(scenario, horizon)
     longest_queue = max(min(4 * queue, scenario.layout.groups), scenario.layout.parity + 1)
     runs |= _tables(scenario, max(queue, longest_queue) + (scenario.spares.hot if scenario.spares else 0))
-    rots, units = scenario.stripes > FEW_STRIPES and may_rot(scenario, horizon), _units(scenario)
-    defers_latent = not rots and may_defer_latent(scenario, horizon)
-    runs["lingering"] = lingering_table(scenario, horizon) if rots or defers_latent else np.zeros(0)
+    bad_by_chance, units = scenario.stripes > FEW_STRIPES and may_be_bad_by_chance(scenario, horizon), _units(scenario)
+    defers_latent = not bad_by_chance and may_defer_latent(scenario, horizon)
+    runs["lingering"] = lingering_table(scenario, horizon) if bad_by_chance or defers_latent else np.zeros(0)
     if since_scrub := scenario.start.since_scrub:
         runs["lingering"] = lingering_table(scenario, since_scrub)
     runs["eras"] = foresight.eras(scenario, horizon)
@@ -156,12 +152,9 @@ def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) 
     runs |= {f"unlike {index}": pack_life(kind.lifetime, kind.age) for index, kind in enumerate(scenario.unlike, 1)}
     places = dict(zip(runs, accumulate(map(len, runs.values()), initial=0), strict=False))
     values: dict[str, Any] = dict.fromkeys(("stripe_room", "pass_room", *laws), ABSENT)
-    values |= places | _layout(scenario) | _disks(scenario, horizon) | units
+    values |= times_of(scenario, horizon, counted_from) | places | _layout(scenario) | _disks(scenario, horizon) | units
     values |= {
         "horizon": math.nextafter(horizon, math.inf),  # so that every event at the very end still happens
-        "ends_from": scenario.start.others_heal if scenario.until_healthy else math.inf,
-        "counted_from": counted_from,
-        "last_counted": scenario.last_counted(horizon),
         "failed": scenario.start.failed,
         "rebuilt": ABSENT if scenario.start.rebuilt is None else scenario.start.rebuilt,
         "starts_after_wait": scenario.starts_after_wait,
@@ -172,10 +165,9 @@ def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) 
         "hot": scenario.spares.hot if scenario.spares else ABSENT,
         "controllers": scenario.controller.count if scenario.controller else 1,
         "defers_latent": defers_latent,
-        "rots": rots,
-        "lazy_passes": _has_lazy_passes(scenario, rots),
+        "bad_by_chance": bad_by_chance,
+        "lazy_passes": _has_lazy_passes(scenario, bad_by_chance),
         "has_timed_classes": any(len(runs[name]) > 2 for name in ("eras", "rebuild_outlook", "pool_outlook")),
-        "batch_spans": batch_spans(scenario, horizon),
         "fatal_queue": queue,
         "longest_queue": longest_queue,
         "pool_step": foresight.pool_step(scenario, horizon),
@@ -186,7 +178,7 @@ def pack_scenario(scenario: ArrayScenario, horizon: float, counted_from: float) 
     }
     threats = list_threats(scenario, horizon, values)
     values["stratified"] = sum({1 << threat.scope for threat in threats if threat.source == TAIL})
-    model = np.array([tuple(values[name] for name in Parameters.__annotations__)], dtype_of(Parameters))
+    model = np.array([tuple(values[name] for name in fields_of(Parameters))], dtype_of(Parameters))
     disks = np.array(list(_installed_disks(scenario, horizon, places)), dtype_of(InstalledDisk))
     return Packed(model, np.concatenate(list(runs.values())), np.array(threats, dtype_of(Threat)), disks)
 
@@ -241,11 +233,11 @@ def _tables(scenario: ArrayScenario, most_orders: int) -> dict[str, Floats]:
     }
 
 
-def _has_lazy_passes(scenario: ArrayScenario, rots: bool) -> bool:
+def _has_lazy_passes(scenario: ArrayScenario, bad_by_chance: bool) -> bool:
     scrub = scenario.scrub
     if scrub is None or not isinstance(scrub.duration, Fixed):
         return False
-    return isinstance(scrub.interval, Fixed) or (isinstance(scrub.interval, Exponential) and not rots)
+    return isinstance(scrub.interval, Fixed) or (isinstance(scrub.interval, Exponential) and not bad_by_chance)
 
 
 def _keeps_all(scenario: ArrayScenario) -> bool:

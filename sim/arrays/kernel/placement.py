@@ -7,6 +7,7 @@ which nothing can happen.
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import pick
 from ...rules.records import NONE, Records
 from .fleet import touch
 from .state import (
@@ -19,7 +20,6 @@ from .state import (
     Unit,
     World,
     down_in,
-    pick,
     rows_of,
     units_of,
 )

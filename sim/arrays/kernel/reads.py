@@ -7,15 +7,16 @@ disk to lack its unit. Each is then thinned by the state that its stripe really 
 import math
 
 from ...rules.jit import inlined, inner
+from ...rules.kernels import pick
 from ...rules.records import NONE, Records
 from ...rules.sample import READ_ERROR
 from ...rules.stripe import GOOD
 from .fleet import DEGRADED, TIMED_READERS, choose_group, next_group
+from .latent import bad_chance_in, fatal_read_chance
 from .model import BATCH
 from .placement import draft, draw_overlap, find, overlap_chance
 from .rebuilds import done_at, position, stripes_up_to
-from .rot import bad_chance_in, fatal_read_chance
-from .state import REBUILDING, World, down_in, pick
+from .state import REBUILDING, World, down_in
 from .stripes import load, lose, reads
 
 _CANDIDATES_AT_ONCE = 8.0
@@ -27,7 +28,8 @@ def _hazard(world: World, unusable: int, bad: float) -> float:
     stripe are not both fatal or both not, it is the chance of a fatal read itself. `bad` is for latent errors that are
     not played."""
     model, unusable = world.model, min(unusable, world.model.parity)
-    chance = fatal_read_chance(world, unusable, bad) if model.rots else float(world.laws[model.fatal_read + unusable])
+    of_good_units = float(world.laws[model.fatal_read + unusable])
+    chance = fatal_read_chance(world, unusable, bad) if model.bad_by_chance else of_good_units
     return chance if model.declustered and not model.keeps_all else -math.log1p(-min(chance, 1 - 1e-15))
 
 
@@ -55,7 +57,7 @@ def _passed(world: World, i: int, time: float) -> int:
 
 @inner
 def limit_sweeps(world: World, end: float) -> float:
-    """Shorten a stretch of time until it holds only a few candidates."""
+    """Shorten a span of time until it holds only a few candidates."""
     model, now = world.model, world.system.now
     g = NONE
     for _ in range(world.system.degraded):
@@ -140,9 +142,8 @@ def _try_candidate(world: World, g: int, reader: int, place: float) -> float:
             if i < reader and world.slots[i].state == REBUILDING and reads(world, row, i):
                 return math.inf
     time = done_at(world, world.slots[reader], world.stripes[row].address)
-    own = _hazard(
-        world, load(world, g, row, time, reader), bad_chance_in(world, row, time, reader) if model.rots else 0.0
-    )
+    unusable = load(world, g, row, time, reader)
+    own = _hazard(world, unusable, bad_chance_in(world, row, time, reader) if model.bad_by_chance else 0.0)
     fatal = world.rng.random() * _hazard(world, overlap, bad) < own
     return max(time, float(world.system.now)) if fatal else math.inf
 

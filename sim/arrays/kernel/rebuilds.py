@@ -19,7 +19,7 @@ from .state import (
     units_of,
 )
 from .strata import draw_repair
-from .tails import REBUILD_TIME
+from .threats import REBUILD_TIME
 
 
 @inner

@@ -10,7 +10,7 @@ from .model import ABSENT
 from .rebuilds import finish_rebuilds
 from .state import ALL_CHANGED, PASSES, World, draw, rows_of, units_of
 from .strata import draw_repair
-from .tails import SCRUB_INTERVAL
+from .threats import SCRUB_INTERVAL
 
 ALL_UNITS = NONE
 

@@ -8,14 +8,14 @@ from ...rules.records import NONE, Floats, Records
 from ...sampler.model import DUE, PAUSE, STRIKE
 from .classes import class_holds_until
 from .deferred import deferred_chance
+from .events import gathered_chance
 from .fleet import measure
 from .hazards import draw_failure, failure_hazard, scope_of
+from .latent import bared_stripes, fatal_latent_rate
 from .losses import shared_chance
 from .placement import any_candidate
 from .reads import count_candidates, damaged_read_chance, draw_first_fault, extra_fault, limit_sweeps
-from .rot import bared_stripes, rot_rate
 from .shocks import shock_chance
-from .start import gathered_chance
 from .state import DISK_FAILS, DRAW_DEFERRED, GATHER, JUDGE, REACHED, START, TAIL_DRAW, World
 from .strata import next_open
 from .threats import (
@@ -24,10 +24,10 @@ from .threats import (
     DAMAGED_READ,
     DEFERRED,
     FAILURE,
+    FATAL_LATENT,
     GATHERED,
     NEAR,
     OUTSET,
-    ROT,
     SHARED,
     SHOCK,
     STEADY_FAILURE,
@@ -93,8 +93,8 @@ def _poisson_rate(world: World, threat: Threat, end: float) -> float:
         return threat.rate * (world.model.controllers - world.system.crashed)
     if threat.source == SHOCK:
         return threat.rate * shock_chance(world, threat)
-    if threat.source == ROT:
-        return rot_rate(world, end)
+    if threat.source == FATAL_LATENT:
+        return fatal_latent_rate(world, end)
     if threat.source == TIMED_READ:
         return threat.rate * world.system.timed_readers
     return threat.rate * stripes_in_scope(world, threat.scope)

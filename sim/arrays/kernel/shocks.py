@@ -11,10 +11,11 @@ so it comes about only if it was drawn for the stripe that it hits hardest, or f
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import pick
 from ...rules.records import NONE
 from .disks import fail
 from .placement import draw_count
-from .state import SHOCKED, WAITING, World, pick, rows_of, slots_of, units_of
+from .state import SHOCKED, WAITING, World, rows_of, slots_of, units_of
 from .threats import NEAR, WORST, Threat
 
 

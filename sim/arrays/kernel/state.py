@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from ...rules.jit import inlined, inner
 from ...rules.laws import FIXED, age_at
 from ...rules.new_disks import Batches
-from ...rules.records import NONE, Floats, Records, dtype_of
+from ...rules.records import NONE, Floats, Records, dtype_of, zeros
 from ...rules.stripe import Stripe
+from ...rules.tallies import ArrayPath
 from ...sampler.tallies import Stop
 from .model import InstalledDisk, Packed, Parameters
 from .threats import Threat
@@ -148,12 +149,8 @@ class System:
     lost_group: int
     cause: int
     unbe: int
-    casualties: float
-    failures: int
-    replacements: int
-    waits: int
+    harmed: float  # stripes that are lost or in limbo
     is_lone: bool  # whether a failure that finds its group healthy counts as a lone one
-    lone_failures: int
     luck: float  # a uniform number from the sampler, or NONE once it is spent
     # Of all groups
     danger: int
@@ -199,8 +196,8 @@ class Snapshots(NamedTuple):
     downs: Records[int]
     stripes: Records[RecordedStripe]
     units: Records[Unit]
-    passes: Floats
-    clocks: Floats
+    passes: Records[float]
+    clocks: Records[float]
     owners: Records[int]
 
 
@@ -212,6 +209,7 @@ class World(NamedTuple):
     new_disk: InstalledDisk
     rng: np.random.Generator
     stop: Stop
+    tally: ArrayPath  # of the present event
     snapshots: Snapshots
     states: Stripe  # the unit states of the stripe last loaded
     counts: NDArray[np.int64]  # room for an outlook
@@ -243,7 +241,9 @@ def allocate(packed: Packed, room: Room, depth: int, rng: np.random.Generator, s
         np.zeros((depth, model.groups * model.disks)),
     )
     fixed = packed.laws, packed.threats, packed.disks[:-1], packed.disks[-1]
-    return World(model, *fixed, rng, stop, Snapshots(*arrays), *scratch, system[0], nodes, *others)
+    return World(
+        model, *fixed, rng, stop, zeros(ArrayPath, 1)[0], Snapshots(*arrays), *scratch, system[0], nodes, *others
+    )
 
 
 def bytes_needed(packed: Packed, room: Room, depth: int) -> int:
@@ -276,11 +276,6 @@ def spend_luck(world: World) -> float:
     """A uniform number. The first after a forced strike is the one that the sampler spreads evenly over branches."""
     luck, world.system.luck = world.system.luck, NONE
     return luck if luck >= 0 else world.rng.random()
-
-
-@inner
-def pick(world: World, choices: int) -> int:
-    return int(world.rng.random() * choices)
 
 
 @inner

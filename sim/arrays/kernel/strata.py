@@ -6,13 +6,13 @@ The second step is an event of its own, so that each stratum is a threat that ca
 import math
 
 from ...rules.jit import inner
-from ...rules.laws import EXPONENTIAL, FIXED, age_at, hazard_by
+from ...rules.laws import EXPONENTIAL, FIXED, hazard_by
 from ...rules.records import NONE
+from ...rules.tails import BODY, duration_beyond
 from .fleet import mark_stale, touch
 from .model import BATCH
 from .state import ALL_CHANGED, MOST_OPEN, REBUILDING, SLOW, World, down_in, draw, rows_of, spend_luck
-from .tails import BODY, DELIVERY_TIME, REBUILD_TIME, RESTART_TIME, RESYNC_TIME, SCRUB_DELAY, SCRUB_INTERVAL
-from .threats import Threat
+from .threats import DELIVERY_TIME, REBUILD_TIME, RESTART_TIME, RESYNC_TIME, SCRUB_DELAY, SCRUB_INTERVAL, Threat
 
 
 @inner
@@ -57,7 +57,7 @@ def _spent(world: World, kind: int, owner: int) -> float:
 @inner
 def draw_within(world: World, law: int, low: float, high: float) -> float:
     """A duration whose cumulative hazard lies in this range."""
-    return age_at(world.laws, law, low - math.log1p(spend_luck(world) * math.expm1(low - high)))
+    return duration_beyond(world.laws, law, low, -spend_luck(world) * math.expm1(low - high))
 
 
 @inner

@@ -47,17 +47,17 @@ def load(world: World, g: int, row: int, time: float, reader: int) -> int:
 
 
 @inner
-def note_casualties(world: World, cause: int, stripes: float, unbe: int) -> None:
+def note_harm(world: World, cause: int, stripes: float, unbe: int) -> None:
     """Add stripes that are lost or in limbo to the account of the present event."""
     system = world.system
-    if system.casualties == 0 or cause < system.cause:
+    if system.harmed == 0 or cause < system.cause:
         system.cause, system.unbe = cause, unbe
-    system.casualties += stripes
+    system.harmed += stripes
 
 
 @inner
 def lose(world: World, g: int, cause: int, stripes: float) -> None:
-    note_casualties(world, cause, stripes, NO_UNBE)
+    note_harm(world, cause, stripes, NO_UNBE)
     world.system.lost, world.system.lost_group = True, g
 
 
@@ -71,7 +71,7 @@ def refresh(world: World, g: int, row: int) -> None:
     if fate != SAFE and stripe.limbo_since == math.inf:
         cause = DISKS if unusable - bad > model.parity else BAD_UNIT
         unbe = _blame_unbe(world, g, row) if cause == BAD_UNIT and bad < unusable else NO_UNBE
-        note_casualties(world, cause, 1.0, unbe)
+        note_harm(world, cause, 1.0, unbe)
         stripe.limbo_since, stripe.limbo_cause, stripe.limbo_unbe = system.now, cause, unbe
     elif fate == SAFE and not system.lost:  # the rebuild that loses a stripe in limbo also passes its missing unit
         stripe.limbo_since = math.inf

@@ -7,20 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...rules.laws import pack
 from ...rules.records import Floats
+from ...rules.tails import strata_edges
 from ...scenario.arrays.model import ArrayScenario
-from .tails import tail_strata
+from ...scenario.distributions import Exponential, Fixed
 
 # Sources that have hazards of their own; that strike, by some chance, in place of an event that is due; and that are
 # Poisson processes between events.
 FAILURE, SWEEP_READ = range(2)
 DAMAGED_READ, DEFERRED, SHARED, BARED, TAIL, GATHERED, OUTSET = range(2, 9)
-CRASH, STEADY_FAILURE, SHOCK, TIMED_READ, ROT, LATENT, UNBE = range(9, 16)
+CRASH, STEADY_FAILURE, SHOCK, TIMED_READ, FATAL_LATENT, LATENT, UNBE = range(9, 16)
 
 # Scopes. The groups nearest to loss are NEAR. Their stripes are the WORST of the damaged ones, those that are
 # EXPOSED by lying on as many failed disks as they can bear, and the SHELTERED rest. Their YOUNG or otherwise frail
 # disks, and those that hold the WORST stripes, may be set apart. NEW disks are not yet rebuilt.
 NEAR, FAR, NEW, WORST, EXPOSED, SHELTERED, YOUNG = range(7)
+
+# The durations that can have tail strata.
+REBUILD_TIME, DELIVERY_TIME, RESTART_TIME, RESYNC_TIME, SCRUB_INTERVAL, SCRUB_DELAY = range(6)
 
 
 class Threat(NamedTuple):
@@ -58,7 +63,7 @@ def list_threats(scenario: ArrayScenario, horizon: float, switches: Mapping[str,
         threats.append(Threat(TIMED_READ, rate=units_read / errors.rebuild_read_every))
     if scenario.controller:
         threats.append(Threat(CRASH, rate=1 / scenario.controller.crash_every))
-    for kind, edges in tail_strata(scenario, horizon, switches):
+    for kind, edges in _tail_strata(scenario, horizon, switches):
         strata = enumerate(pairwise(edges), start=1)
         threats += [Threat(TAIL, kind, rank, low=low, high=high) for rank, (low, high) in strata]
     return [*threats, *_shocks(scenario, switches), *_unit_errors(scenario, switches)]
@@ -87,8 +92,8 @@ def _unit_errors(scenario: ArrayScenario, switches: Mapping[str, float]) -> Iter
     is_lazy = layout.declustered and not switches["keeps_all"]
     if is_lazy:
         yield Threat(SHARED)
-    if switches["rots"]:
-        yield from (Threat(BARED), Threat(ROT))
+    if switches["bad_by_chance"]:
+        yield from (Threat(BARED), Threat(FATAL_LATENT))
         return
     unbes = binomial(layout.parity + 1, errors.per_unit_write)
     writes = workload.rate * workload.write_fraction / scenario.stripes if workload else 0.0
@@ -100,3 +105,25 @@ def _unit_errors(scenario: ArrayScenario, switches: Mapping[str, float]) -> Iter
         yield from (
             Threat(UNBE, scope, count, writes * unbes[count]) for count in range(1, len(unbes)) if writes * unbes[count]
         )
+
+
+def _tail_strata(
+    scenario: ArrayScenario, horizon: float, switches: Mapping[str, float]
+) -> Iterator[tuple[int, list[float]]]:
+    """Each kind of duration that needs strata, and their edges."""
+    spares, controller, scrub, parity = scenario.spares, scenario.controller, scenario.scrub, scenario.layout.parity
+    # Disks that fail during a slow rebuild stay down as long, if they must wait for their turn or for a spare.
+    others_wait = scenario.rebuild.policy == "serial" or spares is not None
+    candidates = [
+        (REBUILD_TIME, scenario.rebuild.time, parity if others_wait else 1),
+        (DELIVERY_TIME, spares.delivery if spares else None, 1),
+        (RESTART_TIME, controller.restart if controller else None, parity + 1),
+        (RESYNC_TIME, controller.resync if controller and scenario.has_write_hole else None, 1),
+        (SCRUB_INTERVAL, scrub.interval if scrub else None, parity + 1),
+        (SCRUB_DELAY, scrub.delay if scrub and scenario.bad_unit_rate and not switches["bad_by_chance"] else None, 1),
+    ]
+    for kind, law, power in candidates:
+        # Exponential times need no strata where each branch draws them anew.
+        redrawn = isinstance(law, Exponential) and (kind != REBUILD_TIME or switches["redraws_rebuilds"])
+        if law and not redrawn and not isinstance(law, Fixed) and (edges := strata_edges(pack(law), power, horizon)):
+            yield kind, edges

@@ -3,19 +3,20 @@
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import pick
 from ...rules.laws import age_at, hazard_by
 from ...rules.records import NONE
 from ...rules.sample import BAD_UNIT
 from ...rules.stripe import BAD, GOOD, MISSING, SAFE, read, verdict, write
+from ...rules.tails import BODY
 from .fleet import DEGRADED, NEAR_GROUPS, WORST_STRIPES, choose_group, mark_stale
 from .model import ABSENT
 from .placement import draft, draw_overlap, find, keep_draft, overlaps_chance, takes_writes
 from .rebuilds import position
-from .state import World, down_in, pick, rows_of, units_of
+from .state import World, down_in, rows_of, units_of
 from .strata import draw_within, leave_open
 from .stripes import load, lose, reads
-from .tails import BODY, SCRUB_DELAY
-from .threats import EXPOSED, FAR, GATHERED, LATENT, SHELTERED, WORST, Threat
+from .threats import EXPOSED, FAR, GATHERED, LATENT, SCRUB_DELAY, SHELTERED, WORST, Threat
 
 
 @inner

@@ -11,7 +11,7 @@ from .store import Gap
 from .sweep import Geometry, Sweep
 
 # A run of stripes, and the members that are missing from all its addresses unless users have written there.
-Stretch = tuple[range, list[int]]
+Span = tuple[range, list[int]]
 
 
 class Bulk:
@@ -29,7 +29,7 @@ class Bulk:
             if not self._is_ruled_out(stripe, members):
                 return members
 
-    def crowded_stretches(self) -> Iterator[Stretch]:
+    def crowded_spans(self) -> Iterator[Span]:
         """Where more members are missing than there is parity."""
         positions = {member: gap.position for member, gap in self._gaps.items()}
         for after, through in pairwise(sorted({*positions.values(), self._shape.addresses})):
@@ -48,11 +48,11 @@ class Bulk:
         return None if self._is_ruled_out(stripe, members) else members
 
     def rule_out(self, stripes: range, lacking: Sequence[int]) -> None:
-        """Note that every such stripe of a stretch has been found."""
+        """Note that every such stripe of a span has been found."""
         self._searched.append((stripes, frozenset(lacking)))
         self.share_ruled_out += self.crowded_share(lacking)
 
-    def stretches_ahead(self, sweep: Sweep, own: int, through: int) -> Iterator[Stretch]:
+    def spans_ahead(self, sweep: Sweep, own: int, through: int) -> Iterator[Span]:
         """What a rebuild will find missing. That changes only where it overtakes another or is overtaken."""
         cuts = {sweep.position, through}
         for other in (gap.rebuild for gap in self._gaps.values()):

@@ -2,8 +2,7 @@
 
 import math
 
-from ...rules.clock import Process, Rank
-from ...rules.wear import Wear
+from ...rules.clock import Process, Rank, Wear
 from ...scenario.distributions import Distribution
 from .rebuild import start_rebuilds
 from .spares import Pool

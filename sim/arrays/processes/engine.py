@@ -2,26 +2,28 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from ...errors import ScenarioError
 from ...rules import stripe as rules
-from ...rules.clock import Clock, Process
+from ...rules.clock import Clock, Process, Rank
 from ...rules.laws import age_at, hazard_by, pack
 from ...rules.mission import Actor, Event, Outcome, sample_of, start_actors
 from ...rules.sample import Sample, StopFlag
+from ...rules.tallies import ArrayPath
 from ...scenario.arrays.model import ArrayScenario, Layout, Rebuild
 from ...scenario.distributions import Fixed
 from ...scenario.model import Disk
 from .controller import start_controllers
 from .disk import disks
-from .literal import Platters, play_requests
-from .scrub import latent_errors, start_scrubs
+from .literal import AllUnits, play_requests
+from .rebuild import start_rebuilds
+from .scrub import gather_errors, latent_errors, start_scrubs
 from .shock import shocks
 from .spares import Pool
 from .sparse import SparseStore
-from .start import set_the_scene
 from .system import Group, System
 from .workload import every_request, start_thinned_requests
 
@@ -50,7 +52,7 @@ def check(scenario: ArrayScenario, literal: bool = False) -> None:
             f"disk.capacity: the literal mode keeps a state for every unit and takes at most {MOST_LITERAL_UNITS:,}, "
             f"but this system has {units:,}. Lower disk.capacity, raise disk.unit, or use the simpy engine."
         )
-    hours = scenario.healing_hours if scenario.until_healthy else scenario.mission
+    hours = scenario.expected_hours
     requests = scenario.workload.rate * layout.groups * hours if scenario.workload else 0.0
     if requests > MOST_LITERAL_REQUESTS:
         raise ScenarioError(
@@ -69,14 +71,14 @@ def warm_up(literal: bool = False) -> None:
     if literal:
         rng = np.random.default_rng(0)
         mirror = ArrayScenario(1.0, Layout("raid1", 1, 1, 2), Disk(Fixed(1.0), capacity=4096), Rebuild(None, "none"))
-        play_requests(*Platters(mirror, rng).arrays, 1, 0.0, 0.0, False, 0, np.zeros(2, np.bool_), rng)
+        play_requests(*AllUnits(mirror, rng).arrays, 1, 0.0, 0.0, False, 0, np.zeros(2, np.bool_), rng)
 
 
 def simulate(
     scenario: ArrayScenario, horizon: float, paths: int, rng: np.random.Generator, stop: StopFlag, literal: bool = False
 ) -> Sample | None:
     """Play missions, each to its first loss or the horizon. None if stopped."""
-    return sample_of(play_mission(scenario, horizon, rng, stop, literal) for _ in range(paths))
+    return sample_of((play_mission(scenario, horizon, rng, stop, literal) for _ in range(paths)), ArrayPath)
 
 
 def play_mission(
@@ -99,7 +101,7 @@ def play_mission(
         system.groups.append(Group(system, index))
         _start_group(system.groups[index], pool)
     _start_shared(system)
-    set_the_scene(system)
+    _set_the_scene(system)
     start_actors(system.env, actors, system)
     system.env.process(_end(system, horizon))
     return system.ledger.play_out()
@@ -123,10 +125,25 @@ def _start_shared(system: System) -> None:
         start_controllers(system, scenario.controller)
     if scenario.shock:
         system.env.process(shocks(system, scenario.shock))
-    if scenario.workload and scenario.workload.rate and system.platters:
-        system.env.process(every_request(system, system.platters, scenario.workload))
+    if scenario.workload and scenario.workload.rate and system.all_units:
+        system.env.process(every_request(system, system.all_units, scenario.workload))
 
 
 def _end(system: System, horizon: float) -> Process:
     yield from system.ledger.last_out(system.scenario, horizon)
     system.ledger.reach_horizon()
+
+
+def _set_the_scene(system: System) -> None:
+    """Before any process has run: the failed slots, their rebuild so far, and the errors that have gathered."""
+    start, first = system.scenario.start, system.groups[0]
+    failed = first.slots[: start.failed]
+    system.fail(failed, note="at the start", is_lone=start.rebuilt is None)
+    if start.rebuilt is not None:
+        for slot in failed:
+            slot.has_waited = system.scenario.starts_after_wait
+            first.install(slot)
+        start_rebuilds(first, start.rebuilt)
+    if start.since_scrub:  # once the failed slots have taken their spares, and before any scrub
+        for group in system.groups:
+            system.env.later(0.0, Rank.REQUEST, partial(gather_errors, group, start.since_scrub))

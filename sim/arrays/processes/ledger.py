@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ...rules.clock import Clock
-from ...rules.mission import Event, Logbook, Outcome, Tally
+from ...rules.mission import Event, Logbook, Outcome, Totals
 from ...rules.sample import CAUSES, NO_UNBE, WRITE_HOLE
 from ...rules.stripe import MOST_IN_LIMBO
+from ...rules.tallies import ArrayPath
 
 
 @dataclass
@@ -34,10 +35,10 @@ class Harm:
 
 class Ledger(Logbook):
     def __init__(self, env: Clock, listener: Callable[[Event], None] | None) -> None:
-        super().__init__(env, listener)
+        super().__init__(env, listener, ArrayPath)
         # What each stripe's loss would count as, oldest first.
         self.limbo: dict[tuple[int, int], Outcome] = {}
-        self._at_horizon: Tally | None = None
+        self._at_horizon: Totals | None = None
 
     def suffer(self, harm: Harm, after_lone_failure: bool) -> None:
         """End the mission in a loss, or put the harmed stripes in limbo."""

@@ -20,7 +20,7 @@ Flags = NDArray[np.bool_]
 _AHEAD = 64  # requests whose targets are drawn together
 
 
-class Platters:
+class AllUnits:
     """Every unit of the system, by group, stripe and position, so that one loop can serve all groups."""
 
     def __init__(self, scenario: ArrayScenario, rng: np.random.Generator) -> None:
@@ -34,10 +34,10 @@ class Platters:
 
 
 class LiteralStore(Store):
-    def __init__(self, scenario: ArrayScenario, env: Clock, ledger: Ledger, group: int, platters: Platters) -> None:
+    def __init__(self, scenario: ArrayScenario, env: Clock, ledger: Ledger, group: int, all_units: AllUnits) -> None:
         super().__init__(scenario, env, ledger, group)
-        self._units, self._members = platters.units[group], platters.members[group]
-        self._takes_writes = platters.takes_writes[group]
+        self._units, self._members = all_units.units[group], all_units.members[group]
+        self._takes_writes = all_units.takes_writes[group]
 
     def units(self, stripe: int) -> Stripe:
         units: Stripe = self._units[stripe]

@@ -19,7 +19,7 @@ class Pool:
         claim = self._disks.get(1)
         slot.has_waited = not claim.triggered
         if slot.has_waited:
-            self._system.ledger.waits += 1
+            self._system.ledger.counts["waits"] += 1
             slot.log("waits for a spare")
         return claim
 

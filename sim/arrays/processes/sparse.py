@@ -16,17 +16,33 @@ from ...rules.clock import Bell, Clock
 from ...rules.sample import READ_ERROR
 from ...rules.stripe import BAD, GOOD, MISSING, SAFE, Stripe
 from ...scenario.arrays.model import ArrayScenario
-from .bulk import Bulk, Stretch, weighted_index
+from .bulk import Bulk, Span, weighted_index
 from .ledger import Harm, Ledger
 from .store import Gap, Store
 from .sweep import Sweep
-from .traffic import Traffic
 
 FEW_STRIPES = 256  # so few are looked at one by one, and never forgotten
 _MOST_REMEMBERED = 4096  # stripes without damage, while the group is degraded
 _MOST_RULED_OUT = 0.01  # of the bulk's placements; beyond that, it is no longer as good as random
 _ALWAYS_COUNTED = 64  # the size of a loss among more stripes than this is estimated,
 _ENOUGH_FOUND = 8  # from so many lost ones
+
+
+class Traffic:
+    """A group's requests as independent Poisson streams, in rates per hour for each data unit.
+
+    A write is *faulty* if it would leave any of its 1 + m units bad, were they all there. That does not depend on
+    the state of the stripe, so faulty and clean writes are streams of their own.
+    """
+
+    def __init__(self, scenario: ArrayScenario) -> None:
+        workload, layout, per_unit = scenario.workload, scenario.layout, scenario.errors.per_unit_write
+        requests = workload.rate / (scenario.stripes * layout.data) if workload else 0.0
+        writes = requests * workload.write_fraction if workload else 0.0
+        faulty = 1.0 if per_unit == 1 else -math.expm1((1 + layout.parity) * math.log1p(-per_unit))
+        self.reads = requests - writes
+        self.faulty_writes = writes * faulty
+        self.clean_writes = writes * (1 - faulty)
 
 
 @dataclass
@@ -47,7 +63,7 @@ class SparseStore(Store):
         self._known_in_order: list[int] = []
         self._damaged_in_order: list[int] = []
         self._bulk = Bulk(self.shape, self.gaps, env.rng, self._per_unit_read)
-        self._misreads: dict[Sweep, Stretch] = {}  # from a rebuild's next unreadable stripe to the end of its address
+        self._misreads: dict[Sweep, Span] = {}  # from a rebuild's next unreadable stripe to the end of its address
         self._rewrite_rate = Traffic(scenario).clean_writes
         self._small = self.shape.stripes <= FEW_STRIPES and (scenario.layout.declustered or self._has_writes)
 
@@ -104,7 +120,7 @@ class SparseStore(Store):
             return sweep.position + 1
         stop = self._next_address(self._known_in_order, sweep)
         self._misreads.pop(sweep, None)
-        for stripes, lacking in self._bulk.stretches_ahead(sweep, members[0], stop - 1):
+        for stripes, lacking in self._bulk.spans_ahead(sweep, members[0], stop - 1):
             for stripe in self._bulk.misreads(stripes, lacking, members):
                 address = self.shape.address(stripe)
                 self._misreads[sweep] = range(stripe, self.shape.at(address).stop), lacking
@@ -132,8 +148,8 @@ class SparseStore(Store):
 
     def _search_bulk(self, harm: Harm) -> None:
         """Look at the bulk's stripes that may have too many units missing, in random order, until the loss is sure."""
-        stretches = list(self._bulk.crowded_stretches())
-        picks = [self._to_search(*stretch) for stretch in stretches]
+        spans = list(self._bulk.crowded_spans())
+        picks = [self._to_search(*span) for span in spans]
         left = [count for count, _ in picks]
         total, found = sum(left), 0
         for looked_at in range(total):
@@ -141,19 +157,19 @@ class SparseStore(Store):
                 return
             index = weighted_index(self._env.rng, left)
             left[index] -= 1
-            if self._look_at(*stretches[index], crowded=picks[index][1], harm=harm):
+            if self._look_at(*spans[index], crowded=picks[index][1], harm=harm):
                 found += 1
                 if harm.is_loss and found >= _ENOUGH_FOUND and total > _ALWAYS_COUNTED:
                     harm.stripes += total * (found - 1) / looked_at - found  # Haldane's unbiased estimate
                     return
-        for (stripes, lacking), (_, crowded) in zip(stretches, picks, strict=True):
+        for (stripes, lacking), (_, crowded) in zip(spans, picks, strict=True):
             for stripe in _within(self._known_in_order, stripes):
                 self._known[stripe].kept = True
             if crowded:
                 self._bulk.rule_out(stripes, lacking)
 
     def _to_search(self, stripes: range, lacking: Sequence[int]) -> tuple[int, bool]:
-        """How many of a stretch's stripes to look at, and whether those are only the crowded ones."""
+        """How many of a span's stripes to look at, and whether those are only the crowded ones."""
         unknown = len(stripes) - len(_within(self._known_in_order, stripes))
         share = self._bulk.crowded_share(lacking)
         if unknown <= FEW_STRIPES or self._bulk.share_ruled_out + share > _MOST_RULED_OUT:

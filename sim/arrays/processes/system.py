@@ -8,7 +8,7 @@ from ...rules.mission import Event
 from ...rules.sample import DISKS, WRITE_HOLE
 from ...scenario.arrays.model import ArrayScenario
 from .ledger import Harm, Ledger
-from .literal import LiteralStore, Platters
+from .literal import AllUnits, LiteralStore
 from .sparse import SparseStore
 from .store import Store
 from .sweep import Sweep
@@ -46,7 +46,7 @@ class Group:
         self.rebuilding: list[Slot] = []  # in the order of installation
         self._mirrored = system.scenario.layout.mirrored_sets
         parts = system.scenario, system.env, system.ledger, index
-        self.store: Store = LiteralStore(*parts, system.platters) if system.platters else SparseStore(*parts)
+        self.store: Store = LiteralStore(*parts, system.all_units) if system.all_units else SparseStore(*parts)
 
     def served_by(self, rebuild: Sweep) -> list[Slot]:
         return [slot for slot in self.rebuilding if slot.rebuild is rebuild]
@@ -79,7 +79,7 @@ class Group:
     def install(self, slot: Slot) -> None:
         slot.state = "rebuilding"
         self.rebuilding.append(slot)
-        self.system.ledger.replacements += 1
+        self.system.ledger.counts["replacements"] += 1
         slot.log("disk installed")
         if not self._mirrored:
             self.store.admit_writes(slot.member)
@@ -128,7 +128,7 @@ class Group:
 
 
 class System:
-    """The state of one mission. A process of the user's own gets this, and may use what docs/simpy.md lists."""
+    """The state of one mission. A process of the user's own gets this, and may use what docs/commands.md lists."""
 
     def __init__(
         self,
@@ -142,7 +142,7 @@ class System:
         self.env = env
         self.rng = env.rng
         self.ledger = Ledger(self.env, listener)
-        self.platters = Platters(scenario, env.rng) if literal else None
+        self.all_units = AllUnits(scenario, env.rng) if literal else None
         self.groups: list[Group] = []
         self.controllers = scenario.controller.count if scenario.controller else 1  # that are running
         self.dirty = False
@@ -162,14 +162,14 @@ class System:
         for slot in dict.fromkeys(slots):
             if slot.state != "waiting":
                 by_group.setdefault(slot.group, []).append(slot)
-                self.ledger.failures += 1
+                self.ledger.counts["failures"] += 1
                 slot.log("disk fails", note)
         is_lone &= sum(map(len, by_group.values())) == 1 and self.env.now <= self._last_counted
         harm, harmed = Harm(), None
         for group, failed in by_group.items():
             if is_lone and not group.unhealthy:
                 group.store.after_lone_failure = True
-                self.ledger.lone_failures += 1
+                self.ledger.counts["lone_failures"] += 1
             group.vacate(failed, harm)
             harmed = harmed or (group if harm.stripes else None)
         self.judge(harm, harmed)

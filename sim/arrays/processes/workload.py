@@ -6,10 +6,9 @@ from ...rules.clock import Bell, Clock, Process, Rank
 from ...rules.stripe import BAD, LIMBO, MISSING, read, write
 from ...scenario.arrays.model import Workload
 from .bulk import weighted_index
-from .literal import Platters, play_requests
-from .sparse import SparseStore
+from .literal import AllUnits, play_requests
+from .sparse import SparseStore, Traffic
 from .system import System
-from .traffic import Traffic
 
 _REQUESTS_AT_ONCE = 1e6  # few enough that the engine soon sees its stop flag
 
@@ -53,7 +52,7 @@ def _write(store: SparseStore, stripe: int, target: int) -> bool:
     return write(store.units(stripe), store.shape.data, target, store.takes_writes(store.members(stripe)[target]))
 
 
-def every_request(system: System, platters: Platters, workload: Workload) -> Process:
+def every_request(system: System, all_units: AllUnits, workload: Workload) -> Process:
     """Play all requests that come before the next event, and stop at any that the other processes must hear of.
 
     This runs ahead of the clock, which is safe because nothing else happens in that time.
@@ -66,7 +65,7 @@ def every_request(system: System, platters: Platters, workload: Workload) -> Pro
         hours = min(env.peek() - env.now, _REQUESTS_AT_ONCE / rate)
         if requests := int(rng.poisson(rate * hours)):
             any_limbo = bool(system.ledger.limbo)
-            last = play_requests(*platters.arrays, *rules, any_limbo, requests, spoiled, rng)
+            last = play_requests(*all_units.arrays, *rules, any_limbo, requests, spoiled, rng)
             number, group, stripe, succeeded = last
             if number:
                 # The i-th of n uniform times has a beta distribution.

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from ...rules.jit import inner
+from ...rules.kernels import batch_views
 from ...rules.new_disks import count_batches
 from ...rules.records import NONE
 from ...sampler.classes import fold
@@ -100,7 +101,7 @@ def _victims_to_come(world: World) -> int:
 def views_of(scenario: ClusterScenario, model: Model) -> tuple[int, ...]:
     stays_down = [scenario.can_be_destroyed(level) and scenario.replacement(level).mean > 0 for level in LEVELS]
     down = (DISKS_DOWN,) * stays_down[DISK] + (HOSTS_DOWN,) * any(stays_down[HOST:])
-    return SHARDS, *down, *(BATCHES + index for index, span in enumerate(model.batch_spans) if span)
+    return SHARDS, *down, *batch_views(model, BATCHES)
 
 
 @inner
@@ -125,7 +126,7 @@ def census(world: World, view: int) -> int:
     if view == HOSTS_DOWN:
         return fold(_down(world, HOST), min(model.count[RACK] - system.in_service[RACK], model.fatal))
     span = model.batch_spans[view - BATCHES]
-    size = store_of(world).most_new(world, system.last_supplied, system.now - span) if system.replacements else 0
+    size = store_of(world).most_new(world, system.last_supplied, system.now - span) if world.tally.replacements else 0
     return count_batches(system.batches, view - BATCHES, min(size, model.fatal), system.now, span)
 
 

@@ -10,7 +10,7 @@ import math
 from ...rules.jit import inner
 from ...rules.laws import FIXED, age_at
 from ...rules.records import NONE
-from .stages import STAGE
+from ...rules.tails import STAGE, duration_beyond
 from .state import KINDS, World, has_room
 
 OVERRUN_CHANCE = math.exp(-STAGE)
@@ -27,7 +27,7 @@ def draw_stage(world: World, law: int, stage: int) -> float:
     if world.laws[law] == FIXED:
         return age_at(world.laws, law, 0.0)
     within = 1 - OVERRUN_CHANCE if may_overrun(world, law, stage) else 1.0
-    return age_at(world.laws, law, stage * STAGE - math.log1p(-within * world.rng.random()))
+    return duration_beyond(world.laws, law, stage * STAGE, within * world.rng.random())
 
 
 @inner

@@ -5,9 +5,11 @@ import math
 from ...notes import Note
 from ...rules.backlog import tally_backlog
 from ...rules.jit import inner
+from ...rules.kernels import copy_row
 from ...rules.new_disks import clear_batches
 from ...rules.records import NONE
-from ...rules.sample import CAUSES, DISKS, NO_UNBE, Loss, Path
+from ...rules.sample import CAUSES, DISKS, NO_UNBE, Loss
+from ...rules.tallies import ClusterPath, add_weighted, clear
 from ...sampler.model import DUE, LIVE, STRIKE
 from .classes import census as census
 from .classes import features as features
@@ -18,7 +20,7 @@ from .events import integrate as integrate
 from .events import is_mid_instant, play_due, strike
 from .hardware import begin_hardware, level_of, undo_changes
 from .model import CLUSTER
-from .state import BLOCKED, CLOCK_RINGS, DELAY_ENDS, KINDS, REBUILT, World, copy_row
+from .state import BLOCKED, CLOCK_RINGS, DELAY_ENDS, KINDS, REBUILT, World
 from .store import store_of
 
 _KIND_NAMES = ("disk", "host", "rack", "shock")
@@ -43,8 +45,8 @@ def begin(world: World) -> None:
 @inner
 def _clear_account(world: World) -> None:
     system = world.system
-    system.lost, system.cause, system.lost_groups, system.failures, system.replacements = False, DISKS, 0.0, 0, 0
-    system.lone_failures = 0
+    system.lost, system.cause, system.lost_groups = False, DISKS, 0.0
+    clear(world.tally)
 
 
 @inner
@@ -119,27 +121,21 @@ def copy_world(world: World, source: int, target: int) -> None:
 
 
 @inner
-def tally_segment(world: World, path: Path, hours: float, weight: float) -> None:
+def tally_segment(world: World, path: ClusterPath, hours: float, weight: float) -> None:
     model, system = world.model, world.system
     if system.missing > 0:
         path.degraded_hours += hours * weight
-        tally_backlog(path, system.missing * weight, system.now, hours, model.counted_from, model.horizon)
+        tally_backlog(path, model, system.missing * weight, system.now, hours)
     if model.watches:
-        found = system.found
-        path.unavailable_hours += found.hours * weight
-        path.outage_hours += found.outage_hours * weight
-        path.shortage_hours += found.shortage_hours * weight
-        path.interruptions += found.interruptions * weight
+        add_weighted(path, system.found, weight)
 
 
 @inner
-def tally_event(world: World, path: Path, loss: Loss, weight: float) -> float:
+def tally_event(world: World, path: ClusterPath, loss: Loss, weight: float) -> float:
     model, system = world.model, world.system
     if system.now >= model.horizon:
         return model.horizon
-    path.failures += system.failures * weight
-    path.replacements += system.replacements * weight
-    path.lone_failures += system.lone_failures * weight
+    add_weighted(path, world.tally, weight)
     if not system.lost:
         is_over = system.now >= model.ends_from and system.missing == 0 and not is_mid_instant(world)
         return system.now if is_over else math.inf

@@ -8,8 +8,10 @@ import numpy as np
 from ...errors import ScenarioError
 from ...notes import Note
 from ...rules.jit import entry, undispatched
+from ...rules.kernels import MOST_BYTES
 from ...rules.numba_internals import by_reference
 from ...rules.records import columns
+from ...rules.tallies import ClusterPath
 from ...sampler import splitting
 from ...sampler.tallies import Stack, Stop, Tallies
 from ...scenario.clusters.model import ClusterScenario
@@ -25,7 +27,6 @@ from .threats import list_threats
 
 Keeping = Literal["listed", "counted"]
 
-_MOST_BYTES = 2**31
 _LEAST_DEPTH = 32
 _QUEUED_IN_EVENT = 200  # listed shards that take as long to look over as all else in an event
 
@@ -48,6 +49,8 @@ class ClusterModel:
 
     With `watches`, paths tally their unavailability, and the sampler's losses are blockages: see threats.py.
     """
+
+    path = ClusterPath
 
     def __init__(
         self,
@@ -81,7 +84,7 @@ class ClusterModel:
     def _deepest(self) -> int:
         """The most copies of the world that fit in memory."""
         sizes = {name: int(columns(array).nbytes) for name, array in self._arrays(0).items()}
-        return (_MOST_BYTES - sum(sizes.values())) // sum(size for name, size in sizes.items() if "saved" in name)
+        return (MOST_BYTES - sum(sizes.values())) // sum(size for name, size in sizes.items() if "saved" in name)
 
     @property
     def fits(self) -> bool:
@@ -94,7 +97,7 @@ class ClusterModel:
     def allocate(self, depth: int, rng: np.random.Generator, stop: Stop) -> World:
         if depth > self._deepest():
             raise ScenarioError(
-                f"This cluster needs more than {_MOST_BYTES >> 30} GiB a worker, since so many of its disks lack "
+                f"This cluster needs more than {MOST_BYTES >> 30} GiB a worker, since so many of its disks lack "
                 f"shards at once. Give it fewer groups or faster rebuilds{self._if_shocked}."
             )
         arrays = self._arrays(depth)

@@ -6,9 +6,11 @@ A *segment* is the time from one event to the next.
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import is_counted
 from ...rules.new_disks import next_closing
 from ...rules.records import NONE, Floats
 from ...rules.sample import BAD_UNIT, BLOCKAGES, READ_ERROR
+from ...rules.tallies import clear
 from ...sampler.model import DUE, PAUSE, STRIKE
 from .durations import OVERRUN_CHANCE, begin_loss, end_delay, overrun_delay
 from .hardware import begin_shock, destroy, level_of, overrun_replacement, reach_victim, replace, victim_chance
@@ -43,10 +45,10 @@ def is_mid_instant(world: World) -> bool:
 
 @inner
 def draw_ending(world: World, until: float, rates: Floats) -> tuple[float, int, int]:
-    system, found = world.system, world.system.found
+    system = world.system
     end, ending, culprit = _draw_next(world, until, rates)
     if world.model.watches:
-        found.hours = found.outage_hours = found.shortage_hours = found.interruptions = 0.0
+        clear(system.found)
         if end > system.now:
             store_of(world).inspect(world, end - system.now)
     return end, ending, culprit
@@ -135,7 +137,7 @@ def integrate(world: World, t: int, end: float, rate: float, depth: int) -> floa
     if _wears(world, threat) and end > now:
         return wear(world, threat, end, math.inf)[0]
     if threat.source == BLOCKAGE:
-        return BLOCKAGES * world.system.found.hours / world.model.horizon
+        return BLOCKAGES * world.system.found.unavailable_hours / world.model.horizon
     return rate if threat.source >= VICTIM else rate * (end - now)
 
 
@@ -231,8 +233,8 @@ def _finish_loss(world: World, unit: int, rise: int) -> None:
         begin_loss(world, level)
     if system.missing == 0:
         is_lone = model.failed == 1 if is_at_start else level == DISK and system.shocked == NONE
-        system.after_lone_failure = is_lone and model.counted_from <= system.now <= model.last_counted
-        system.lone_failures += system.after_lone_failure
+        system.after_lone_failure = is_lone and is_counted(model, system.now)
+        world.tally.lone_failures += system.after_lone_failure
     store_of(world).hit(world, unit, rise)
     destroy(world, unit)
     if system.lost_groups > 0:

@@ -140,8 +140,8 @@ def _set_state(world: World, number: int, level: int, down: bool) -> None:
         step = -1 if down else 1
         system.in_service[level] += step
         if level == DISK:
-            system.failures += down
-            system.replacements += not down
+            world.tally.failures += down
+            world.tally.replacements += not down
             _count_parts(world, number, step)
     system.overruns -= unit.stage * _takes_room(model, level)
     unit.down, unit.was_lost, unit.since, unit.stage = down, True, system.now, 0

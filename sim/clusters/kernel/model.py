@@ -5,9 +5,11 @@ from typing import Annotated
 
 import numpy as np
 
-from ...rules.laws import hazard_by, pack, pack_life
-from ...rules.new_disks import SPANS, batch_spans, infancy
+from ...rules.kernels import Times, times_of
+from ...rules.laws import CERTAIN, hazard_by, pack, pack_life
+from ...rules.new_disks import infancy
 from ...rules.records import NONE, Floats, Records, zeros
+from ...rules.tails import last_stage
 from ...scenario.clusters.code import GLOBAL
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.distributions import Exponential
@@ -15,23 +17,16 @@ from ...scenario.limits import LOCAL_GROUPS, SHARDS_IN_GROUP
 from ...scenario.model import LEVELS
 from ..figures import has_tight_domains, is_tight, loss_rate
 from .crowding import crowdable_levels, rare_crowdings
-from .stages import last_stage
 
 # The levels of the hardware. A *unit* is a disk, a host, a rack or the whole cluster, and units are numbered in that
 # order: so a disk's number is also its number as a unit.
 DISK, HOST, RACK, CLUSTER = range(4)
 
-_CERTAIN = 700.0  # a cumulative hazard that nothing survives
-
 ByLevel = Annotated[Records[int], 4]
 ByCrowd = Annotated[Records[float], SHARDS_IN_GROUP + 2]
 
 
-class Model:
-    horizon: float
-    ends_from: float  # from then on, the mission ends as soon as no shard is missing
-    counted_from: float  # lone failures count only between these two times
-    last_counted: float
+class Model(Times):
     failed: int  # disks, at time zero
     watches: bool  # whether it is the unavailability that is estimated
     count: ByLevel
@@ -66,7 +61,6 @@ class Model:
     infancy: float  # replacements that are younger when a segment begins are a threat of their own
     loss_rate: Annotated[Records[float], 4]  # of one unit in service; for ageing disks, 0
     replacement: ByLevel
-    batch_spans: Annotated[Records[float], SPANS]
 
     shock_rate: float  # of one unit of `shock_level`
     shock_level: int
@@ -93,15 +87,12 @@ def pack_scenario(
     """An array of one Model, and the laws that it points into."""
     models = zeros(Model, 1)
     model, rebuild = models[0], scenario.rebuild
-    model.horizon, model.share, model.lanes = horizon, rebuild.share, rebuild.lanes
-    model.ends_from = scenario.start.others_heal if scenario.until_healthy else math.inf
-    model.counted_from, model.last_counted = counted_from, scenario.last_counted(horizon)
-    model.failed = scenario.start.failed
+    for name, value in times_of(scenario, horizon, counted_from).items():
+        setattr(model, name, value)
+    model.share, model.lanes, model.failed = rebuild.share, rebuild.lanes, scenario.start.failed
     model.watches, model.by_damage = watches, rebuild.order == "most damaged first"
-    model.read_hazard, model.latent_rate = min(scenario.read_hazard, _CERTAIN), scenario.latent_rate
+    model.read_hazard, model.latent_rate = min(scenario.read_hazard, CERTAIN), scenario.latent_rate
     model.scrub_age, model.unreadable = scenario.scrub_age, model.read_hazard + model.latent_rate > 0
-    for index, span in enumerate(batch_spans(scenario, horizon)):
-        model.batch_spans[index] = span
     _pack_layout(scenario, model)
     model.is_tight |= is_listed and has_tight_domains(scenario)
     _pack_hazards(scenario, model)

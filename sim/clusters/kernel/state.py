@@ -8,9 +8,10 @@ import numpy as np
 from ...rules.jit import inner
 from ...rules.new_disks import Batches
 from ...rules.records import Floats, Records, zeros
+from ...rules.tails import MOST_STAGES
+from ...rules.tallies import ClusterPath
 from ...sampler.tallies import Stop
 from .model import CLUSTER, Model
-from .stages import MOST_STAGES
 from .threats import Threat
 
 # Events that have a time of their own.
@@ -67,25 +68,13 @@ class Survey:
     read_rate: float  # of fatal read errors, or a bound on it
 
 
-class Found:
-    """What inspections have found in the present segment: see `Path`."""
-
-    hours: float
-    outage_hours: float
-    shortage_hours: float
-    interruptions: float
-
-
 class System:
     now: float
     lost: bool
     full: int
     danger: int
-    cause: int  # from here to `replacements`, the present event only
+    cause: int  # this and the next are of the present event
     lost_groups: float
-    failures: int
-    lone_failures: int
-    replacements: int
 
     in_service: Annotated[Records[int], 4]  # by level
     capacity: int  # the most shards of one group that the disks in service can hold
@@ -113,7 +102,7 @@ class System:
     missing: float
     essential: float  # shards, when the segment began
     worst: Survey
-    found: Found
+    found: ClusterPath  # by the inspections of the present segment
     near: Annotated[Records[int], 4]  # how many units of each level are listed in `World.near`
     offset: float  # from 0 to 1: where the sample of ageing disks begins
 
@@ -131,6 +120,7 @@ class World:
     threats: Records[Threat]
     rng: np.random.Generator
     stop: Stop
+    tally: ClusterPath  # of the present event
     system: System
     saved_systems: Records[System]
     units: Records[Unit]
@@ -142,11 +132,6 @@ class World:
     saved_near: Records[int]
 
 
-def fields_of(world: type[World]) -> list[str]:
-    """For the named tuple that stands for a kind of world in compiled code."""
-    return [*World.__annotations__, *world.__annotations__]
-
-
 def stacked(name: str, kind: type[Any], depth: int, length: int) -> dict[str, Any]:
     rows = zeros(kind, depth + 1, length)
     return {name: rows[depth], f"saved_{name}": rows}
@@ -155,6 +140,7 @@ def stacked(name: str, kind: type[Any], depth: int, length: int) -> dict[str, An
 def allocate_hardware(model: Model, depth: int, room: int) -> dict[str, Any]:
     units, systems = model.first_unit[CLUSTER] + 1, zeros(System, depth + 1)
     return {
+        "tally": zeros(ClusterPath, 1)[0],
         "system": systems[depth],
         "saved_systems": systems,
         "units": zeros(Unit, units),
@@ -166,23 +152,11 @@ def allocate_hardware(model: Model, depth: int, room: int) -> dict[str, Any]:
 
 
 @inner
-def pick(world: World, choices: int) -> int:
-    return int(world.rng.random() * choices)
-
-
-@inner
 def has_room(world: World, used: int, room: int) -> bool:
     """If not, the sampler will start over in a larger world."""
     if used >= room:
         world.system.full = OUT_OF_ROOM
     return used < room
-
-
-@inner
-def copy_row(rows: Records[Any], source: int, target: int, start: int, end: int) -> None:
-    old, new = rows[source], rows[target]
-    for i in range(start, end):
-        new[i] = old[i]
 
 
 @inner

@@ -4,11 +4,12 @@ The near units are those that hold good shards of the worst groups, and the most
 """
 
 from ...rules.jit import inner
-from ...rules.laws import age_at, hazard_by
+from ...rules.kernels import pick
+from ...rules.laws import wear_between, worn_at
 from ...rules.records import NONE
 from .hardware import is_new, units_in
 from .model import CLUSTER, DISK
-from .state import World, pick
+from .state import World
 from .threats import Threat
 
 _SAMPLE = 8  # ageing disks that stand for all in one segment
@@ -68,7 +69,7 @@ def wear(world: World, threat: Threat, end: float, enough: float) -> tuple[float
     model, system, laws, near = world.model, world.system, world.laws, threat.is_near
     count = system.near[DISK] if near else model.count[DISK]
     stride = max(count // (_YOUNG_SAMPLE if threat.is_young else _SAMPLE), 1)
-    total, born, start, hazard = 0.0, system.now + 1, 0.0, 0.0
+    total, born, hazard = 0.0, system.now + 1, 0.0
     for i in range(int(system.offset * stride), count, stride):
         disk = world.near[i] if near else i
         unit = world.units[disk]
@@ -77,10 +78,8 @@ def wear(world: World, threat: Threat, end: float, enough: float) -> tuple[float
         if not (near or threat.is_young) and is_near(world, disk, DISK):
             continue
         if unit.since != born:  # disks of one age share the powers
-            born, start = unit.since, hazard_by(laws, model.lifetime, system.now - unit.since)
-            hazard = hazard_by(laws, model.lifetime, end - born) - start
+            born, hazard = unit.since, wear_between(laws, model.lifetime, unit.since, system.now, end)
         if total + hazard * stride > enough:
-            time = born + age_at(laws, model.lifetime, start + (enough - total) / stride)
-            return enough, disk, min(max(time, system.now), end)
+            return enough, disk, worn_at(laws, model.lifetime, born, system.now, end, (enough - total) / stride)
         total += hazard * stride
     return total, NONE, end

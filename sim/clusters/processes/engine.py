@@ -9,6 +9,7 @@ from ...errors import ScenarioError
 from ...rules.clock import Clock, Process
 from ...rules.mission import Actor, Event, Outcome, sample_of, start_actors
 from ...rules.sample import Sample, StopFlag
+from ...rules.tallies import ClusterPath
 from ...scenario.clusters.model import ClusterScenario
 from .outages import Outages
 from .system import Cluster
@@ -35,9 +36,8 @@ def simulate(
     watches: bool = True,
 ) -> Sample | None:
     """Play missions, each to its first loss or the horizon. None if stopped."""
-    return sample_of(
-        _uncollected(lambda: play_mission(scenario, horizon, rng, stop, watches=watches)) for _ in range(paths)
-    )
+    outcomes = (_uncollected(lambda: play_mission(scenario, horizon, rng, stop, watches=watches)) for _ in range(paths))
+    return sample_of(outcomes, ClusterPath)
 
 
 def _uncollected(play: Callable[[], Outcome | None]) -> Outcome | None:

@@ -52,11 +52,11 @@ class Outages:
         ledger, is_blocked = self._cluster.ledger, bool(self._blocked)
         if is_blocked != ledger.unavailable.running:
             ledger.log("data is unavailable" if is_blocked else "data is available", group.index)
-            ledger.interruptions += is_blocked
+            ledger.counts["interruptions"] += is_blocked
         for watch, runs in (
             (ledger.unavailable, is_blocked),
-            (ledger.by_shortage, bool(self._by_shortage)),
-            (ledger.by_outages, bool(self._by_outages) and not self._by_shortage),
+            (ledger.stopwatches["shortage_hours"], bool(self._by_shortage)),
+            (ledger.stopwatches["outage_hours"], bool(self._by_outages) and not self._by_shortage),
         ):
             watch.add(runs - watch.running)
 

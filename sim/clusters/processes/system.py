@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ...rules.clock import Clock, Process, Rank
+from ...rules.clock import Clock, Process, Rank, Wear
 from ...rules.mission import Event, Logbook, Outcome
 from ...rules.sample import CAUSES, DISKS
-from ...rules.wear import Wear
+from ...rules.tallies import ClusterPath
 from ...scenario.clusters.model import ClusterScenario, ClusterShock
 from ..figures import shock_regions
 from .parts import Group, Part, Shard, Slot, build
@@ -17,13 +17,13 @@ from .rebuilds import Rebuilds
 
 
 class Cluster:
-    """A process of the user's own gets this, and may use what docs/simpy.md lists."""
+    """A process of the user's own gets this, and may use what docs/commands.md lists."""
 
     def __init__(
         self, scenario: ClusterScenario, env: Clock, listener: Callable[[Event], None] | None, horizon: float
     ) -> None:
         self.scenario, self.env, self.rng = scenario, env, env.rng
-        self.ledger = Logbook(env, listener)
+        self.ledger = Logbook(env, listener, ClusterPath)
         self.racks, self.hosts, self.slots = build(scenario)
         self.groups = [
             Group(index, [self.slots[disk] for disk in disks])
@@ -59,7 +59,7 @@ class Cluster:
         parts = list(parts)
         is_lone &= [part.level for part in parts if part.in_service] == ["disk"]
         is_lone &= not self._missing and self.env.now <= self._last_counted
-        self.ledger.lone_failures += is_lone
+        self.ledger.counts["lone_failures"] += is_lone
         for part in parts:
             if part.in_service:
                 self._log(part, "fails" if part.level == "disk" else "destroyed", note)
@@ -113,7 +113,7 @@ class Cluster:
         shards: list[Shard] = []
         for part in whole.whole():
             if isinstance(part, Slot) and part.in_service:
-                self.ledger.failures += 1
+                self.ledger.counts["failures"] += 1
                 shards += [shard for shard in part.residents if shard.missing_since is None]
                 shards += part.standing_in
                 part.standing_in.clear()
@@ -125,7 +125,7 @@ class Cluster:
         self._log(whole, "installed")
         self._put_in_service(whole, age=0.0)
         for slot in whole.slots():
-            self.ledger.replacements += 1
+            self.ledger.counts["replacements"] += 1
             self._come_home(slot)
         self.rebuilds.reconsider()
 

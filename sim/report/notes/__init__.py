@@ -10,7 +10,7 @@ from string import Formatter
 from typing import Any
 
 from ... import wording
-from . import clusters, fits, routes, runs, scenarios
+from . import clusters, fits, routes, runs, scenarios, shortcuts
 
 WORDS: dict[str, str | Callable[..., str]] = {
     **clusters.WORDS,
@@ -18,6 +18,7 @@ WORDS: dict[str, str | Callable[..., str]] = {
     **routes.WORDS,
     **runs.WORDS,
     **scenarios.WORDS,
+    **shortcuts.WORDS,
     "no font": "plot: no installed font has the letters {letters}. Install one that does, such as Noto Sans CJK, or "
     "write the plot as .svg.",
 }

@@ -9,10 +9,10 @@ from collections import namedtuple
 from typing import Annotated, Any
 
 from ....rules.jit import inner
-from ....rules.records import Floats, Records, zeros
+from ....rules.records import Floats, Records, fields_of, zeros
 from ....scenario.limits import SHARDS_IN_GROUP
 from ..model import Model
-from ..state import World, fields_of, stacked
+from ..state import World, stacked
 
 # In place of a batch: for a shard that waits, and for a good one that stands in outside the domain of its empty slot.
 NO_BATCH, AWAY = 0, 0xFFFFFF
@@ -121,7 +121,7 @@ class Counted(World):
     hits: Floats
 
 
-CountedTuple = namedtuple("CountedTuple", fields_of(Counted))  # type: ignore[misc]
+CountedTuple = namedtuple("CountedTuple", list(fields_of(Counted)))  # type: ignore[misc]
 
 
 def allocate_counted(model: Model, depth: int, room: int) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The counted groups as a `Store`."""
 
 from ....rules.jit import inner
-from ..state import copy_row
+from ....rules.kernels import copy_row
 from .losses import finish_shock, hit, rise_chance, weigh  # noqa: F401, as they are called through this module
 from .queue import come_home  # noqa: F401
 from .rebuilds import catch_up, end_rebuilds, offer_rebuilds, start_rebuilds  # noqa: F401

@@ -67,7 +67,7 @@ def inspect(world: Listed, hours: float) -> None:
 @inner
 def _note_blockage(world: Listed, hours: float) -> None:
     watch, found = world.watch, world.system.found
-    found.hours += hours
+    found.unavailable_hours += hours
     if watch.short:
         found.shortage_hours += hours
         return

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ....rules.jit import inner
+from ....rules.kernels import pick
 from ....rules.records import NONE
 from ..hardware import unit_of
 from ..model import DISK
-from ..state import pick
 from ..threats import crowd_chance
 from .state import POSITION_BITS, POSITIONS, UNWEIGHED, Listed, Waiting, home_of
 

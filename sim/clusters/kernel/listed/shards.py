@@ -4,10 +4,11 @@ The queue has the oldest first, and those of one loss in random order.
 """
 
 from ....rules.jit import inner
+from ....rules.kernels import pick
 from ....rules.records import NONE
 from ..code import count_essential, damage_of, harmful
 from ..hardware import destroy, disks_of, level_of, reach_victim, victim_chance
-from ..state import KINDS, has_room, pick
+from ..state import KINDS, has_room
 from ..targets import choose_target
 from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, disk_of, group_of, home_of
 from .survey import leading_lane, progress, survey

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import numpy as np
 
 from ....rules.jit import inner
-from ....rules.records import Floats, Records, zeros
+from ....rules.records import Floats, Records, fields_of, zeros
 from ..model import CLUSTER, DISK, HOST, RACK, Model
-from ..state import World, fields_of, stacked
+from ..state import World, stacked
 
 POSITION_BITS, POSITIONS = 6, 63
 DISKS_IN_ROOM = 16  # whose shards may be missing at once, before the world must be enlarged
@@ -116,7 +116,7 @@ class Listed(World):
     scratch: Records[int]  # by group
 
 
-ListedTuple = namedtuple("ListedTuple", fields_of(Listed))  # type: ignore[misc]
+ListedTuple = namedtuple("ListedTuple", list(fields_of(Listed)))  # type: ignore[misc]
 
 
 def allocate_listed(model: Model, depth: int, room: int) -> dict[str, Any]:

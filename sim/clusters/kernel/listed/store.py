@@ -1,9 +1,9 @@
 """The listed shards as a `Store`."""
 
 from ....rules.jit import inner
+from ....rules.kernels import copy_row
 from ....sampler.model import LIVE
 from ..code import count_essential
-from ..state import copy_row
 from .outages import inspect  # noqa: F401, as it is called through this module
 from .placement import place_groups  # noqa: F401
 from .rebuilds import end_rebuilds, offer_rebuilds, start_rebuilds  # noqa: F401

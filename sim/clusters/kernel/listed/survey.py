@@ -7,11 +7,11 @@ import math
 
 from ....rules.jit import inner
 from ....rules.records import NONE
+from ....rules.tails import MOST_STAGES
 from ..code import count_bits, count_essential, harmful
 from ..durations import INSTANT, delay_stage
 from ..hardware import awaited, disks_of, is_new, unit_of
 from ..model import CLUSTER
-from ..stages import MOST_STAGES
 from ..state import DELAYED, QUEUED, RUNNING, STUCK, begin_survey, survey_shards
 from .placement import is_stuck, positions_in
 from .state import POSITION_BITS, POSITIONS, Listed, Waiting, group_of, home_of

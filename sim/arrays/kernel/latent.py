@@ -8,6 +8,7 @@ lost when a failure bares too many bad units, when one more goes bad, or when a 
 import math
 
 from ...rules.jit import inner
+from ...rules.kernels import pick
 from ...rules.laws import FIXED, hazard_by
 from ...rules.records import NONE
 from ...rules.sample import BAD_UNIT
@@ -15,7 +16,7 @@ from .fleet import DEGRADED, next_group
 from .model import ABSENT
 from .placement import draft, next_candidate, overlap_chance
 from .rebuilds import done_at, has_passed, stripes_up_to
-from .state import REBUILDING, World, pick, units_of
+from .state import REBUILDING, World, units_of
 from .stripes import load, lose
 
 
@@ -135,14 +136,14 @@ def _over_groups(world: World, wanted: float) -> tuple[float, int]:
 
 
 @inner
-def rot_rate(world: World, end: float) -> float:
+def fatal_latent_rate(world: World, end: float) -> float:
     """Of candidates for a fatal latent error, until `end`."""
     world.system.most_bad = _most_bad_chance(world, end)
     return world.model.stripes * _over_groups(world, math.inf)[0]
 
 
 @inner
-def rot(world: World) -> None:
+def fatal_latent_error(world: World) -> None:
     model, g = world.model, _over_groups(world, world.rng.random() * _over_groups(world, math.inf)[0])[1]
     while g == NONE:
         g = pick(world, model.groups)

@@ -26,6 +26,10 @@ _TUNING = {"k", "m", "d", "w", "plugin", "technique", "packetsize", "stripe_unit
 _MINIO_WIDEST_SET = 16
 
 
+def bad_code(problem: str) -> Fault:
+    return Fault("layout.code", problem)
+
+
 def code_text(value: object) -> str:
     if not isinstance(value, str):
         raise Fault((), f'{shown(value)} is not a code. Write it in quotes, like "raid6", "8+3" or "3x".')
@@ -44,7 +48,7 @@ def read_code(code: str) -> tuple[str, int, int] | None:
     if _TWO_COPIES.fullmatch(text):
         return _checked(1, 1, "2x")
     if match := _SIZE_AND_MINIMUM.fullmatch(text):
-        raise Fault("layout.code", f"{shown(code)} is two settings. Write {_with_quorum(*map(int, match.groups()))}.")
+        raise bad_code(f"{shown(code)} is two settings. Write {_with_quorum(*map(int, match.groups()))}.")
     if match := _PAIR.fullmatch(text):
         raise _ambiguous(code, int(match[1]), int(match[2]))
     return _profile(code, text)
@@ -61,16 +65,14 @@ def minio_code(parity: int, hosts: int, drives: int) -> tuple[str, int, int]:
     widths = range(2, _MINIO_WIDEST_SET + 1)
     width = max((w for w in widths if drives % w == 0 and (w % hosts == 0 or hosts % w == 0)), default=None)
     if width is None:
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f"MinIO cannot divide {drives:,} drives evenly into sets of 2 to {_MINIO_WIDEST_SET}. "
-            'Change their number, or write data and parity like "12+4".',
+            'Change their number, or write data and parity like "12+4".'
         )
     if 2 * parity > width:
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f"MinIO puts {drives:,} drives in sets of {width}, and allows at most half of a set for parity. "
-            f'Write "EC:{width // 2}" or less.',
+            f'Write "EC:{width // 2}" or less.'
         )
     return _checked(width - parity, parity)
 
@@ -84,23 +86,20 @@ def _profile(code: str, text: str) -> tuple[str, int, int] | None:
     name, data, parity = _checked(int(settings["k"]), int(settings["m"]))
     plugin = "lrc" if "l" in settings else "shec" if "c" in settings else settings.get("plugin", _ANY_M_PLUGINS[0])
     if plugin == "lrc":
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f"{shown(code)} is Ceph's LRC, which is not modelled. A cluster's \"lrc(k,l,g)\" is Azure's: its l is the "
             "number of local groups, where Ceph's is their size, and it decodes more patterns of loss. "
-            f'To leave out the local parities, write "{name}".',
+            f'To leave out the local parities, write "{name}".'
         )
     if plugin not in _ANY_M_PLUGINS:
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f"Ceph's plugin {shown(plugin)} is not modelled, since it may not survive every loss of m shards. "
-            'Write "k+m" with the m that it always survives.',
+            'Write "k+m" with the m that it always survives.'
         )
     if others := [key for key in settings if key not in _TUNING]:
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f'{shown(others[0])} is no part of the code. Write "{name}", and give a failure domain as a cluster\'s '
-            "placement.domain. `stripesim import` reads a whole profile.",
+            "placement.domain. `stripesim import` reads a whole profile."
         )
     return name, data, parity
 
@@ -109,7 +108,7 @@ def _checked(data: int, parity: int, name: str = "") -> tuple[str, int, int]:
     name = name or f"{data}+{parity}"
     if data < 1 or parity < 0:
         remedy = 'For mirrored stripe sets write "raid01".' if name == "0+1" else 'Write it like "8+3" or "3x".'
-        raise Fault("layout.code", f'"{name}" holds no data. {remedy}')
+        raise bad_code(f'"{name}" holds no data. {remedy}')
     return name, data, parity
 
 
@@ -121,7 +120,7 @@ def _ambiguous(code: str, first: int, second: int) -> Fault:
     )
     if "/" in code and first >= second > 0:
         problem += f" For Ceph's size and min_size, write {_with_quorum(first, second)}."
-    return Fault("layout.code", problem)
+    return bad_code(problem)
 
 
 def _with_quorum(copies: int, least: int) -> str:

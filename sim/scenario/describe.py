@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..wording import HOURS_PER_YEAR, brief, counted, period, size_text
-from .arrays.model import ArrayScenario, Layout, Spares, Unlike
+from .arrays.model import ArrayScenario, Layout, Rebuild, Spares, Unlike
 from .clusters.model import ClusterScenario
 from .distributions import ENDLESS, Distribution, Empirical, Exponential, Fixed, Frozen, Mixture, Piecewise, Weibull
-from .model import Scenario, Scrub, Start
+from .model import Disk, Scenario, Start
 
 
 def describe(scenario: Scenario) -> str:
@@ -57,27 +57,26 @@ def value_text(value: Any, factor: float | None = None) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _array_phrases(scenario: ArrayScenario) -> list[str]:
-    disk, errors = scenario.disk, scenario.errors
-    features = {
-        f"aged {period(disk.age)}": disk.age > 0,
-        "stress": disk.degraded_stress != 1 or disk.rebuild_stress != 1,
-        "channels": scenario.channel is not None,
-        "read errors": scenario.rebuilds_read and (errors.per_bit_read > 0 or errors.rebuild_read_every < math.inf),
-        f"latent errors every {period(errors.latent_every)}": errors.latent_every < math.inf,
-        "write errors": errors.per_unit_write > 0,
-    }
-    parts = [_layout(scenario.layout, disk.capacity), _life_text(disk.lifetime)]
-    parts += [*map(_unlike, scenario.unlike), _rebuild(scenario)]
-    if spares := scenario.spares:
-        parts.append(_spares(spares, scenario.layout))
-    parts += [feature for feature, present in features.items() if present]
-    parts += _scrub_phrases(scenario.scrub)
+def _array_phrases(scenario: ArrayScenario) -> Iterator[str]:
+    disk = scenario.disk
+    yield _layout(scenario.layout, disk)
+    yield _life_text(disk.lifetime)
+    yield from map(_unlike, scenario.unlike)
+    yield _rebuild(scenario.rebuild)
+    if scenario.spares:
+        yield _spares(scenario.spares, scenario.layout)
+    if disk.age:
+        yield f"aged {period(disk.age)}"
+    if disk.degraded_stress != 1 or disk.rebuild_stress != 1:
+        yield "stress"
+    if scenario.channel:
+        yield "channels"
+    yield from _error_phrases(scenario)
     if controller := scenario.controller:
-        parts.append(counted(controller.count, "controller") + (" with a journal" if controller.journal else ""))
+        yield counted(controller.count, "controller") + (" with a journal" if controller.journal else "")
     if scenario.shock:
-        parts.append(f"a shock every {period(scenario.shock.every)}")
-    return [*parts, *_start_phrases(scenario.start)]
+        yield f"a shock every {period(scenario.shock.every)}"
+    yield from _start_phrases(scenario.start)
 
 
 def _unlike(kind: Unlike) -> str:
@@ -91,17 +90,15 @@ def _spares(spares: Spares, layout: Layout) -> str:
     return f"{pool}{whose}, delivery in {_duration_text(spares.delivery)}"
 
 
-def _layout(layout: Layout, capacity: float | None) -> str:
+def _layout(layout: Layout, disk: Disk) -> str:
     code = layout.code.upper().replace("RAID01", "RAID0+1").replace("RAID", "RAID-").replace("X", "x")
     if layout.distributed_spares is not None:
         code = f"dRAID {layout.data}+{layout.parity}"
-    disks = counted(layout.disks, "disk") + (f" of {size_text(capacity)}" if capacity else "")
-    group = f"{code} {'declustered over' if layout.declustered else 'on'} {disks}"
+    group = f"{code} {'declustered over' if layout.declustered else 'on'} {_disks(layout.disks, disk)}"
     return group if layout.groups == 1 else f"{layout.groups:,} groups of {group}"
 
 
-def _rebuild(scenario: ArrayScenario) -> str:
-    rebuild = scenario.rebuild
+def _rebuild(rebuild: Rebuild) -> str:
     if rebuild.time is None:
         return "no repair"
     policy = "" if rebuild.policy == "parallel" else f"{rebuild.policy} "
@@ -110,16 +107,19 @@ def _rebuild(scenario: ArrayScenario) -> str:
 
 
 def _cluster_phrases(scenario: ClusterScenario) -> Iterator[str]:
-    yield _hardware(scenario)
+    topology, placement, rebuild = scenario.topology, scenario.placement, scenario.rebuild
+    hosts = f"{counted(topology.hosts, 'host')} with {_disks(topology.disks_per_host, scenario.disk)}"
+    racks = f" in {topology.racks:,} racks" if topology.racks > 1 else ""
+    yield f"{scenario.code.name.replace('lrc', 'LRC')} on {hosts}{racks}"
     if scenario.fill < 1:
         yield f"{100 * scenario.fill:.3g}% full"
-    yield _placement(scenario)
+    groups = counted(placement.groups, "set" if placement.in_sets else "group")
+    yield f"{groups} with {counted(placement.per_domain, 'shard')} to a {placement.domain}"
     yield _life_text(scenario.disk.lifetime)
     if scenario.disk.age:
         yield f"aged {period(scenario.disk.age)}"
     if scenario.disk_replacement.mean:
         yield f"a new disk in {_duration_text(scenario.disk_replacement)}"
-    rebuild = scenario.rebuild
     yield f"{counted(rebuild.lanes, 'shard')} rebuilt at a time in {period(rebuild.shard_hours)} each"
     if rebuild.order == "oldest first":
         yield rebuild.order
@@ -130,27 +130,14 @@ def _cluster_phrases(scenario: ClusterScenario) -> Iterator[str]:
             yield f"each {level} out for {_duration_text(enclosure.outage)} every {period(enclosure.outage_every)}"
     if scenario.min_shards:
         yield f"{counted(scenario.min_shards, 'shard')} needed to serve"
-    if scenario.errors.per_bit_read and scenario.rebuilds_read:
-        yield "read errors"
-    if scenario.latent_rate:
-        yield f"latent errors every {period(scenario.errors.latent_every)}"
-    yield from _scrub_phrases(scenario.scrub)
+    yield from _error_phrases(scenario)
     if shock := scenario.shock:
         yield f"a shock every {period(shock.every)}" + ("" if shock.within == "cluster" else f" in each {shock.within}")
     yield from _start_phrases(scenario.start)
 
 
-def _hardware(scenario: ClusterScenario) -> str:
-    topology, capacity = scenario.topology, scenario.disk.capacity
-    disks = counted(topology.disks_per_host, "disk") + (f" of {size_text(capacity)}" if capacity else "")
-    racks = f" in {topology.racks:,} racks" if topology.racks > 1 else ""
-    return f"{scenario.code.name.replace('lrc', 'LRC')} on {counted(topology.hosts, 'host')} with {disks}{racks}"
-
-
-def _placement(scenario: ClusterScenario) -> str:
-    placement = scenario.placement
-    groups = counted(placement.groups, "set" if placement.in_sets else "group")
-    return f"{groups} with {counted(placement.per_domain, 'shard')} to a {placement.domain}"
+def _disks(count: int, disk: Disk) -> str:
+    return counted(count, "disk") + (f" of {size_text(disk.capacity)}" if disk.capacity else "")
 
 
 def _life_text(lifetime: Distribution) -> str:
@@ -178,7 +165,14 @@ def _duration_text(duration: Distribution) -> str:
     return mean if isinstance(duration, Fixed) else f"{mean} ({_family(duration)})"
 
 
-def _scrub_phrases(scrub: Scrub | None) -> Iterator[str]:
+def _error_phrases(scenario: Scenario) -> Iterator[str]:
+    errors, scrub = scenario.errors, scenario.scrub
+    if scenario.rebuilds_read and (errors.per_bit_read or errors.rebuild_read_every < math.inf):
+        yield "read errors"
+    if errors.latent_every < math.inf:
+        yield f"latent errors every {period(errors.latent_every)}"
+    if errors.per_unit_write:
+        yield "write errors"
     if scrub and scrub.interval:
         yield f"scrub every {_duration_text(scrub.interval)}"
     if scrub and scrub.delay:

@@ -67,6 +67,7 @@ def _exp(power: float) -> float:
 @dataclass(frozen=True)
 class Fixed(Distribution):
     hours: float
+    has_atoms = True
 
     @property
     def mean(self) -> float:
@@ -78,10 +79,6 @@ class Fixed(Distribution):
     @property
     def corners(self) -> tuple[float, ...]:
         return (self.hours,)
-
-    @property
-    def has_atoms(self) -> bool:
-        return True
 
 
 @dataclass(frozen=True)
@@ -231,6 +228,7 @@ class Empirical(Distribution):
     """Observed durations, each as likely as any other."""
 
     values: tuple[float, ...]
+    has_atoms = True
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:
@@ -249,10 +247,6 @@ class Empirical(Distribution):
     @property
     def corners(self) -> tuple[float, ...]:
         return tuple(self._steps[0].tolist())
-
-    @property
-    def has_atoms(self) -> bool:
-        return True
 
 
 @dataclass(frozen=True)

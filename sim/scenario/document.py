@@ -17,7 +17,7 @@ from .faults import Fault, Place, at, printable, shown
 from .fields import is_word
 from .from_scipy import is_from_scipy, write_down
 from .observations import read_observations
-from .text import Pairs, too_deep, too_many_items
+from .text import TOO_DEEP, TOO_MANY, Pairs
 
 Document = dict[str, Any]
 
@@ -48,9 +48,9 @@ class _Copier:
     def copy(self, value: Any, place: Place) -> Any:
         self.items += 1
         if self.items > limits.VALUES:
-            raise Fault(place[:3], str(too_many_items()))
+            raise Fault(place[:3], TOO_MANY)
         if len(place) > limits.DEPTH:
-            raise Fault(place[:3], str(too_deep()))
+            raise Fault(place[:3], TOO_DEEP)
         if type(value) is float:  # most of a long list
             return value
         if isinstance(value, Pairs | Mapping):
@@ -59,12 +59,11 @@ class _Copier:
             if len(value) > limits.OBSERVATIONS:
                 raise Fault(place, f"the list is over the limit of {limits.OBSERVATIONS:,} entries. Shorten it.")
             return [self.copy(entry, (*place, index)) for index, entry in enumerate(value)]
-        try:
-            return _scalar(value) if not is_from_scipy(value) else self.copy(write_down(value), place)
-        except Fault:
-            raise
-        except ScenarioError as error:
-            raise Fault(place, str(error)) from None
+        with at(place):
+            if not is_from_scipy(value):
+                return _scalar(value)
+            table = write_down(value)
+        return self.copy(table, place)
 
     def _table(self, pairs: Iterable[tuple[object, object]], place: Place) -> Document:
         table: Document = {}
@@ -135,18 +134,18 @@ def dotted_entries(table: Document, *marks: str) -> Iterator[tuple[tuple[str, ..
 
 def anchor_files(document: Document, folder: Path) -> None:
     """Make the files that a scenario names relative to its own folder."""
-    for _, table in _tables_with_files(document, ()):
+    for _, table in _tables_with_files(document):
         table["file"] = str(folder / _expanded(table["file"].replace("\\", "/")))
 
 
 def named_files(document: Document) -> list[Path]:
-    return [_expanded(table["file"]) for _, table in _tables_with_files(document, ())]
+    return [_expanded(table["file"]) for _, table in _tables_with_files(document)]
 
 
 def inline_files(document: Document) -> None:
     """Put the observations of each empirical distribution in the place of its file."""
     total = 0
-    for place, table in list(_tables_with_files(document, ())):
+    for place, table in list(_tables_with_files(document)):
         unit = table.get("unit")
         if unit is not None:
             with at((*place, "unit")):
@@ -164,7 +163,7 @@ def _expanded(name: str) -> Path:
     return Path.home() / name[2:] if name.startswith("~/") else Path(name)
 
 
-def _tables_with_files(value: object, place: Place) -> Iterator[tuple[Place, Document]]:
+def _tables_with_files(value: object, place: Place = ()) -> Iterator[tuple[Place, Document]]:
     if isinstance(value, dict):
         if is_word(value.get("dist"), "empirical") and isinstance(value.get("file"), str) and not value.get("values"):
             yield place, value

@@ -4,10 +4,12 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import TypeVar
 
 from ..errors import ScenarioError
 
 Place = tuple[str | int, ...]
+Value = TypeVar("Value")
 
 
 class Fault(ScenarioError):
@@ -37,6 +39,18 @@ def at(place: Place) -> Iterator[None]:
         raise Fault((*place, *fault.place), fault.problem) from None
     except ScenarioError as error:
         raise Fault(place, str(error)) from None
+
+
+def require(value: Value | None, key: str, user: str, example: str) -> Value:
+    """The value of a key that another, its `user`, cannot do without."""
+    if value is None:
+        raise Fault(key, f"missing, and {user} needs it. Add it, such as {example}.")
+    return value
+
+
+def check_limit(key: str, count: int, things: str, limit: int, remedy: str) -> None:
+    if count > limit:
+        raise Fault(key, f"{count:,} {things} are over the limit of {limit:,}. {remedy}")
 
 
 def dotted(place: Place) -> str:

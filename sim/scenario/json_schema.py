@@ -24,13 +24,10 @@ class _ForEditors(GenerateJsonSchema):
         return False
 
 
-def _definitions(models: list[type[Table]]) -> dict[str, Any]:
-    _, found = models_json_schema([(model, "validation") for model in models], schema_generator=_ForEditors)
-    return dict(found["$defs"])
-
-
 def json_schema() -> dict[str, Any]:
-    definitions = _with_durations(_definitions([ArrayKeys, ClusterKeys, *FORMS.values()]))
+    models: list[type[Table]] = [ArrayKeys, ClusterKeys, *FORMS.values()]
+    _, found = models_json_schema([(model, "validation") for model in models], schema_generator=_ForEditors)
+    definitions = _with_durations(found["$defs"])
     for table in definitions.values():
         del table["title"]
     for name, form in FORMS.items():

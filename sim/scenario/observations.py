@@ -1,6 +1,7 @@
 """Observed durations: reading a file of them, and making a lifetime of them."""
 
 import math
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from .text import read_text
 
 ENOUGH_FOR_A_HAZARD = 30
 
+_TOO_MANY = f"it has over the limit of {limits.OBSERVATIONS:,} durations. Use a random sample of them."
 _NUMBER_FIRST = re.compile(r"[+−-]?[.,]?\d|(?i:nan|inf|infinity)$")
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # a spreadsheet's #N/A or #DIV/0! is no comment
 _PLAIN_NUMBER = re.compile(r"[0-9]+(\.[0-9]*)?([eE][+-]?[0-9]+)?")
@@ -46,9 +48,11 @@ def lifetime_from(observed: Sequence[float]) -> Distribution:
 
 def read_observations(path: Path, unit: str | None) -> tuple[list[float | str], str | None]:
     """The durations in a file that has one on each line, as written, and the unit of those that have none."""
-    text = read_text(path, only_regular=True)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise ScenarioError("this is not an ordinary file. Name a text file.")
+    text = read_text(path)
     if text.count("\n") > limits.MARKS:
-        raise _too_many()
+        raise ScenarioError(_TOO_MANY)
     cells = [(row, cell) for row, line in enumerate(text.split("\n"), 1) if (cell := _cell(line))]
     first = next((index for index, (_, cell) in enumerate(cells) if _NUMBER_FIRST.match(cell)), None)
     if first is None:
@@ -58,7 +62,7 @@ def read_observations(path: Path, unit: str | None) -> tuple[list[float | str], 
     first = headers[-1] + 1 if headers else first
     header, cells = cells[first - 1][1] if first else "", cells[first:]
     if len(cells) > limits.OBSERVATIONS:
-        raise _too_many()
+        raise ScenarioError(_TOO_MANY)
     named = _named_unit(header)
     if named and unit and quantities.unit_hours(named) != quantities.unit_hours(unit):
         raise ScenarioError(f"its header says {named}, but unit says {printable(unit)}. Make them agree.")
@@ -94,7 +98,3 @@ def _named_unit(header: str) -> str | None:
     words: list[str] = re.findall("[a-z']+", header.lower())
     named = [word for word in (words[-1:] if " " in header else words) if word in quantities.TIME_UNITS]
     return named[0] if len(named) == 1 else None
-
-
-def _too_many() -> ScenarioError:
-    return ScenarioError(f"it has over the limit of {limits.OBSERVATIONS:,} durations. Use a random sample of them.")

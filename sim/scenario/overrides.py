@@ -6,11 +6,10 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import ScenarioError
-from .checking import schema_of, table_kind
 from .document import Document, key_steps, plain
 from .faults import Fault, Place, at, dotted, shown
 from .fields import is_word
-from .keys import TABLES
+from .keys import TABLES, schema_of, table_kind
 from .schema import ScenarioKeys
 from .text import parse
 
@@ -79,17 +78,11 @@ def find(document: Document, key: str) -> tuple[Place, Any]:
     place: list[str | int] = []
     holder: Any = document
     for step in _place_of(key, document):
-        if isinstance(holder, list):
-            try:
-                holder = holder[_index(holder, (step,))]
-            except Fault:
-                return (), None
-            place.append(holder["name"] if place == ["part"] else step)
-        elif isinstance(holder, dict) and step in holder:
-            holder = holder[step]
-            place.append(step)
-        else:
+        try:
+            holder = holder[_index(holder, (step,)) if isinstance(holder, list) else step]
+        except (Fault, KeyError, TypeError):  # no such entry, no such key, or no table at all
             return (), None
+        place.append(holder["name"] if place == ["part"] else step)
     return tuple(place), holder
 
 

@@ -90,8 +90,9 @@ def _in_units(time: str) -> str:
 def _terms(amount: Decimal, rest: str, value: object) -> Terms:
     terms = []
     while True:
-        unit, rest = _split_word(rest)
+        unit = re.split("[^A-Za-z]", rest)[0]
         terms.append((amount, unit.lower()))
+        rest = rest.removeprefix(unit).removeprefix(".").lstrip()
         if not rest:
             return terms
         rest = re.sub(r"^(, )?(and )?", "", rest)
@@ -269,11 +270,6 @@ def _bytes(amount: Decimal, unit: str, per: str, value: object) -> Decimal | Non
         )
     scaled = amount * Decimal(1024 if binary else 1000) ** _PREFIXES[prefix.lower()]
     return scaled / 8 if base.lower().startswith("bit") else scaled
-
-
-def _split_word(text: str) -> tuple[str, str]:
-    rest = re.sub(r"^[A-Za-z]*", "", text)
-    return text[: len(text) - len(rest)], rest.removeprefix(".").lstrip()
 
 
 def _split_period(text: str) -> tuple[str, str]:

@@ -22,9 +22,7 @@ class Ends(NamedTuple):
     low: float
     high: float
     after: str
-    last: tuple[float, str] | None = (
-        None  # the last value and its own text, if it is no round number of the first's unit
-    )
+    last: tuple[float, str] | None = None  # the last value and its text, if no round number of the first's unit
 
 
 def read_ends(low: str, high: str) -> Ends:

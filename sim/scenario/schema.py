@@ -1,20 +1,27 @@
-"""The keys that arrays and clusters share, each checked on its own."""
+"""The keys that arrays and clusters share, and what they need of each other."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import field_validator
 
 from ..errors import ScenarioError
+from ..wording import HOURS_PER_YEAR
 from . import fields as f
 from . import limits, quantities
-from .distributions import Distribution
+from .distributions import ENDLESS, Distribution, Exponential
 from .durations import LASTING, Duration, Lifetime
+from .faults import Fault, require
 from .fields import Key, Table, key
+from .model import Scenario
 
 FORMAT = 1
+SLACK = 1 - 1e-6  # on layout.usable: a disk holds a whole number of units, and that must not cost another group
+_LEAST_SURVIVAL = 1e-15
 
 
 def _mission(value: object) -> float:
@@ -48,6 +55,15 @@ class LifeKeys(Table):
         None, "The distribution of a disk's life, for a failure rate that changes with age.", role="assumption"
     )
 
+    def life(self, default: Distribution | None = None) -> Distribution:
+        if self.afr == 0:
+            return ENDLESS
+        mean_life = HOURS_PER_YEAR / self.afr if self.afr else self.mttf
+        lifetime = Exponential(mean_life) if mean_life else self.lifetime or default
+        if lifetime is None:
+            raise Fault("disk.afr", 'missing. Say how disks fail, with afr = "1.5%", or disk.mttf, or disk.lifetime.')
+        return lifetime
+
 
 class CommonDiskKeys(LifeKeys):
     """The disks, with one of afr, mttf and lifetime."""
@@ -72,6 +88,9 @@ class CommonDiskKeys(LifeKeys):
     )
 
     _bounds = field_validator("afr", "mttf", mode="before")(quantities.without_bound)
+
+    def capacity_for(self, user: str) -> float:
+        return require(self.capacity, "disk.capacity", user, 'capacity = "16 TB"')
 
 
 class CommonErrorsKeys(Table):
@@ -117,6 +136,11 @@ class ShockKeys(Table):
         otherwise="required with `every`",
     )
 
+    def can_kill(self) -> bool:
+        if self.every == math.inf:
+            return False
+        return require(self.kill_probability, "shock.kill_probability", "shock.every", '"3%"') > 0
+
 
 class ScenarioKeys(Table):
     """What stands above the first table."""
@@ -155,3 +179,33 @@ class ScenarioKeys(Table):
     def dotted_keys(cls) -> dict[str, Key]:
         tables = cls.tables().items()
         return cls.own_keys() | {f"{at}.{name}": key for at, table in tables for name, key in table.own_keys().items()}
+
+
+def check_times(scenario: Scenario) -> None:
+    check_age("disk.age", scenario.disk.age, scenario.lifetimes)
+    if not scenario.until_healthy and scenario.mission > limits.MISSION_YEARS * HOURS_PER_YEAR:
+        raise Fault("mission", f"it is over the limit of {limits.MISSION_YEARS:,.0f} years. Shorten it.")
+
+
+def check_age(age_key: str, age: float, lifetimes: Mapping[str, Distribution]) -> None:
+    for life_key, lifetime in lifetimes.items():
+        if age == 0 or isinstance(lifetime, Exponential):
+            continue
+        if not lifetime.cumulative_hazard(np.array([age]))[0] < -math.log(_LEAST_SURVIVAL):
+            raise Fault(
+                age_key,
+                f"no {life_key.partition('.')[0]} lives to {age:g} h (the chance is under {_LEAST_SURVIVAL:g}). "
+                f"Lower the age, or check {life_key}.",
+            )
+
+
+def check_mission(scenario: Scenario) -> None:
+    """Of a whole system, since one part may lack what another has."""
+    if scenario.until_healthy and not any(part.start.failed for part in scenario.parts):
+        raise Fault("start.failed", 'missing, and mission = "until healthy" needs it. Add it, such as failed = 1.')
+    if not any(part.can_lose_data for part in scenario.parts):
+        raise Fault(
+            "disk.afr",
+            'with disks that never fail, nothing here can lose data. Give a rate above zero, like "1%", or add '
+            "errors.latent_every, a [shock], or start.failed with errors.per_bit_read.",
+        )

@@ -12,6 +12,9 @@ from . import limits
 from .encoding import STRAY_BYTES, double_byte_page, encoding_of
 from .faults import printable
 
+TOO_DEEP = f"tables and lists are nested over the limit of {limits.DEPTH} deep. Flatten them."
+TOO_MANY = f"this is over the limit of {limits.KEYS:,} keys or {limits.VALUES:,} values. Shorten it."
+
 _STEP = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _DEEP_KEY = re.compile(rf"(?:^[ \t]*+\[*+|[{{,]){_STEP}(?:\.{_STEP}){{{limits.DEPTH}}}", re.MULTILINE)
 _FENCED = re.compile(r"(\s*+)```\w*(\n.*\n)```", re.DOTALL)  # as copied from Markdown
@@ -21,14 +24,10 @@ class Pairs(list[tuple[str, Any]]):
     """A JSON object as it was written, so that a key given twice can be refused by its whole name."""
 
 
-def read_text(path: Path, *, only_regular: bool = False) -> str:
+def read_text(path: Path) -> str:
     try:
-        if only_regular and path.exists() and not path.is_file():
-            raise ScenarioError("this is not an ordinary file. Name a text file.")
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
-    except ScenarioError:
-        raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a usable path"
         raise ScenarioError(f"cannot be read ({reason.lower()}). Check the path and its permissions.") from None
@@ -63,13 +62,13 @@ def parse(text: str, *, as_json: bool) -> Any:
     if not text.strip():
         raise ScenarioError("the file is empty. Start from a copy of one that `stripesim examples` lists.")
     if sum(map(text.count, ",.\n")) > limits.MARKS or len(re.findall(r"=+|\[+", text)) > limits.KEYS:
-        raise too_many_items()
+        raise ScenarioError(TOO_MANY)
     if not as_json and _DEEP_KEY.search(text):  # tomllib would take quadratic time over it
-        raise too_deep()
+        raise ScenarioError(TOO_DEEP)
     try:
         return json.loads(text, object_pairs_hook=Pairs) if as_json else tomllib.loads(text)
     except RecursionError:
-        raise too_deep() from None
+        raise ScenarioError(TOO_DEEP) from None
     except json.JSONDecodeError as error:
         line = _quote_line(text, error.lineno)
         remedy = "JSON needs double quotes around keys and text, and allows no comments or trailing commas"
@@ -78,14 +77,6 @@ def parse(text: str, *, as_json: bool) -> Any:
         raise ScenarioError(_explain_toml(text, str(error))) from None
     except ValueError:
         raise ScenarioError("a number has thousands of digits. Shorten it.") from None
-
-
-def too_deep() -> ScenarioError:
-    return ScenarioError(f"tables and lists are nested over the limit of {limits.DEPTH} deep. Flatten them.")
-
-
-def too_many_items() -> ScenarioError:
-    return ScenarioError(f"this is over the limit of {limits.KEYS:,} keys or {limits.VALUES:,} values. Shorten it.")
 
 
 def _quote_line(text: str, number: int) -> str:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from .. import limits
-from ..assembly import SLACK, capacity_for, check_age, check_times, has_shocks, lifetime_of
 from ..distributions import Fixed
 from ..document import Document
-from ..faults import Fault, Impossible
+from ..faults import Fault, Impossible, check_limit, require
 from ..model import Disk, Errors, Scrub, Start
+from ..schema import SLACK, check_age, check_times
 from .layouts import make_layout
 from .model import ArrayScenario, Controller, Layout, Rebuild, Shock, Spares, Unlike, Workload
 from .schema import ArrayKeys, ControllerKeys, DiskKeys, ScrubKeys, WorkloadKeys
@@ -18,14 +18,13 @@ from .schema import ArrayKeys, ControllerKeys, DiskKeys, ScrubKeys, WorkloadKeys
 def assemble_array(keys: ArrayKeys, document: Document) -> ArrayScenario:
     """With `layout.usable`, it has the fewest groups that hold so much data."""
     if keys.layout.usable is None:
-        return _assemble(keys, document)
-    capacity_for(keys.disk, "layout.usable")
+        return _assemble(keys, keys.layout.groups, document)
+    keys.disk.capacity_for("layout.usable")
 
     def with_groups(groups: int) -> ArrayScenario:
         if groups > limits.GROUPS:
             raise Fault("layout.usable", f"it needs {groups:,} groups, over the limit of {limits.GROUPS:,}. Lower it.")
-        layout = keys.layout.model_copy(update={"groups": groups})
-        return _assemble(keys.model_copy(update={"layout": layout}), document)
+        return _assemble(keys, groups, document)
 
     pair = with_groups(2)  # RAID-50 and its like cannot have fewer
     groups = math.ceil(SLACK * keys.layout.usable / ((pair.usable_bytes or math.inf) / 2))
@@ -34,9 +33,9 @@ def assemble_array(keys: ArrayKeys, document: Document) -> ArrayScenario:
     return pair
 
 
-def _assemble(keys: ArrayKeys, document: Document) -> ArrayScenario:
+def _assemble(keys: ArrayKeys, groups: int, document: Document) -> ArrayScenario:
     replaces_disks = keys.rebuild.policy != "none"
-    layout, disk = make_layout(keys.layout.code, keys.layout.disks, keys.layout.groups), _disk(keys.disk)
+    layout, disk = make_layout(keys.layout.code, keys.layout.disks, groups), _disk(keys.disk)
     scenario = ArrayScenario(
         name=keys.name or "",
         mission=keys.mission,
@@ -51,7 +50,7 @@ def _assemble(keys: ArrayKeys, document: Document) -> ArrayScenario:
         workload=_workload(keys.workload),
         scrub=_scrub(keys.scrub),
         controller=_controller(keys.controller),
-        shock=keys.shock.into(Shock) if has_shocks(keys.shock) else None,
+        shock=keys.shock.into(Shock) if keys.shock.can_kill() else None,
         document=document,
     )
     check_times(scenario)
@@ -60,7 +59,7 @@ def _assemble(keys: ArrayKeys, document: Document) -> ArrayScenario:
 
 
 def _disk(keys: DiskKeys) -> Disk:
-    disk = keys.into(Disk, lifetime=lifetime_of(keys))
+    disk = keys.into(Disk, lifetime=keys.life())
     if disk.units < 1:
         raise Fault("disk.capacity", f"it is less than one unit of {keys.unit:g} B. Raise it, or lower disk.unit.")
     if disk.units > limits.UNITS_IN_DISK:
@@ -97,28 +96,24 @@ def _unlike(keys: ArrayKeys, layout: Layout, disk: Disk) -> Iterator[Unlike]:
         raise Fault("disk.unlike", f"each group starts with these {count} disks, but has only {layout.disks} slots.")
     channel = {"channel.lifetime": keys.channel.lifetime} if keys.channel.lifetime else {}
     for index, kind in enumerate(kinds):
-        unlike = Unlike(kind.count, lifetime_of(kind, disk.lifetime), disk.age if kind.age is None else kind.age)
+        unlike = Unlike(kind.count, kind.life(disk.lifetime), disk.age if kind.age is None else kind.age)
         check_age(f"disk.unlike.{index}.age", unlike.age, {f"disk.unlike.{index}.lifetime": unlike.lifetime} | channel)
         if unlike.count:
             yield unlike
 
 
 def _spares(array: ArrayKeys, layout: Layout) -> Spares | None:
-    keys = array.spares
-    if array.disk.replacement is not None:
-        if keys.hot or keys.delivery is not None:
-            raise Fault(
-                "disk.replacement", "in an array it means no hot spare and that delivery. Remove it or [spares]."
-            )
-        if layout.distributed_spares is None:
-            return keys.into(Spares, hot=0, delivery=array.disk.replacement)
+    keys, replacement = array.spares, array.disk.replacement
+    if replacement and (keys.hot or keys.delivery):
+        raise Fault("disk.replacement", "in an array it means no hot spare and that delivery. Remove it or [spares].")
     if layout.distributed_spares is not None:
-        delivery = array.disk.replacement or keys.delivery or Fixed(0.0)
+        delivery = replacement or keys.delivery or Fixed(0.0)
         return keys.into(Spares, hot=layout.distributed_spares, delivery=delivery, per_group=True)
+    if replacement:
+        return keys.into(Spares, hot=0, delivery=replacement)
     if keys.hot is None:
         return None
-    if keys.delivery is None:
-        raise Fault("spares.delivery", 'missing, and spares.hot needs it. Add it, such as delivery = "3 days".')
+    require(keys.delivery, "spares.delivery", "spares.hot", 'delivery = "3 days"')
     return keys.into(Spares)
 
 
@@ -127,11 +122,11 @@ def _rebuild(keys: ArrayKeys, layout: Layout) -> Rebuild:
     policy = rebuild.policy if layout.distributed_spares is None else "batch"
     if rebuild.time is not None:
         return rebuild.into(Rebuild, policy=policy)
+    if rebuild.compute_speed is not None:
+        require(rebuild.write_speed, "rebuild.write_speed", "compute_speed", '"100 MB/s"')
     if rebuild.write_speed is None:
-        if rebuild.compute_speed is not None:
-            raise Fault("rebuild.write_speed", 'missing, and compute_speed needs it. Add it, such as "100 MB/s".')
         raise Fault("rebuild.time", 'missing. Add time = "24 h", or write_speed = "100 MB/s", or policy = "none".')
-    capacity = capacity_for(keys.disk, "rebuild.write_speed")
+    capacity = keys.disk.capacity_for("rebuild.write_speed")
     writing, computing = capacity / rebuild.write_speed, capacity / (rebuild.compute_speed or math.inf)
     if writing + computing < limits.HOURS[0]:
         raise Fault("rebuild.write_speed", "a rebuild would be under the limit of 1 ms. Check it and disk.capacity.")
@@ -145,11 +140,11 @@ def _rebuild(keys: ArrayKeys, layout: Layout) -> Rebuild:
 def _errors(keys: ArrayKeys) -> Errors:
     errors = keys.errors
     if errors.per_bit_read and keys.rebuild.policy != "none":
-        capacity_for(keys.disk, "errors.per_bit_read")
+        keys.disk.capacity_for("errors.per_bit_read")
     if errors.latent_every < math.inf:
-        capacity_for(keys.disk, "errors.latent_every")
+        keys.disk.capacity_for("errors.latent_every")
     if errors.per_unit_write:
-        capacity_for(keys.disk, "errors.per_unit_write")
+        keys.disk.capacity_for("errors.per_unit_write")
         if keys.workload.rate is None:
             raise Fault(
                 "workload.rate",
@@ -162,8 +157,7 @@ def _errors(keys: ArrayKeys) -> Errors:
 def _workload(keys: WorkloadKeys) -> Workload | None:
     if not keys.rate:
         return None
-    if keys.write_fraction is None:
-        raise Fault("workload.write_fraction", "missing, and workload.rate needs it. Add it, such as 0.5.")
+    require(keys.write_fraction, "workload.write_fraction", "workload.rate", "0.5")
     return keys.into(Workload)
 
 
@@ -176,16 +170,13 @@ def _scrub(keys: ScrubKeys) -> Scrub | None:
 def _controller(keys: ControllerKeys) -> Controller | None:
     if keys.crash_every == math.inf:
         return None
-    if keys.restart is None:
-        raise Fault("controller.restart", 'missing, and crash_every needs it. Add it, such as restart = "30 min".')
+    require(keys.restart, "controller.restart", "crash_every", 'restart = "30 min"')
     return keys.into(Controller)
 
 
 def _check_size(scenario: ArrayScenario) -> None:
-    layout = scenario.layout
-    if layout.groups > limits.GROUPS:
-        raise Fault("layout.groups", f"{layout.groups:,} mirrors are over the limit of {limits.GROUPS:,}. Use fewer.")
-    disks = layout.groups * layout.disks
+    check_limit("layout.groups", scenario.layout.groups, "mirrors", limits.GROUPS, "Use fewer.")
+    disks = scenario.disks
     if disks > limits.COUPLED_DISKS and not scenario.groups_are_independent:
         raise Fault(
             "layout.groups",

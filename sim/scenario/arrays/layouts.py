@@ -3,8 +3,8 @@
 import re
 
 from .. import limits
-from ..codes import DIGITS, minio_code, minio_parity, read_code
-from ..faults import Fault, Impossible, shown
+from ..codes import DIGITS, bad_code, minio_code, minio_parity, read_code
+from ..faults import Fault, Impossible, check_limit, shown
 from ..numerals import tidy
 from .model import Layout
 
@@ -31,7 +31,7 @@ _WITH_WIDTH = [
     re.compile(rf"(?:{DIGITS} ?x ?)?{_WIDTH} (?P<code>.+)"),
     re.compile(rf"(?:{DIGITS} ?x ?)?(?P<code>.+?)[ ,|(]+{_WIDTH}\)?"),
 ]
-_VDEV_NAME = re.compile(r"(raidz[123]|mirror)-[0-9]+")
+_VDEV_NAME = re.compile(r"(raidz[123]|mirror)-([0-9]+)")  # `zpool status` numbers the vdevs, as in "raidz2-0"
 _DIALECTS = {
     r"z[ -]?([123])": r"raidz\1",
     r"(?:striped |stripe of )?(?:mirrors|mirror(?:ed)? (?:pairs|vdevs))|striped mirror": "raid10",
@@ -54,24 +54,21 @@ _USUAL_DRAID_DATA = 8
 
 def make_layout(code: str, disks: int | None, groups: int) -> Layout:
     code, disks, groups = _in_standard_words(code, disks, groups)
-    if draid := _draid(code, disks, groups):
-        return draid
     text = tidy(code).lower()
+    if re.match("d[ _-]?raid", text):
+        return _draid(code, disks, groups)
     if spelt := read_code(code):
         return _coded(*spelt, disks, groups)
     if text.startswith("lrc"):
-        raise Fault(
-            "layout.code", "only a cluster can have an LRC. Add a [cluster] table, with hosts and disks_per_host."
-        )
+        raise bad_code("only a cluster can have an LRC. Add a [cluster] table, with hosts and disks_per_host.")
     if match := _WAYS.fullmatch(re.sub("^three", "3", re.sub("^two", "2", text))):
         return _mirror_of(int(match[1]), disks, groups)
     level = re.sub(r"(?<![0-9])[ _-]|(?<=[0-9]) ?\+ ?(?=[01]$)", "", text)
     level = _SYNONYMS.get(level, level)
     if level not in LEVEL_NAMES:
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f'{shown(code)} is not a known code. Write data and parity units like "8+3", copies like "3x", '
-            f"or one of {', '.join(LEVEL_NAMES)}.",
+            f"or one of {', '.join(LEVEL_NAMES)}."
         )
     return _raid(level, disks, groups)
 
@@ -90,7 +87,7 @@ def _coded(name: str, data: int, parity: int, disks: int | None, groups: int) ->
 
 def _mirror_of(ways: int, disks: int | None, groups: int) -> Layout:
     if ways < 2:
-        raise Fault("layout.code", 'a mirror has at least two ways. For a lone disk write "1x".')
+        raise bad_code('a mirror has at least two ways. For a lone disk write "1x".')
     _check_width("layout.code", ways)
     if disks not in (None, ways):
         raise Impossible(
@@ -139,7 +136,13 @@ def _in_standard_words(code: str, disks: int | None, groups: int) -> tuple[str, 
         disks = _agreed("layout.disks", int(match[2] if match[2].isdigit() else match[3]), disks)
         groups = _agreed("layout.groups", int(match[1] or groups), None if groups == 1 else groups)
     if match := _VDEV_NAME.fullmatch(text):
-        return _without_index(text, match[1], disks), disks, groups
+        kind, number = match.groups()
+        if kind == "mirror" and disks is None and int(number) > 2:
+            raise bad_code(
+                f"{shown(text)} is ambiguous: the vdev's number, or its disks? "
+                f'Write "2-way mirror" or "{number}-way mirror".'
+            )
+        return kind, disks, groups
     for spelling, level in _DIALECTS.items():
         if match := re.fullmatch(spelling, text):
             return match.expand(level), disks, groups
@@ -151,10 +154,9 @@ def _in_standard_words(code: str, disks: int | None, groups: int) -> tuple[str, 
         name, data, parity = minio_code(minio, 1, drives)
         return name, data + parity, groups * drives // (data + parity)
     if _OVERLAPPING_MIRRORS.fullmatch(text):
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f"{shown(code)} mirrors each disk onto its neighbours, which is not modelled. Its risk lies between that "
-            'of "raid10", with fixed pairs, and that of "2x", where any two disks lose data.',
+            'of "raid10", with fixed pairs, and that of "2x", where any two disks lose data.'
         )
     return code, disks, groups
 
@@ -163,20 +165,8 @@ def _agreed(key: str, in_code: int, given: int | None) -> int:
     if given not in (None, in_code):
         raise Fault(key, f"layout.code says {in_code}, not {given}. Make them agree, or leave this key out.")
     if in_code < 1:
-        raise Fault("layout.code", "it counts no disks. Give at least one.")
+        raise bad_code("it counts no disks. Give at least one.")
     return in_code
-
-
-def _without_index(name: str, kind: str, disks: int | None) -> str:
-    """`zpool status` numbers the vdevs, as in "raidz2-0"."""
-    number = name.rpartition("-")[2]
-    if kind == "mirror" and disks is None and int(number) > 2:
-        raise Fault(
-            "layout.code",
-            f"{shown(name)} is ambiguous: the vdev's number, or its disks? "
-            f'Write "2-way mirror" or "{number}-way mirror".',
-        )
-    return kind
 
 
 def _needed(code: str, disks: int | None, fewest: int) -> int:
@@ -187,28 +177,22 @@ def _needed(code: str, disks: int | None, fewest: int) -> int:
     return disks
 
 
-def _draid(code: str, disks: int | None, groups: int) -> Layout | None:
-    """OpenZFS's `draid[parity][:Nd][:Nc][:Ns]`, for data, children and spares in any order. None for any other."""
-    text = re.sub(" ?: ?", ":", tidy(code).lower())
-    if not re.match("d[ _-]?raid", text):
-        return None
-    match = _DRAID.fullmatch(text)
+def _draid(code: str, disks: int | None, groups: int) -> Layout:
+    """OpenZFS's `draid[parity][:Nd][:Nc][:Ns]`, for data, children and spares in any order."""
+    match = _DRAID.fullmatch(re.sub(" ?: ?", ":", tidy(code).lower()))
     suffixes = re.findall(rf"{DIGITS}([dcs])", match[2]) if match else []
     given = {letter: int(number) for number, letter in suffixes}
     if match is None or len(given) < len(suffixes):
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f'{shown(code)} is not a dRAID. Write it like "draid2:8d:36c:2s": the parity, and then data units, '
-            "children and spares, each at most once.",
+            "children and spares, each at most once."
         )
     parity, spares, children = int(match[1] or 1), given.get("s", 0), _children(given.get("c"), disks)
     if not 1 <= parity <= _MOST_DRAID_PARITY:
-        raise Fault(
-            "layout.code", f"dRAID has a parity from 1 to {_MOST_DRAID_PARITY}, not {parity}. Give one of those."
-        )
+        raise bad_code(f"dRAID has a parity from 1 to {_MOST_DRAID_PARITY}, not {parity}. Give one of those.")
     data = given.get("d", min(_USUAL_DRAID_DATA, max(children - spares - parity, 1)))
     if not 1 <= data <= limits.WIDTH - parity:
-        raise Fault("layout.code", f"a stripe cannot have {data:,} data units. Give 1 to {limits.WIDTH - parity}.")
+        raise bad_code(f"a stripe cannot have {data:,} data units. Give 1 to {limits.WIDTH - parity}.")
     if data + parity + spares > children:
         raise Impossible(
             "layout.code",
@@ -230,6 +214,5 @@ def _children(stated: int | None, disks: int | None) -> int:
             f"the code has {stated:,} children, not {disks}. Leave the key out (--set layout.disks=unset). "
             "For several dRAIDs set layout.groups.",
         )
-    if stated > limits.DISKS_IN_GROUP:
-        raise Fault("layout.code", f"{stated:,} children are over the limit of {limits.DISKS_IN_GROUP:,}. Use fewer.")
+    check_limit("layout.code", stated, "children", limits.DISKS_IN_GROUP, "Use fewer.")
     return stated

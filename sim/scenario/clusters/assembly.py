@@ -4,41 +4,42 @@ import math
 import re
 
 from .. import limits
-from ..assembly import SLACK, capacity_for, check_times, has_shocks, lifetime_of
-from ..codes import DIGITS, minio_code, minio_parity, read_code
+from ..codes import DIGITS, bad_code, minio_code, minio_parity, read_code
 from ..distributions import Fixed
 from ..document import Document
-from ..faults import Fault, Impossible, shown
+from ..faults import Fault, Impossible, check_limit, require, shown
 from ..model import Disk, Errors, Scrub, Start
 from ..numerals import tidy
+from ..schema import SLACK, check_times
 from ..typical import SHARDS_ON_A_DISK
 from .code import Code
 from .model import ClusterScenario, ClusterShock, Enclosure, Repair
-from .placing import in_sets, random_placement
 from .schema import ClusterKeys, EnclosureKeys, TopologyKeys
-from .topology import Placement, Topology
+from .topology import Placement, Topology, in_sets, random_placement
 
 _LRC = re.compile(rf"lrc ?[(\[ -]? ?{DIGITS} ?[,;+-] ?{DIGITS} ?[,;+-] ?{DIGITS} ?[)\]]?")
 
 
 def assemble_cluster(keys: ClusterKeys, document: Document) -> ClusterScenario:
     """With `layout.usable`, it has the fewest hosts that hold so much data and can be placed."""
-    if keys.layout.usable is None:
-        return _assemble(keys, document)
     if keys.cluster.hosts is not None:
-        raise Fault("layout.usable", "cluster.hosts is given too, and they exclude each other. Remove one of them.")
+        if keys.layout.usable is not None:
+            raise Fault("layout.usable", "cluster.hosts is given too, and they exclude each other. Remove one of them.")
+        return _assemble(keys, keys.cluster.hosts, document)
+    if keys.layout.usable is None:
+        raise Fault("cluster.hosts", "missing. Add the number of hosts in the whole cluster, or give layout.usable.")
     racks = keys.cluster.racks
-    raw = racks * keys.cluster.disks_per_host * capacity_for(keys.disk, "layout.usable") * keys.cluster.fill
+    raw = racks * keys.cluster.disks_per_host * keys.disk.capacity_for("layout.usable") * keys.cluster.fill
     wanted = SLACK * keys.layout.usable
     in_rack, faults = math.ceil(wanted / raw), list[Fault]()
     while len(faults) < limits.SHARDS_IN_GROUP:  # if so many more hosts cannot place a group, no number can
-        if in_rack * racks * keys.cluster.disks_per_host > limits.CLUSTER_DISKS:
+        hosts = in_rack * racks
+        if hosts * keys.cluster.disks_per_host > limits.CLUSTER_DISKS:
             faults.append(Fault("layout.usable", f"it needs over {limits.CLUSTER_DISKS:,} disks, the limit. Lower it."))
             break
-        topology = keys.cluster.model_copy(update={"hosts": in_rack * racks})
         in_rack += 1
         try:
-            cluster = _assemble(keys.model_copy(update={"cluster": topology}), document)
+            cluster = _assemble(keys, hosts, document)
         except Fault as fault:
             faults.append(fault)
             continue
@@ -50,8 +51,8 @@ def assemble_cluster(keys: ClusterKeys, document: Document) -> ClusterScenario:
     raise faults[-1] if isinstance(faults[-1], Impossible) else faults[0]
 
 
-def _assemble(keys: ClusterKeys, document: Document) -> ClusterScenario:
-    topology = _topology(keys.cluster)
+def _assemble(keys: ClusterKeys, hosts: int, document: Document) -> ClusterScenario:
+    topology = _topology(keys.cluster, hosts)
     code = _code(keys.layout.code, topology)
     placement = _placement(keys, topology, code)
     scenario = ClusterScenario(
@@ -62,14 +63,14 @@ def _assemble(keys: ClusterKeys, document: Document) -> ClusterScenario:
         fill=keys.cluster.fill,
         code=code,
         placement=placement,
-        disk=keys.disk.into(Disk, lifetime=lifetime_of(keys.disk)),
+        disk=keys.disk.into(Disk, lifetime=keys.disk.life()),
         disk_replacement=keys.disk.replacement or Fixed(0.0),
         host=_enclosure(keys.host, "host"),
         rack=_enclosure(keys.rack, "rack"),
         rebuild=_repair(keys, topology, code, placement),
         errors=_errors(keys),
-        scrub=_scrub(keys),
-        shock=keys.shock.into(ClusterShock) if has_shocks(keys.shock) else None,
+        scrub=keys.scrub.into(Scrub) if keys.scrub.interval or keys.scrub.delay else None,
+        shock=keys.shock.into(ClusterShock) if keys.shock.can_kill() else None,
         min_shards=_min_shards(keys.layout.min_shards, code),
         document=document,
     )
@@ -86,20 +87,14 @@ def _rounded_down(amount: float) -> int:
     return math.floor(amount * (1 + 1e-14))
 
 
-def _topology(keys: TopologyKeys) -> Topology:
-    if keys.hosts is None:
-        raise Fault("cluster.hosts", "missing. Add the number of hosts in the whole cluster, or give layout.usable.")
-    topology = keys.into(Topology)
-    if topology.disks > limits.CLUSTER_DISKS:
-        raise Fault(
-            "cluster.hosts",
-            f"{topology.disks:,} disks are over the limit of {limits.CLUSTER_DISKS:,}. Describe one pool or cell.",
-        )
-    if keys.hosts % keys.racks:
+def _topology(keys: TopologyKeys, hosts: int) -> Topology:
+    topology = keys.into(Topology, hosts=hosts)
+    check_limit("cluster.hosts", topology.disks, "disks", limits.CLUSTER_DISKS, "Describe one pool or cell.")
+    if hosts % keys.racks:
         raise Impossible(
             "cluster.racks",
-            f"{keys.hosts:,} hosts do not divide among {keys.racks:,} racks. cluster.hosts counts the whole cluster: "
-            f"set cluster.hosts = {keys.hosts + -keys.hosts % keys.racks}.",
+            f"{hosts:,} hosts do not divide among {keys.racks:,} racks. cluster.hosts counts the whole cluster: "
+            f"set cluster.hosts = {hosts + -hosts % keys.racks}.",
         )
     return topology
 
@@ -112,29 +107,22 @@ def _code(text: str, topology: Topology) -> Code:
     elif spelt := read_code(text):
         code = Code(*spelt)
     else:
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f'{shown(text)} is not a code of a cluster. Write data and parity shards like "4+2", copies like "3x", '
-            'or data shards, local groups and global parities like "lrc(12,2,2)".',
+            'or data shards, local groups and global parities like "lrc(12,2,2)".'
         )
-    if code.width > limits.SHARDS_IN_GROUP:
-        raise Fault(
-            "layout.code", f"{code.width:,} shards are over the limit of {limits.SHARDS_IN_GROUP}. Use a narrower code."
-        )
+    check_limit("layout.code", code.width, "shards", limits.SHARDS_IN_GROUP, "Use a narrower code.")
     return code
 
 
 def _lrc(data: int, local_groups: int, global_parities: int) -> Code:
     if not (data and local_groups) or data % local_groups:
-        raise Fault(
-            "layout.code",
+        raise bad_code(
             f"{data} data shards do not make {local_groups} equal local groups. In lrc(k,l,g), l is the number of "
-            'local groups, not their size, and must divide k, as in "lrc(12,2,2)".',
+            'local groups, not their size, and must divide k, as in "lrc(12,2,2)".'
         )
     if local_groups > limits.LOCAL_GROUPS:
-        raise Fault(
-            "layout.code", f"{local_groups} local groups are over the limit of {limits.LOCAL_GROUPS}. Use fewer."
-        )
+        raise bad_code(f"{local_groups} local groups are over the limit of {limits.LOCAL_GROUPS}. Use fewer.")
     return Code(f"lrc({data},{local_groups},{global_parities})", data, global_parities, local_groups)
 
 
@@ -145,7 +133,7 @@ def _placement(keys: ClusterKeys, topology: Topology, code: Code) -> Placement:
         return in_sets(topology, code, given.domain, given.per_domain)
     groups = given.groups or topology.disks * SHARDS_ON_A_DISK // code.width
     if given.shard:
-        stored = topology.disks * capacity_for(keys.disk, "placement.shard") * keys.cluster.fill
+        stored = topology.disks * keys.disk.capacity_for("placement.shard") * keys.cluster.fill
         groups = _rounded_down(stored / (code.width * given.shard))
     is_sized = keys.layout.usable is not None
     placement = random_placement(topology, code, groups, given.domain, given.per_domain or 1, is_sized)
@@ -162,9 +150,8 @@ def _placement(keys: ClusterKeys, topology: Topology, code: Code) -> Placement:
 def _enclosure(keys: EnclosureKeys, name: str) -> Enclosure:
     if keys.outage_every == math.inf:
         return keys.into(Enclosure, outage=Fixed(0.0))
-    if keys.outage is None:
-        raise Fault(f"{name}.outage", f'missing, and {name}.outage_every needs it. Add it, such as outage = "30 min".')
-    if keys.outage.mean == math.inf:
+    outage = require(keys.outage, f"{name}.outage", f"{name}.outage_every", 'outage = "30 min"')
+    if outage.mean == math.inf:
         raise Fault(f"{name}.outage", "its mean is infinite. Give a distribution with a lighter tail.")
     return keys.into(Enclosure)
 
@@ -185,7 +172,7 @@ def _repair(keys: ClusterKeys, topology: Topology, code: Code, placement: Placem
         raise Fault(
             "rebuild.write_speed", 'missing. Add write_speed = "40 MB/s" for a shard, or time = "8 h" for a disk.'
         )
-    shard_bytes = capacity_for(keys.disk, "rebuild.write_speed") * keys.cluster.fill / shards_per_disk
+    shard_bytes = keys.disk.capacity_for("rebuild.write_speed") * keys.cluster.fill / shards_per_disk
     return rebuild.into(Repair, time=Fixed(shard_bytes / rebuild.write_speed), lanes=lanes)
 
 
@@ -207,13 +194,7 @@ def _lanes(keys: ClusterKeys, topology: Topology, code: Code, placement: Placeme
 def _errors(keys: ClusterKeys) -> Errors:
     errors = keys.errors
     if errors.per_bit_read:
-        capacity_for(keys.disk, "errors.per_bit_read")
-    if errors.latent_every < math.inf and _scrub(keys) is None:
-        raise Fault(
-            "scrub.interval", 'missing, and in a cluster errors.latent_every needs it. Add it, such as "1 week".'
-        )
+        keys.disk.capacity_for("errors.per_bit_read")
+    if errors.latent_every < math.inf and keys.scrub.delay is None:
+        require(keys.scrub.interval, "scrub.interval", "in a cluster errors.latent_every", '"1 week"')
     return errors.into(Errors)
-
-
-def _scrub(keys: ClusterKeys) -> Scrub | None:
-    return keys.scrub.into(Scrub) if keys.scrub.interval or keys.scrub.delay else None

@@ -1,14 +1,21 @@
-"""Where disks stand, and the rule by which a group's shards are spread over them."""
+"""Where disks stand, how a group's shards are spread over them, and the least change that would place a code."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...wording import counted, listed
+from ..faults import Impossible
 from ..model import Level
+from .code import Code
 
 Indices = NDArray[np.int64]
+
+_BELOW: dict[Level, Level] = {"rack": "host", "host": "disk"}
 
 
 @dataclass(frozen=True)
@@ -65,3 +72,85 @@ def set_patterns(topology: Topology, domain: Level, width: int, level: Level) ->
     places = topology.sets(domain, width) // topology.disks_in(level)
     patterns: list[list[int]] = np.unique((places[:, :, None] == places[:, None]).argmax(axis=2), axis=0).tolist()
     return patterns
+
+
+def random_placement(
+    topology: Topology, code: Code, groups: int, domain: Level, per_domain: int, is_sized: bool
+) -> Placement:
+    """If the cluster `is_sized` by layout.usable, its hosts follow from the other keys, and no remedy names them."""
+    per_domain = min(per_domain, code.width)
+    if _fits(topology, code.width, domain, per_domain):
+        return Placement(groups, domain, per_domain)
+    room = topology.room_in(domain)
+    remedies = listed(filter(None, _remedies(topology, code, domain, per_domain, is_sized)))
+    if per_domain > room:
+        problem = f"a {domain} has room for {counted(room, 'shard')} of a group, not {per_domain}"
+        raise Impossible("placement.per_domain", f"{problem}. Set {remedies}.")
+    needed = math.ceil(code.width / per_domain)
+    raise Impossible(
+        "layout.code",
+        f"{code.name} cannot be placed: with {counted(per_domain, 'shard')} in each it needs "
+        f"{needed} {domain}s, and the cluster has {topology.count(domain)}. Set {remedies}.",
+    )
+
+
+def _fits(topology: Topology, width: int, domain: Level, per_domain: int) -> bool:
+    return per_domain <= topology.room_in(domain) and topology.count(domain) * per_domain >= width
+
+
+def _remedies(topology: Topology, code: Code, domain: Level, per_domain: int, is_sized: bool) -> Iterator[str]:
+    """Changes of which each is enough: first those that need no new hardware."""
+    width, one_each = code.width, " with placement.per_domain = 1" if per_domain > 1 else ""
+    least = math.ceil(width / topology.count(domain))
+    if _fits(topology, width, domain, least):
+        fatal = least > code.tolerates and domain != "disk"
+        yield f"placement.per_domain = {least}" + (f" (then the loss of one {domain} loses data)" if fatal else "")
+    elif domain in _BELOW:
+        lower: Level = _BELOW[domain] if topology.count(_BELOW[domain]) >= width else "disk"
+        if topology.count(lower) >= width:
+            yield f'placement.domain = "{lower}"{one_each}'
+    if domain != "disk":
+        yield _more_hardware(topology, domain, math.ceil(width / per_domain), per_domain, is_sized)
+    elif topology.disks < width:
+        yield f"cluster.disks_per_host = {math.ceil(width / topology.hosts)}{one_each}"
+
+
+def _more_hardware(topology: Topology, domain: Level, needed: int, per_domain: int, is_sized: bool) -> str:
+    if domain == "host":
+        hosts = topology.racks * math.ceil(needed / topology.racks)
+        changes = {
+            "cluster.hosts": (topology.hosts, hosts),
+            "cluster.disks_per_host": (topology.disks_per_host, per_domain),
+        }
+    else:
+        racks = max(needed, topology.racks)
+        hosts = racks * max(per_domain, math.ceil(topology.hosts / racks))
+        changes = {"cluster.racks": (topology.racks, racks), "cluster.hosts": (topology.hosts, hosts)}
+    if is_sized:
+        del changes["cluster.hosts"]
+    return " with ".join(f"{key} = {new}" for key, (old, new) in changes.items() if new > old)
+
+
+def in_sets(topology: Topology, code: Code, domain: Level, per_domain: int | None) -> Placement:
+    width = code.width
+    if topology.disks % width:
+        raise Impossible(
+            "placement.groups",
+            f"{topology.disks:,} disks do not make whole sets of {width}: {topology.disks % width} would be left over. "
+            f"Set {_whole_sets(topology, width)}.",
+        )
+    most = max(max(map(places.count, places)) for places in set_patterns(topology, domain, width, domain))
+    if per_domain is not None and most > per_domain:
+        raise Impossible(
+            "placement.per_domain",
+            f"sets of {width} on {counted(topology.count(domain), domain)} put {most} shards in one, not "
+            f"{per_domain}. Set placement.per_domain = {most}, or leave it out.",
+        )
+    return Placement(topology.disks // width, domain, most, in_sets=True)
+
+
+def _whole_sets(topology: Topology, width: int) -> str:
+    disk_step = width // math.gcd(width, topology.hosts)
+    host_step = math.lcm(width // math.gcd(width, topology.disks_per_host), topology.racks)
+    disks, hosts = topology.disks_per_host, topology.hosts
+    return f"cluster.disks_per_host = {disks + -disks % disk_step} or cluster.hosts = {hosts + -hosts % host_step}"

@@ -87,6 +87,7 @@ def test_usable_takes_the_fewest_groups(layout, disks):
     ("overrides", "hosts"),
     [
         ({"layout.usable": "1 TB"}, 6),  # which a group of 4+2 needs
+        ({"layout.usable": "1 TB", "cluster.disks_per_host": 1}, 6),  # and nothing but more hosts would do
         ({"layout.usable": "400 TB"}, 12),
         ({"layout.usable": "401 TB"}, 13),
         ({"layout.usable": "401 TB", "cluster.racks": 4}, 16),

@@ -82,7 +82,8 @@ def random_placement(
     if _fits(topology, code.width, domain, per_domain):
         return Placement(groups, domain, per_domain)
     room = topology.room_in(domain)
-    remedies = listed(filter(None, _remedies(topology, code, domain, per_domain, is_sized)))
+    changes = list(filter(None, _remedies(topology, code, domain, per_domain, is_sized)))
+    remedies = listed(changes) if changes else "a larger layout.usable"  # where only more hosts would help
     if per_domain > room:
         problem = f"a {domain} has room for {counted(room, 'shard')} of a group, not {per_domain}"
         raise Impossible("placement.per_domain", f"{problem}. Set {remedies}.")

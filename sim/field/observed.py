@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..notes import Note
 from ..scenario.distributions import Floats
-from ..wording import HOURS_PER_YEAR
+from ..wording import HOURS_PER_YEAR, counted
 
 DISTRIBUTIONS = ("exponential", "weibull", "lognormal", "gamma", "piecewise")
 KINDS = {
@@ -70,9 +70,8 @@ class Observed:
     by_age: Spells | AgeTable | None  # less whatever has no known age
     models: tuple[ModelTotals, ...] = ()
 
-    @classmethod
-    def nothing(cls) -> "Observed":
-        return cls(0, 0, 0.0, None)
+
+NOTHING = Observed(0, 0, 0.0, None)
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ class LeftOut:
 
     def __str__(self) -> str:
         first = f" ({'first at ' if self.rows > 1 else ''}{self.example})" if self.example else ""
-        return f"{self.rows:,} row{'' if self.rows == 1 else 's'}: {self.reason}{first}"
+        return f"{counted(self.rows, 'row')}: {self.reason}{first}"
 
 
 @dataclass(frozen=True)

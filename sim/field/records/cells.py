@@ -43,9 +43,10 @@ def is_blank(cell: object) -> bool:
     return plain(cell) in _BLANKS
 
 
-def large_number(cell: object) -> float:
-    """A number that is known to be large, so that a mark in it can only separate thousands."""
-    return max(_readings(plain(cell)).values(), default=BLANK)
+def capacity(cell: object) -> float:
+    """A drive's bytes are so many that a mark in them can only separate thousands."""
+    size = max(_readings(plain(cell)).values(), default=BLANK)
+    return size if 1e6 < size < 1e18 else BLANK  # Backblaze has -1 for a drive that does not answer
 
 
 def yes_or_no(cell: object) -> float:
@@ -175,12 +176,12 @@ class Dates:
         return readings[self.order]
 
     def _find_order(self, doubtful: object) -> str:
-        orders = {order for order in _day_readings(plain(doubtful)) if order}
+        meanings = {order: _EPOCH + timedelta(day) for order, day in _day_readings(plain(doubtful)).items() if order}
+        orders = set(meanings)
         others = self._columns()
         while len(orders) > 1:
             if (cell := next(others, self)) is self:
-                meanings = _day_readings(plain(doubtful))
-                choices = (f"--date-order {order} for {_day(meanings[order])}" for order in sorted(orders))
+                choices = (f"--date-order {order} for {meanings[order].date()}" for order in sorted(orders))
                 raise ScenarioError(
                     f"{self._source}: the date {doubtful!r} is ambiguous. Give {', or '.join(choices)}."
                 )
@@ -251,7 +252,3 @@ def _time_of_day(clock: re.Match[str]) -> float:
     hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
     zone = int(zone_hour or 0) + int(zone_minute or 0) / 60
     return (hours + int(minute) / 60 + float(second or 0) / 3600 + (zone if sign == "-" else -zone)) / 24
-
-
-def _day(number: float) -> str:
-    return (_EPOCH + timedelta(number)).date().isoformat()

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...errors import ScenarioError
 from ...notes import Note
 from ...scenario.distributions import Floats
-from ..observed import OLDEST_PLAUSIBLE, Observed, Spells
+from ..observed import NOTHING, OLDEST_PLAUSIBLE, Observed, Spells
 from . import limits
 from .cells import is_blank
 from .counters import Counters
@@ -120,7 +120,7 @@ def read_daily(reader: Reader) -> Observed:
         _add_batch(reader, batch, fleet)
         limits.check_count(reader.name, fleet.size, limits.DRIVES, "drives or their returns")
     if not fleet.rows:
-        return Observed.nothing()
+        return NOTHING
 
     drive, first, end = fleet.days.merged()
     distinct = int(np.sum(end - first))
@@ -151,16 +151,16 @@ def read_daily(reader: Reader) -> Observed:
 def _add_batch(reader: Reader, batch: Batch, fleet: Fleet) -> None:
     statuses = reader.statuses(batch)
     batch.failures = (statuses == 1).astype(float)
-    day = reader.checked(batch, "date", batch.floats("date", reader.dates.read))
+    day = reader.checked(batch, "date")
     reader.check_statuses(batch, statuses)
-    drive = batch.floats("serial", fleet.number)
+    drive = batch.read("serial", fleet.number)
     batch.leave_out(drive < 0, f"{reader.columns['serial'].name} is empty", "serial")
     if not batch.kept.any():
         return
     drives, days = drive[batch.kept].astype(np.int64), day[batch.kept].astype(np.int64)
     fleet.add_days(drives, days, statuses[batch.kept] == 1, batch.cells["model"][batch.kept])
     if "age" in batch.cells:
-        fleet.add_readings(drives, days, reader.hours(batch, "age")[batch.kept])
+        fleet.add_readings(drives, days, reader.values(batch, "age")[batch.kept])
 
 
 def _check_rhythm(reader: Reader, fleet: Fleet, run_starts: Integers, days: int) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from ...errors import ScenarioError
 from ...notes import Note
 from ...scenario.distributions import Floats
-from ..observed import ABSURD_AGE, NO_TIME, Observed, Spells
+from ..observed import ABSURD_AGE, NO_TIME, NOTHING, Observed, Spells
 from . import limits
 from .cells import is_blank, read_until
 from .counters import Counters
@@ -29,13 +29,17 @@ def read_drives(reader: Reader) -> Observed:
         count += len(frames[-1])
         limits.check_count(reader.name, count, limits.DRIVES, "drives")
     if not any(frame["usable"].any() for frame in frames):
-        return Observed.nothing()
+        return NOTHING
     rows = pd.concat(frames, ignore_index=True)
     frames.clear()
+    only_exit = not {"entry", "duration", "first_date"}.intersection(reader.columns)
     if "exit" in reader.columns:
-        _check_counters(reader, rows)
+        _check_counters(reader, rows, only_exit)
     rows = _without_overlaps(reader, _without_returns(reader, rows[rows["usable"]]))
-    _note_entry(reader, rows)
+    if not {"entry", "exit"}.intersection(reader.columns):
+        reader.notes.append(Note("no age at entry"))
+    elif only_exit and rows["failed"].mean() <= 0.5:
+        reader.notes.append(Note("observed from new"))
 
     spells = Spells(rows["entry"].to_numpy(), rows["exit"].to_numpy(), rows["failed"].to_numpy())
     is_first = rows["drive"].isna() | ~rows["drive"].duplicated()
@@ -47,17 +51,10 @@ def read_drives(reader: Reader) -> Observed:
     return Observed(int(is_first.sum()), int(failed.sum()), float(hours.sum()), spells, models)
 
 
-def _note_entry(reader: Reader, rows: pd.DataFrame) -> None:
-    if not {"entry", "exit"}.intersection(reader.columns):
-        reader.notes.append(Note("no age at entry"))
-    elif not {"entry", "duration", "first_date"}.intersection(reader.columns) and rows["failed"].mean() <= 0.5:
-        reader.notes.append(Note("observed from new"))
-
-
 def _read_batch(reader: Reader, batch: Batch) -> pd.DataFrame:
     roles = reader.columns
     none = np.full(len(batch.lines), np.nan)
-    failure_day = batch.floats("failure_date", reader.dates.read) if "failure_date" in roles else none
+    failure_day = reader.values(batch, "failure_date") if "failure_date" in roles else none
     has_date = ~np.isnan(failure_day)
     statuses = reader.statuses(batch) if "failed" in roles else has_date.astype(float)
     failed = statuses == 1
@@ -65,9 +62,9 @@ def _read_batch(reader: Reader, batch: Batch) -> pd.DataFrame:
 
     has_both_ages = "entry" in roles and "exit" in roles
     needed = ("entry", "exit") if has_both_ages else ("entry", "exit", "duration")
-    times = {role: reader.checked(batch, role, reader.hours(batch, role)) for role in needed if role in roles}
+    times = {role: reader.checked(batch, role) for role in needed if role in roles}
     if "failure_date" in roles:
-        failure_day = reader.checked(batch, "failure_date", failure_day, may_be_blank=True)
+        failure_day = reader.checked(batch, "failure_date", may_be_blank=True)
     last_seen = none
     if has_both_ages:
         times["duration"] = _hours_to_check_by(reader, batch)
@@ -100,16 +97,15 @@ def _hours_to_check_by(reader: Reader, batch: Batch) -> Floats:
     hours = np.full(len(batch.lines), np.nan)
     with suppress(ScenarioError), np.errstate(invalid="ignore"):
         if "duration" in batch.cells:
-            hours = reader.hours(batch, "duration")
+            hours = reader.values(batch, "duration")
         elif "first_date" in batch.cells:
-            hours = 24 * (batch.floats("last_date", reader.dates.read) - batch.floats("first_date", reader.dates.read))
+            hours = 24 * (reader.values(batch, "last_date") - reader.values(batch, "first_date"))
     return np.where(np.isfinite(hours), hours, np.nan)
 
 
-def _check_counters(reader: Reader, rows: pd.DataFrame) -> None:
+def _check_counters(reader: Reader, rows: pd.DataFrame, only_exit: bool) -> None:
     """Judge the readings, and correct the drives that wrapped before they were first seen."""
     model, first, last, elapsed = (rows[name].to_numpy() for name in ("model", "first", "last", "elapsed"))
-    only_exit = not {"entry", "duration", "first_date"}.intersection(reader.columns)
     counters = Counters(model, last if only_exit else first, last, elapsed)
     reader.check_counters(counters, "exit")
     if wrap := reader.options.wrap:
@@ -121,26 +117,24 @@ def _hours_between_dates(reader: Reader, batch: Batch, failure_day: Floats, fail
 
     With that, the day on which each drive was last seen, or NaN if no column says so.
     """
-    first = reader.checked(batch, "first_date", batch.floats("first_date", reader.dates.read))
+    first = reader.checked(batch, "first_date")
     last, last_seen = failure_day, np.full(len(first), np.nan)
     if "last_date" in reader.columns:
-        seen = reader.checked(batch, "last_date", batch.floats("last_date", reader.dates.read), may_be_blank=True)
+        seen = reader.checked(batch, "last_date", may_be_blank=True)
         last = np.where(np.isnan(last), seen, last)
         if _SEEN.search(plain(reader.columns["last_date"].name)):
             last_seen = seen
     batch.leave_out(np.isnan(last) & failed, "failed, but on no date")
     if reader.options.until is not None:
         until = read_until(reader.options.until)
-        if (late := batch.kept & (last >= until + 1)).any():
-            raise ScenarioError(
-                f"{reader.name}: {batch.place(int(late.argmax()))} ends after --until. Give a later date."
-            )
+        if place := batch.first_of(last >= until + 1):
+            raise ScenarioError(f"{reader.name}: {place} ends after --until. Give a later date.")
         last = np.where(np.isnan(last), until, last)
     elif "last_date" in reader.columns:
         batch.leave_out(np.isnan(last) & batch.unended_row, CUT_SHORT)
-    if (running := batch.kept & np.isnan(last)).any():
+    if place := batch.first_of(np.isnan(last)):
         raise ScenarioError(
-            f"{reader.name}: {batch.place(int(running.argmax()))} has no last date. If such drives still run, "
+            f"{reader.name}: {place} has no last date. If such drives still run, "
             "give the day on which the records end, as in --until 2024-12-31."
         )
     return np.where(batch.kept, 24 * (last - first), 0.0), last_seen

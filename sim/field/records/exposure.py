@@ -7,8 +7,7 @@ import pandas as pd
 
 from ...errors import ScenarioError
 from ...notes import Note
-from ...scenario.distributions import Floats
-from ..observed import ABSURD_AGE, NO_TIME, AgeTable, Observed
+from ..observed import ABSURD_AGE, NO_TIME, NOTHING, AgeTable, Observed
 from . import limits
 from .names import plain
 from .reader import Reader
@@ -25,7 +24,7 @@ def read_exposure(reader: Reader) -> Observed:
         limits.check_count(reader.name, len(sums.index.unique("age")), limits.BANDS, "bands of age")
         limits.check_count(reader.name, len(sums), limits.DRIVES, "rows")
     if sums is None or sums.empty:
-        return Observed.nothing()
+        return NOTHING
     bands, models = sums.groupby("age").sum(), reader.models.totals(sums)
     failures, hours = int(bands["failures"].sum()), float(bands["hours"].sum())
     if "drives" in reader.columns and reader.counts.rows > 2 * len(models) and failures <= reader.counts.rows:
@@ -53,26 +52,22 @@ def _read_batch(reader: Reader, batch: Batch) -> pd.DataFrame:
         raise ScenarioError(f"{reader.name} is a table that counts failures. Leave out --failed-value.")
     if not reader.options.models and len(reader.models.rows) > 1:
         batch.leave_out(batch.where("model", lambda cell: plain(cell) in ("all", "all models", "overall")), TOTAL)
-    failures = reader.checked(batch, "failed", batch.floats("failed", reader.numbers.read))
+    failures = reader.checked(batch, "failed")
     batch.leave_out(failures % 1 != 0, f"{reader.columns['failed'].name} is not a whole number", "failed")
     batch.leave_out(failures > 1e12, "an impossible number of failures")
     batch.failures = failures
-    exposure = _exposure(reader, batch)
+    if "exposure" in batch.cells:
+        exposure = reader.checked(batch, "exposure")
+    else:
+        exposure = reader.checked(batch, "drives") * (reader.options.time or reader.checked(batch, "duration"))
     age = np.zeros(len(exposure))
     if "age" in batch.cells:
-        batch.cells["age"] = np.asarray(batch.read("age", _start_of_band, object), dtype=object)
-        age = reader.checked(batch, "age", reader.hours(batch, "age"))
+        batch.cells["age"] = batch.read("age", _start_of_band, object)
+        age = reader.checked(batch, "age")
     batch.leave_out(age > ABSURD_AGE, "an impossible age")
     batch.leave_out(exposure < NO_TIME, "observed for no time")
     columns = {"model": batch.cells["model"], "age": age.round(3), "hours": exposure, "failures": failures}
     return pd.DataFrame(columns)[batch.kept]
-
-
-def _exposure(reader: Reader, batch: Batch) -> Floats:
-    if "exposure" in batch.cells:
-        return reader.checked(batch, "exposure", reader.hours(batch, "exposure"))
-    drives = reader.checked(batch, "drives", batch.floats("drives", reader.numbers.read))
-    return drives * (reader.options.time or reader.checked(batch, "duration", reader.hours(batch, "duration")))
 
 
 def _start_of_band(cell: object) -> object:

@@ -1,7 +1,6 @@
 """Extracts that keep the failures but not all the working days, as those made for predicting failures do."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -17,11 +16,11 @@ _IN_USE = YEAR / 12  # a younger drive may well have failed just after its recor
 _HIGH_AFR = 0.1  # below it, gaps and short records more likely have a harmless cause
 
 
-def on_daily_extract(drives: pd.DataFrame) -> Iterator[Note]:
+def on_daily_extract(drives: pd.DataFrame) -> list[Note]:
     """For each drive: its `first` and `end` hours on the calendar, its `age` at the first or NaN, its `failures`, its
     `rows`, and the `dates` from its first to its last on which any drive has a row.
     """
-    yield from islice(chain(_on_last_days(drives), _on_thinning(drives)), 1)
+    return list(_on_last_days(drives)) or list(_on_thinning(drives))
 
 
 def _on_last_days(drives: pd.DataFrame) -> Iterator[Note]:

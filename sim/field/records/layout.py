@@ -1,19 +1,23 @@
 """Which kind of records a header stands for, and which columns and units to take."""
 
-from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from itertools import islice
 
 from ...errors import ScenarioError
 from ..observed import KINDS, Column
 from .cells import is_written_date
 from .names import ROLES, TIMES, first_few, means_survival, plain, role_of, unit_named, unit_of
 from .options import Options
-from .sheet import is_filled
+from .sheet import HEADER_ROWS, Sheet, find_header, is_filled
 
 
 @dataclass(frozen=True)
 class Layout:
+    sheet: Sheet
+    header_line: int
+    width: int
     kind: str
     columns: dict[str, Column]  # by role
     indices: dict[str, int]  # by role
@@ -29,9 +33,15 @@ class Layout:
 
 
 class Header:
-    def __init__(self, sheet: str, header: Sequence[object], first_row: Sequence[object], options: Options) -> None:
+    def __init__(self, sheet: Sheet, options: Options) -> None:
         self._sheet, self._options = sheet, options
+        with closing(sheet.rows()) as rows:
+            top = list(islice(rows, 2 * HEADER_ROWS))
+        _, (self._line, header) = find_header(top, options.columns.values())
         self._names = {index: str(cell).strip() for index, cell in enumerate(header) if is_filled(cell)}
+        if not self._names:
+            raise ScenarioError(f"{sheet.name} is empty. It needs a row of column names, and records below that.")
+        first_row = next((cells for line, cells in top if line > self._line and any(map(is_filled, cells))), ())
         self._samples = dict(enumerate(first_row))
         self._found = self._by_name()
 
@@ -53,7 +63,8 @@ class Header:
         columns = {role: Column(self._name(role), self._unit(role)) for role in roles}
         models = (name for name in self._names.values() if (role_of(name) or [""])[0] == "model")
         others = tuple(name for name in models if "model" in columns and name != columns["model"].name)
-        return Layout(kind, columns, {role: self._found[role][0] for role in roles}, others)
+        indices = {role: self._found[role][0] for role in roles}
+        return Layout(self._sheet, self._line, max(self._names) + 1, kind, columns, indices, others)
 
     def _by_name(self) -> dict[str, list[int]]:
         """The columns that could take each role: the one that the user named, or else the likeliest."""
@@ -207,4 +218,4 @@ class Header:
     def _fault(self, message: str) -> ScenarioError:
         names = first_few([name[:40] for name in self._names.values()], most=15)
         taken = f" It is read as {KINDS[self._options.kind]}." if self._options.kind else ""
-        return ScenarioError(f"{self._sheet}: {message}{taken}\nIts columns are: {names}")
+        return ScenarioError(f"{self._sheet.name}: {message}{taken}\nIts columns are: {names}")

@@ -6,13 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 
-import numpy as np
 import pandas as pd
 
 from ...errors import ScenarioError
 from ...notes import Note
 from ..observed import OTHER_MODEL, ModelTotals
-from .cells import is_blank, large_number
+from .cells import capacity, is_blank
 from .names import plain, with_rows
 from .options import Options
 from .table import Batch
@@ -38,17 +37,17 @@ class Models:
     def chosen(self) -> tuple[str, ...]:
         return tuple(model for model in self.rows if model and self._is_chosen(model))
 
-    def name(self, cell: object) -> str:
+    def _name(self, cell: object) -> str:
         text = " ".join(_INVISIBLE.sub("", str(cell)).split())
         return "" if is_blank(text) else self._spellings.setdefault(plain(text), text)
 
     def choose(self, batch: Batch) -> None:
         """Count the batch's rows by model, and leave out those of the models that were not asked for."""
-        names = batch.cells["model"] = np.asarray(batch.read("model", self.name, object), dtype=object)
+        names = batch.cells["model"] = batch.read("model", self._name, object)
         self.rows.update(names[batch.kept].tolist())
         batch.leave_out(~batch.where("model", self._is_chosen), OTHER_MODEL)
         if "capacity" in batch.cells:
-            sizes = pd.Series(batch.floats("capacity", _bytes)).groupby(names).max().dropna()
+            sizes = pd.Series(batch.read("capacity", capacity)).groupby(names).max().dropna()
             self._bytes |= {name: max(size, self._bytes.get(name, 0.0)) for name, size in sizes.items()}
 
     def totals(self, rows: pd.DataFrame) -> tuple[ModelTotals, ...]:
@@ -130,8 +129,3 @@ def _marks(model: str) -> set[str]:
     if words and words[0].isalpha() and len(rest := "".join(words[1:])) > 2 and not rest.isalpha():
         marks.add(rest)
     return marks - {""}
-
-
-def _bytes(cell: object) -> float:
-    size = large_number(cell)
-    return size if 1e6 < size < 1e18 else np.nan  # Backblaze has -1 for a drive that does not answer

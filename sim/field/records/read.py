@@ -15,15 +15,14 @@ from . import limits
 from .daily import read_daily
 from .drives import read_drives
 from .exposure import read_exposure
-from .formats import frame_sheet
 from .models import NoSuchModel
 from .names import DATES, TIMES, first_few
 from .options import Options
 from .reader import Reader
-from .sheet import Sheet
+from .sheet import Sheet, frame_sheet
 from .smartctl import Snapshot, smartctl_sheet
 from .sources import Sources
-from .table import CUT_SHORT, REPEATED_AGE, REPEATED_DAY, TOTAL, WHEN_FAILED, Progress, Table
+from .table import CUT_SHORT, NOT_WANTED, REPEATED_AGE, REPEATED_DAY, WHEN_FAILED, Progress
 
 _READERS = {"drives": read_drives, "daily": read_daily, "table": read_exposure}
 _NO_LOSS = (REPEATED_AGE, REPEATED_DAY, WHEN_FAILED)
@@ -67,19 +66,19 @@ def _read_smartctl(
 
 
 def _read_sheets(name: str, sheets: Sequence[Sheet], options: Options, progress: Progress) -> Records:
-    table = Table(sheets, options)
+    reader = Reader(name, sheets, options, progress)
     try:
-        return _read_table(Reader(name, table, options, progress), sheets)
+        return _read_table(reader, sheets)
     except NoSuchModel:
-        for column in () if "model" in options.columns else table.layout.other_models:  # such as that of the maker
+        for column in () if "model" in options.columns else reader.table.layout.other_models:  # such as the maker's
             other = replace(options, columns={**options.columns, "model": column})
             with suppress(NoSuchModel):
-                return _read_table(Reader(name, Table(sheets, other), other, progress), sheets)
+                return _read_table(Reader(name, sheets, other, progress), sheets)
         raise
 
 
 def _read_table(reader: Reader, sheets: Sequence[Sheet]) -> Records:
-    name, options, kind = reader.name, reader.options, reader.table.layout.kind
+    name, options, kind = reader.name, reader.options, reader.kind
     if kind != "daily":
         limits.check_size(name, sum(sheet.size for sheet in sheets), limits.TABLE_BYTES)
     observed = _READERS[kind](reader)
@@ -97,7 +96,7 @@ def _read_table(reader: Reader, sheets: Sequence[Sheet]) -> Records:
         left_out=reader.counts.left_out,
     )
     _check_enough(reading, observed, reader.counts.faulty)
-    return observed, reading, [*_on_open_ends(reader.table), *_on_rows_left_out(reading), *reader.notes]
+    return observed, reading, [*_on_open_ends(reader), *_on_rows_left_out(reading), *reader.notes]
 
 
 def _check_enough(reading: Reading, observed: Observed, faulty: int) -> None:
@@ -117,22 +116,22 @@ def _check_enough(reading: Reading, observed: Observed, faulty: int) -> None:
 
 
 def _rows_of_the_models(reading: Reading) -> int:
-    return reading.rows - sum(entry.rows for entry in reading.left_out if entry.reason in (OTHER_MODEL, TOTAL))
+    return reading.rows - sum(entry.rows for entry in reading.left_out if entry.reason in NOT_WANTED)
 
 
 def _on_skipped(files: Sequence[str], reason: str) -> list[Note]:
     return [Note("files skipped", files=list(files), reason=reason)] if files else []
 
 
-def _on_open_ends(table: Table) -> list[Note]:
+def _on_open_ends(reader: Reader) -> list[Note]:
     """A cut in a number, a date or a serial number may leave another, and one before a date of failure leaves none."""
-    risky = {*TIMES, *DATES, "serial", "drives", *(["failed"] if table.layout.kind == "table" else [])}
-    unended = [PurePath(name).name for role, name in table.open_ends.items() if role in risky]
+    risky = {*TIMES, *DATES, "serial", "drives", *(["failed"] if reader.kind == "table" else [])}
+    unended = [PurePath(name).name for role, name in reader.table.open_ends.items() if role in risky]
     return [Note("value may be cut", file=name) for name in unended[:1]]
 
 
 def _on_rows_left_out(reading: Reading) -> Iterator[Note]:
-    lost = [entry for entry in reading.left_out if entry.reason not in (OTHER_MODEL, TOTAL)]
+    lost = [entry for entry in reading.left_out if entry.reason not in NOT_WANTED]
     yield from (Note("last row cut", place=entry.example) for entry in lost if entry.reason == CUT_SHORT)
     share = sum(entry.rows for entry in lost if entry.reason not in _NO_LOSS) / _rows_of_the_models(reading)
     if share > 0.05:

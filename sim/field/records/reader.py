@@ -1,7 +1,7 @@
 """The steps that all kinds of records share: choosing models, and turning columns into numbers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -14,22 +14,24 @@ from .counters import Counters, on_counters
 from .models import Models
 from .names import DATES, TIMES, means_failure, means_survival, plain, typed
 from .options import Options
+from .sheet import Sheet
 from .table import CUT_SHORT, LABEL, TOTAL, Batch, Progress, RowCounts, Table
 
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt)( .*|:)?|.* total")
 
 
 class Reader:
-    def __init__(self, name: str, table: Table, options: Options, progress: Progress) -> None:
-        self.name, self.options, self.columns = name, options, table.layout.columns
-        self.table, self._progress = table, progress
+    def __init__(self, name: str, sheets: Sequence[Sheet], options: Options, progress: Progress) -> None:
+        self.name, self.options, self._progress = name, options, progress
+        self.table = table = Table(sheets, options)
+        self.kind, self.columns = table.layout.kind, table.layout.columns
         self.counts = RowCounts()
         self.notes: list[Note] = []
         self.models = Models(options)
-        self.numbers = Numbers(name, options.decimal, partial(table.scan, *TIMES, "failed", "drives"))
+        self._numbers = Numbers(name, options.decimal, partial(table.scan, *TIMES, "failed", "drives"))
         self.dates = Dates(name, options.date_order, partial(table.scan, *DATES))
         self._statuses = Statuses(options.failed_values, partial(table.scan, "failed"))
-        self._guesses_status = "failed" in self.columns and table.layout.kind != "table" and not options.failed_values
+        self._guesses_status = "failed" in self.columns and self.kind != "table" and not options.failed_values
         self._yes = 0  # rows of any model whose status is 1, true or the like
         self._answers: dict[int, str] = {}  # a no and a yes, as they would be typed
 
@@ -50,12 +52,15 @@ class Reader:
             self.models.check_found(self.name, self.columns["model"].name)
             self.notes += [*self.models.on_near_matches(), *self.models.on_garbled_names()]
 
-    def hours(self, batch: Batch, role: str) -> Floats:
-        return batch.floats(role, partial(self.numbers.hours, unit=self.columns[role].unit or "hours"))
+    def values(self, batch: Batch, role: str) -> Floats:
+        """A column of dates in days, of times in hours, or of plain numbers."""
+        if unit := self.columns[role].unit:
+            return batch.read(role, partial(self._numbers.hours, unit=unit))
+        return batch.read(role, self.dates.read if role in DATES else self._numbers.read)
 
-    def checked(self, batch: Batch, role: str, values: Floats, *, may_be_blank: bool = False) -> Floats:
+    def checked(self, batch: Batch, role: str, *, may_be_blank: bool = False) -> Floats:
         """Leave out the rows whose value is of no use, and give them 0 so that arithmetic on them is harmless."""
-        name = self.columns[role].name
+        name, values = self.columns[role].name, self.values(batch, role)
         if not may_be_blank:
             batch.leave_out(np.isnan(values), f"{name} is empty", role)
         batch.leave_out(values == UNREADABLE, f"{name} is not a {'date' if role in DATES else 'number'}", role)
@@ -63,15 +68,14 @@ class Reader:
         return np.where(batch.kept, values, 0.0)
 
     def statuses(self, batch: Batch) -> Floats:
-        return batch.floats("failed", self._statuses.read)
+        return batch.read("failed", self._statuses.read)
 
     def check_statuses(self, batch: Batch, statuses: Floats) -> None:
         """An unknown word in a row that is otherwise sound may mean failure, so leaving it out could hide them all."""
-        name, unknown = self.columns["failed"].name, statuses == UNREADABLE
+        name = self.columns["failed"].name
         if self._statuses.is_cut(batch.cells["failed"][-1]):
             batch.leave_out(batch.unended_row, CUT_SHORT)
-        if (unknown := unknown & batch.kept).any():
-            place = batch.place(int(unknown.argmax()), "failed")
+        if place := batch.first_of(statuses == UNREADABLE, "failed"):
             raise ScenarioError(
                 f"{self.name}: cannot tell from {name!r} whether the drive failed ({place}). "
                 "Give --failed-value WORD for each value that means failure; all others then mean that it did not. "
@@ -101,7 +105,7 @@ class Reader:
             self.notes.append(Note("temporary removals", drives=returned))
 
     def _count_answers(self, batch: Batch) -> None:
-        answers = batch.floats("failed", yes_or_no)
+        answers = batch.read("failed", yes_or_no)
         self._yes += int((answers == 1).sum())
         for answer in (0, 1):
             if answer not in self._answers and (rows := answers == answer).any():

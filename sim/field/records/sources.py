@@ -15,8 +15,7 @@ from typing import IO, cast
 from ...errors import ScenarioError
 from ...scenario.encoding import STRAY_BYTES, encoding_of
 from . import limits
-from .formats import parquet_sheet, workbook_sheet
-from .sheet import Opener, Rows, Sheet, text_rows
+from .sheet import Opener, Rows, Sheet, parquet_sheet, text_rows, workbook_sheet
 from .smartctl import Snapshot, snapshots
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK", b"PAR1"
@@ -131,9 +130,8 @@ class Sources(ExitStack):
 
 def would_be_read(file: Path, folder: Path) -> bool:
     """Whether a file, existing or not, counts among the records in a folder."""
-    inside = (
-        Path(os.path.realpath(os.path.expanduser(folder))) in Path(os.path.realpath(os.path.expanduser(file))).parents
-    )
+    real_file, real_folder = (Path(os.path.realpath(os.path.expanduser(path))) for path in (file, folder))
+    inside = real_folder in real_file.parents
     if not inside or file.name.lower().endswith(_TABLES + _CONTAINERS):
         return inside
     try:

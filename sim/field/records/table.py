@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from ...scenario.distributions import Floats
 from ..observed import OTHER_MODEL, LeftOut
 from .layout import Header, Layout
 from .options import Options
-from .sheet import HEADER_ROWS, Sheet, Unended, find_header, is_filled
+from .sheet import Sheet, Unended, is_filled
 
 Mask = NDArray[np.bool_]
 
@@ -24,6 +24,7 @@ TOTAL = "a total of other rows"
 REPEATED_AGE = "another row covers the same drive at that age"
 REPEATED_DAY = "another row has the same drive and day"
 WHEN_FAILED = "after the drive had failed"
+NOT_WANTED = (OTHER_MODEL, TOTAL)  # the reasons that are no fault of the records
 
 Progress = Callable[[float], None] | None
 
@@ -69,25 +70,22 @@ class Batch:
     def unended_row(self) -> Mask:
         return np.asarray((self.lines == self.lines[-1]) & self.unended)
 
-    def read(self, role: str, reader: Callable[[object], object], kind: type = float) -> NDArray[np.generic]:
+    def read(self, role: str, reader: Callable[[object], object], kind: type = float) -> NDArray[Any]:
         """Apply `reader` once to each distinct cell of the rows that are kept. The others get NaN, False or None."""
         codes, distinct = pd.factorize(self.cells[role][self.kept])
         missing = reader(None) if (codes < 0).any() else None  # pandas codes None and NaN as -1
-        values: NDArray[np.generic] = np.full(len(self.kept), np.array([None], dtype=kind))
+        values = np.full(len(self.kept), np.array([None], dtype=kind))
         values[self.kept] = np.array([*map(reader, distinct), missing], dtype=kind)[codes]
         return values
 
-    def floats(self, role: str, reader: Callable[[object], float]) -> Floats:
-        return np.asarray(self.read(role, reader), dtype=float)
-
     def where(self, role: str, test: Callable[[object], bool]) -> Mask:
-        return np.asarray(self.read(role, test, bool), dtype=bool)
+        return self.read(role, test, bool)
 
     def leave_out(self, rows: Mask, reason: str, role: str | None = None) -> None:
         """Drop rows for a reason. With a `role`, its cell is at fault, and is quoted."""
         rows = rows & self.kept
         self.kept = self.kept & ~rows
-        self.counts.faulty += 0 if reason in (OTHER_MODEL, TOTAL) else int(rows.sum())
+        self.counts.faulty += 0 if reason in NOT_WANTED else int(rows.sum())
         if role and self.unended and rows[-1]:
             self.counts.add(CUT_SHORT, 1, int(self.failures[-1]), self.place(-1))
             rows[-1] = False
@@ -95,39 +93,35 @@ class Batch:
             example = "" if reason == OTHER_MODEL else self.place(int(rows.argmax()), role)
             self.counts.add(reason, int(rows.sum()), int(self.failures[rows].sum()), example)
 
+    def first_of(self, rows: Mask, role: str | None = None) -> str | None:
+        """The place of the first of these rows that is kept, if any is."""
+        return self.place(int((rows & self.kept).argmax()), role) if rows[self.kept].any() else None
+
     def place(self, row: int, role: str | None = None) -> str:
         cell = f": {str(self.cells[role][row])[:40]!r}" if role else ""
         line = self.lines[row]
         return self.places[line - 1] if self.places else f"{self.sheet}row {line}{cell}"
 
 
-@dataclass(frozen=True)
-class _Part:
-    sheet: Sheet
-    header_line: int
-    width: int
-    layout: Layout
-
-
 class Table:
     def __init__(self, sheets: Sequence[Sheet], options: Options) -> None:
-        self._parts = [_examine(sheet, options) for sheet in sheets]
-        self.layout = self._parts[0].layout
-        for part in self._parts:
-            if not part.layout.agrees_with(self.layout):
+        self._layouts = [Header(sheet, options).layout() for sheet in sheets]
+        self.layout = self._layouts[0]
+        for layout in self._layouts:
+            if not layout.agrees_with(self.layout):
                 raise ScenarioError(
-                    f"{part.sheet.name} has other columns or units than {sheets[0].name}. Fit them one at a time."
+                    f"{layout.sheet.name} has other columns or units than {sheets[0].name}. Fit them one at a time."
                 )
         self.open_ends: dict[str | None, str] = {}  # by role, a sheet that stops in that column without a line end
 
     def batches(self, counts: RowCounts, progress: Progress = None) -> Iterator[Batch]:
-        for done, part in enumerate(self._parts):
+        for done, layout in enumerate(self._layouts):
             if progress:
-                progress(done / len(self._parts))
-            indices = {LABEL: 0} | part.layout.indices
-            prefix = f"{part.sheet.name}, " if len(self._parts) > 1 else ""
-            read = self._read_rows if part.sheet.columns is None else _read_columns
-            yield from read(part, indices, prefix, counts)
+                progress(done / len(self._layouts))
+            indices = {LABEL: 0} | layout.indices
+            prefix = f"{layout.sheet.name}, " if len(self._layouts) > 1 else ""
+            read = self._read_rows if layout.sheet.columns is None else _read_columns
+            yield from read(layout, indices, prefix, counts)
 
     def scan(self, *roles: str) -> Iterator[object]:
         """The cells of some columns, with few repeats, in a pass of its own."""
@@ -136,8 +130,8 @@ class Table:
                 if role in batch.cells:
                     yield from pd.unique(batch.cells[role][batch.kept])
 
-    def _read_rows(self, part: _Part, indices: dict[str, int], prefix: str, counts: RowCounts) -> Iterator[Batch]:
-        pick, width = itemgetter(*indices.values()), part.width
+    def _read_rows(self, layout: Layout, indices: dict[str, int], prefix: str, counts: RowCounts) -> Iterator[Batch]:
+        pick, width = itemgetter(*indices.values()), layout.width
         lines: list[int] = []
         picked: list[object] = []  # flat, since the garbage collector would keep visiting a tuple for each row
         overfull: list[int] = []
@@ -145,7 +139,7 @@ class Table:
         def take(unended: bool = False) -> Batch:
             cells = np.fromiter(picked, object, len(picked)).reshape(-1, len(indices))
             by_role = dict(zip(indices, cells.T, strict=True))
-            batch = Batch(prefix, np.array(lines), by_role, counts, unended, places=part.sheet.places)
+            batch = Batch(prefix, np.array(lines), by_role, counts, unended, places=layout.sheet.places)
             _drop_empty_rows(batch)
             batch.leave_out(np.isin(batch.lines, overfull), "more cells than the header has")
             for filled in (lines, picked, overfull):
@@ -153,9 +147,9 @@ class Table:
             return batch
 
         short_rows, last_is_short, unended = 0, False, False
-        with closing(part.sheet.rows()) as rows:
+        with closing(layout.sheet.rows()) as rows:
             for line, cells in rows:
-                if line <= part.header_line or (len(cells) != width and not any(map(is_filled, cells))):
+                if line <= layout.header_line or (len(cells) != width and not any(map(is_filled, cells))):
                     continue
                 unended, last_is_short = isinstance(cells, Unended), len(cells) < width
                 if len(lines) == BATCH_ROWS:
@@ -173,30 +167,19 @@ class Table:
             if last_is_short and (unended or short_rows == 1):
                 batch.leave_out(batch.lines == batch.lines[-1], CUT_SHORT)
             elif unended:
-                batch.open_role = next((role for role in part.layout.columns if indices[role] == width - 1), None)
-                self.open_ends[batch.open_role] = part.sheet.name
+                batch.open_role = next((role for role in layout.columns if indices[role] == width - 1), None)
+                self.open_ends[batch.open_role] = layout.sheet.name
             yield batch
 
 
-def _read_columns(part: _Part, indices: dict[str, int], prefix: str, counts: RowCounts) -> Iterator[Batch]:
-    assert part.sheet.columns
+def _read_columns(layout: Layout, indices: dict[str, int], prefix: str, counts: RowCounts) -> Iterator[Batch]:
+    assert layout.sheet.columns
     done = 0
-    for cells in part.sheet.columns(list(indices.values()), BATCH_ROWS):
+    for cells in layout.sheet.columns(list(indices.values()), BATCH_ROWS):
         batch = Batch(prefix, done + 1 + np.arange(len(cells[0])), dict(zip(indices, cells, strict=True)), counts)
         done += len(batch.lines)
         _drop_empty_rows(batch)
         yield batch
-
-
-def _examine(sheet: Sheet, options: Options) -> _Part:
-    with closing(sheet.rows()) as rows:
-        top = list(islice(rows, 2 * HEADER_ROWS))
-    (_, filled), (header_line, header) = find_header(top, options.columns.values())
-    if not filled:
-        raise ScenarioError(f"{sheet.name} is empty. It needs a row of column names, and records below that.")
-    first_row = next((cells for line, cells in top if line > header_line and any(map(is_filled, cells))), ())
-    width = max(index for index, cell in enumerate(header) if is_filled(cell)) + 1
-    return _Part(sheet, header_line, width, Header(sheet.name, header, first_row, options).layout())
 
 
 def _drop_empty_rows(batch: Batch) -> None:

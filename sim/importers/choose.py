@@ -102,6 +102,6 @@ def _not_recognised(lines: Paste) -> ScenarioError:
         return ScenarioError(f"the input is empty. {_WANTED}")
     for pattern, problem in _NEAR_MISSES.items():
         if found := search(lines, pattern):
-            return found[1].fault(problem)
+            return found.line.fault(problem)
     start = shown(lines[0].text.strip())
     return ScenarioError(f"the input, which starts with {start}, is not an output that can be imported. {_WANTED}")

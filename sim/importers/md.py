@@ -133,8 +133,7 @@ def _in_mdstat(paste: Paste) -> Iterator[tuple[str, Reader]]:
     """/proc/mdstat has a few lines for each device."""
     for first, *rest in sections(paste, _MDSTAT_START):
         lines = [first, *takewhile(lambda line: not line.is_prompt and "unused devices" not in line.text, rest)]
-        is_container = search(lines, r"super external:(imsm|ddf)")  # it only holds the disks of other devices
-        if not is_container:
+        if not search(lines, r"super external:(imsm|ddf)"):  # a container only holds the disks of other devices
             yield first.text.split(":")[0].strip(), partial(_from_mdstat, lines, is_last=lines[-1] is paste[-1])
 
 
@@ -145,16 +144,15 @@ def _from_mdstat(lines: Paste, *, is_last: bool) -> Device:
     name, state, level = start.groups()
     if state != "active":
         raise _not_running(name, state, first)
-    sized = search(lines, r"([0-9]{1,20}) blocks")
-    if sized is None:
+    if (size := _size(lines, r"([0-9]{1,20}) blocks")) is None:
         raise first.cut(f"{shown(name)} has no line with its blocks", _MDSTAT)
-    members = [member for line in lines if line.number <= sized[1].number for member in _MEMBER.findall(line.text)]
-    device = Device(name, first, level, [], Size(1024 * int(sized[0][1]), sized[1]))
+    members = [member for line in lines if line.number <= size.line.number for member in _MEMBER.findall(line.text)]
+    device = Device(name, first, level, [], size)
     device.spares = [first] * sum("S" in flags for _, flags in members)
     device.has_journal = any("J" in flags for _, flags in members)
     device.is_nested = {disk[:2] for disk, _ in members} == {"md"}
     copies = (re.search(rf"([0-9]{{1,3}}) (?:{kind})-copies", _unwrapped(lines)) for kind in _COPIES)
-    device.near, device.far = (int(found[1]) if found else 1 for found in copies)
+    device.near, device.far = (int(numeral[1]) if numeral else 1 for numeral in copies)
     if level in ("raid0", "linear"):
         device.slots = [Slot(State.HEALTHY, first)] * len(members)
         return device
@@ -174,27 +172,26 @@ def _unwrapped(lines: Paste) -> str:
 def _add_activity(device: Device, lines: Paste) -> None:
     if (found := search(lines, _ACTIVITY)) is None:
         return
-    (device.activity, is_waiting), line = found[0].groups(), found[1]
+    device.activity, is_waiting = found.match.groups()
     if is_waiting:
         return
-    if (progress := _PROGRESS.search(_unwrapped(lines[lines.index(line) :][:3]))) is None:
-        raise line.unreadable(_MDSTAT)
+    if (progress := _PROGRESS.search(_unwrapped(lines[lines.index(found.line) :][:3]))) is None:
+        raise found.line.unreadable(_MDSTAT)
     position, total, speed = map(int, progress.groups())
     hours, done = total / speed / 3600 if speed else None, min(position / total, MOST_DONE)
     if device.activity in ("recovery", "reshape"):
-        device.scan = Scan("rebuild", line, hours, done)
+        device.scan = Scan("rebuild", found.line, hours, done)
     elif 1024 * speed >= LEAST_PACE:
-        device.scan = Scan("scrub", line, hours, done)
+        device.scan = Scan("scrub", found.line, hours, done)
     if device.activity == "reshape" and device.level != "raid10":  # whose total is the whole device's
-        device.disk_size = Size(1024 * total, line)
+        device.disk_size = Size(1024 * total, found.line)
 
 
 def _add_slots(device: Device, lines: Paste, disks: int) -> None:
     """[UU_U] shows which slots are up. Any other disks that hold a slot are being rebuilt, or wait for that."""
-    found = search(lines, r"\[([U_]+)\]")
-    if found is None:
+    if (found := search(lines, r"\[([U_]+)\]")) is None:
         raise lines[0].cut("this device has no list of slots such as [UU_U]", _MDSTAT)
-    (pattern,), line = found[0].groups(), found[1]
+    pattern, line = found.match[1], found.line
     new_disks = max(disks - pattern.count("U"), device.activity == "recovery" and not search(lines, r"\(R\)"))
     if device.activity == "reshape" and not (new_disks and "_" in pattern):  # it rebuilds no disk
         device.scan = None
@@ -217,7 +214,7 @@ def _from_detail(name: str, lines: Paste) -> Device:
         found = search(lines, rf"^\s*{label} : ({value})")
         if found is None:
             raise lines[-1].cut(f'{shown(name)} has no "{label}"', _DETAIL)
-        return found[0][1], found[1]
+        return found.match[1], found.line
 
     state, state_line = field("State", ".*")
     if stopped := re.search("inactive|Not Started|FAILED|broken", state):
@@ -236,16 +233,16 @@ def _from_detail(name: str, lines: Paste) -> Device:
     device.spares = [line for row, line in rows if _is_free_spare(row["state"])]
     device.has_journal = any("journal" in row["state"].split() for row, _ in rows)
     copies = (search(lines, rf"^\s*Layout :.*\b(?:{kind})=([0-9]{{1,3}})") for kind in _COPIES)
-    device.near, device.far = (int(found[0][1]) if found else 1 for found in copies)
+    device.near, device.far = (int(found.match[1]) if found else 1 for found in copies)
     device.activity = "reshape" if "reshaping" in state else "resync" if "resyncing" in state else ""
     if done := search(lines, r"(?:Rebuild|Reshape) Status : ([0-9]{1,2})%"):
-        device.scan = Scan("rebuild", done[1], None, int(done[0][1]) / 100)
+        device.scan = Scan("rebuild", done.line, None, int(done.match[1]) / 100)
     return device
 
 
 def _size(lines: Paste, pattern: str) -> Size | None:
     found = search(lines, pattern)
-    return Size(1024 * int(found[0][1]), found[1]) if found else None
+    return Size(1024 * int(found.match[1]), found.line) if found else None
 
 
 def _slot(rows: list[tuple[re.Match[str], Line]], fallback: Line) -> Slot:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from ..errors import ScenarioError
 from ..scenario.faults import printable, shown
@@ -44,6 +45,11 @@ class Line:
         return self.cut(f"{shown(self.text.strip())} is not a whole line of that output", command)
 
 
+class Found(NamedTuple):
+    match: re.Match[str]
+    line: Line
+
+
 Paste = Sequence[Line]
 
 
@@ -59,8 +65,8 @@ def sections(paste: Paste, start: re.Pattern[str]) -> list[Paste]:
     return [paste[first:end] for first, end in pairwise([*starts, len(paste)])]
 
 
-def search(lines: Iterable[Line], pattern: str) -> tuple[re.Match[str], Line] | None:
-    return next(((match, line) for line in lines if (match := re.search(pattern, line.text))), None)
+def search(lines: Iterable[Line], pattern: str) -> Found | None:
+    return next((Found(match, line) for line in lines if (match := re.search(pattern, line.text))), None)
 
 
 def decimal(text: str) -> float:

@@ -1,6 +1,5 @@
 """A Ceph pool as a cluster, from whichever of the outputs are there."""
 
-from dataclasses import dataclass
 from functools import partial
 
 from ...notes import Note
@@ -9,7 +8,7 @@ from ...scenario.faults import printable
 from .. import draft as drafts
 from ..draft import Draft, Drafts, guess, read
 from ..paste import Line, Paste
-from . import hardware, placing, settings, tree
+from . import placing, settings, tree
 from .documents import documents
 from .settings import Pool, Profile, Rule
 from .tree import Osd
@@ -29,14 +28,6 @@ _GUESSES = {
 _STRIPE_UNIT = 4096  # Ceph's default
 
 
-@dataclass(frozen=True)
-class Cluster:
-    osds: list[Osd]
-    profiles: list[Profile]
-    rules: dict[int, Rule]
-    pools: int
-
-
 def find(pastes: list[Paste]) -> Drafts:
     found = [document for paste in pastes for document in documents(paste)]
     # A line of text is read only if its pool is chosen.
@@ -44,38 +35,41 @@ def find(pastes: list[Paste]) -> Drafts:
     pools |= {pool.pool_name: pool for document in found for pool in settings.pools_in(document)}
     pools = {name: pool for name, pool in pools.items() if name not in _CEPHS_OWN_POOLS} or pools
     rules = {rule.rule_id: rule for document in found for rule in settings.rules_in(document)}
-    cluster = Cluster(tree.osds_in(pastes, found), settings.profiles_in(pastes, found), rules, len(pools))
-    if not pools and (cluster.osds or cluster.profiles):
-        return {"ceph": partial(_draft, cluster, None)}
-    return {name: partial(_draft, cluster, pool) for name, pool in pools.items()}
+    osds, profiles = tree.osds_in(pastes, found), settings.profiles_in(pastes, found)
+    draft_of = partial(_draft, osds, profiles, rules, has_others=len(pools) > 1)
+    if not pools and (osds or profiles):
+        return {"ceph": partial(draft_of, None)}
+    return {name: partial(draft_of, pool) for name, pool in pools.items()}
 
 
-def _draft(cluster: Cluster, listed: Pool | Line | None) -> Draft:
+def _draft(
+    osds: list[Osd], profiles: list[Profile], rules: dict[int, Rule], listed: Pool | Line | None, *, has_others: bool
+) -> Draft:
     pool = settings.pool_in(listed) if isinstance(listed, Line) else listed
-    if not cluster.osds:
-        line = pool.line if pool else cluster.profiles[0].lines["k"]
+    if not osds:
+        line = pool.line if pool else profiles[0].lines["k"]
         raise line.fault(
             f"this is of a Ceph pool, but no hosts and OSDs are shown. Add the output of `{tree.COMMAND}`."
         )
     title = f"Ceph pool {printable(pool.pool_name)}" if pool else "Ceph cluster"
-    draft = Draft({"name": read(title, pool.line if pool else cluster.osds[0].buckets[0].line)})
-    profile = _profile_of(pool, cluster.profiles)
+    draft = Draft({"name": read(title, pool.line if pool else osds[0].buckets[0].line)})
+    profile = _profile_of(pool, profiles)
     data, parity = _add_code(draft, pool, profile)
     rule_id = pool.crush_rule if pool else 0
-    if pool and rule_id is not None and rule_id in cluster.rules:
-        where = placing.from_rule(cluster.rules[rule_id], data + parity, draft.notes)
+    if pool and rule_id is not None and rule_id in rules:
+        where = placing.from_rule(rules[rule_id], data + parity, draft.notes)
     else:
-        where = placing.from_profile(profile) if profile else placing.guessed(cluster.osds, rule_id, draft.notes)
-    osds = placing.osds_of(where, cluster.osds)
+        where = placing.from_profile(profile) if profile else placing.guessed(osds, rule_id, draft.notes)
+    osds = placing.osds_of(where, osds)
     if drained := [osd for osd in osds if osd.is_up and not osd.is_in and any(each.is_in for each in osds)]:
         draft.notes.append(Note("OSD being emptied", place=drained[0].line.place))
         osds = [osd for osd in osds if osd not in drained]
     where = placing.fitted(where, osds, data + parity, draft.notes)
-    hardware.add_topology(draft, osds, where, data + parity)
-    hardware.add_sizes(draft, osds)
-    failed = hardware.add_start(draft, osds, where, parity)
+    placing.add_topology(draft, osds, where, data + parity)
+    placing.add_sizes(draft, osds)
+    failed = placing.add_start(draft, osds, where, parity)
     draft.keys |= {"mission": drafts.mission(failed.line if failed else None)} | _GUESSES
-    if cluster.pools > 1:
+    if has_others:
         draft.notes.append(Note("other pools left out"))
     return draft
 

@@ -1,13 +1,20 @@
-"""`zpool status` and `zpool list`, each cut into its pools."""
+"""`zpool status` and `zpool list`, each cut into its pools, and the indented table of vdevs that they share."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 
 from ..paste import SIZE, Line, Paste, in_bytes, sections
 from .scans import SCAN
-from .tree import REDUNDANT, ROLES, Tree, Vdev, tree_of
+
+REDUNDANT = re.compile(r"(?P<code>mirror|raidz[123]?|draid[123]?(?::[0-9]{1,4}[a-z])*)(?:-(?P<number>[0-9]{1,9}))?")
+# While a disk is replaced, it and its successor stand under one of these.
+STAND_IN = re.compile(r"(replacing|spare)(?:-[0-9]+)?")
+DISTRIBUTED_SPARE = re.compile(r"draid[123]-[0-9]+-[0-9]+")
+_REMOVED = re.compile(r"(indirect|hole)(-[0-9]+)?")  # what lingers of a vdev that was removed
+_HEADINGS = ("special", "dedup", "log", "logs", "cache", "spare", "spares")
 
 STATUS_COMMAND = "zpool status"
 _STATES = "ONLINE|DEGRADED|FAULTED|OFFLINE|UNAVAIL|REMOVED|SUSPENDED|SPLIT|UNKNOWN|AVAIL|INUSE"
@@ -22,6 +29,98 @@ _LIST_HEADER = re.compile(r"\s*NAME(?: +[A-Z_]+)* +SIZE(?: +[A-Z_]+)* +(?:ALLOC|
 _DEDUP_RATIO = re.compile(r" [0-9]+[.,][0-9]{2}x ")
 _ELISION = re.compile(r"\s*[\[(<]?(?:\.\.|…|snip)", re.IGNORECASE)
 _ROUNDING = 0.02  # of sizes that have three digits
+
+
+@dataclass
+class Vdev:
+    line: Line
+    name: str
+    state: str = ""
+    remark: str = ""  # what follows the state in `zpool status`
+    size: float | None = None
+    allocated: float | None = None
+    role: str = "data"  # or its heading, in the singular
+    children: list["Vdev"] = field(default_factory=list)
+
+    def leaves(self) -> list["Vdev"]:
+        return [leaf for child in self.children for leaf in child.leaves()] or [self]
+
+
+@dataclass
+class Tree:
+    root: Vdev
+    roles: dict[str, list[Vdev]]  # the top-level vdevs
+    is_flat: bool  # its indentation was lost
+
+    @property
+    def vital(self) -> list[Vdev]:
+        """The top-level vdevs whose loss is the pool's."""
+        vdevs = [vdev for role in ("data", "special", "dedup") for vdev in self.roles.get(role, [])]
+        return [vdev for vdev in vdevs if not _REMOVED.fullmatch(vdev.name)]
+
+    @property
+    def vital_disks(self) -> list[Vdev]:
+        return [disk for vdev in self.vital for disk in vdev.leaves()]
+
+    @property
+    def skips_a_number(self) -> bool:
+        """ZFS counts the vdevs from 0, as in mirror-0, except for caches and spares."""
+        names = [vdev.name for role, vdevs in self.roles.items() if role not in ("cache", "spare") for vdev in vdevs]
+        numbered = filter(None, map(REDUNDANT.fullmatch, names))
+        return any(int(match["number"] or 0) >= len(names) for match in numbered)
+
+
+def _tree_of(rows: list[Vdev]) -> Tree:
+    """The first row is the pool's."""
+    root, *others = rows
+    is_flat = any(
+        REDUNDANT.fullmatch(row.name) and following.line.indent <= row.line.indent
+        for row, following in pairwise(others)
+    )
+    by_role: dict[str, list[Vdev]] = {"data": []}
+    role = "data"
+    for row in others:
+        is_stand_in = row.name == "spare" and (row.state or row.line.indent > root.line.indent)
+        if row.name in _HEADINGS and not is_stand_in:
+            role = row.name.removesuffix("s")
+        else:
+            by_role.setdefault(role, []).append(replace(row, role=role))
+    nested = _by_name if is_flat else _by_indent
+    return Tree(root, {role: nested(members) for role, members in by_role.items()}, is_flat)
+
+
+def _by_indent(rows: list[Vdev]) -> list[Vdev]:
+    top: list[Vdev] = []
+    open_rows: list[Vdev] = []
+    for row in rows:
+        while open_rows and not _holds(open_rows[-1], row):
+            open_rows.pop()
+        (open_rows[-1].children if open_rows else top).append(row)
+        open_rows.append(row)
+    return top
+
+
+def _holds(upper: Vdev, lower: Vdev) -> bool:
+    """A level is two spaces deep. A stray one does not put a disk under its neighbour."""
+    is_container = REDUNDANT.fullmatch(upper.name) or STAND_IN.fullmatch(upper.name)
+    return lower.line.indent - upper.line.indent >= (1 if is_container else 2)
+
+
+def _by_name(rows: list[Vdev]) -> list[Vdev]:
+    """A mirror or a raidz takes the disks up to the next one, and a stand-in takes two."""
+    waiting = deque(rows)
+
+    def take() -> Vdev:
+        vdev = waiting.popleft()
+        room = len(rows) if REDUNDANT.fullmatch(vdev.name) else 2 if STAND_IN.fullmatch(vdev.name) else 0
+        while waiting and len(vdev.children) < room and not REDUNDANT.fullmatch(waiting[0].name):
+            vdev.children.append(take())
+        return vdev
+
+    top = []
+    while waiting:
+        top.append(take())
+    return top
 
 
 @dataclass(frozen=True)
@@ -47,7 +146,7 @@ class Status:
         rows, after = _status_rows(self.rest)
         if len(rows) < 2:
             raise self.header.cut("the table lists no vdev", STATUS_COMMAND)
-        tree = tree_of(rows)
+        tree = _tree_of(rows)
         if any(_ROW.match(line.text) for line in takewhile(lambda line: not _END.match(line.text), after)):
             raise after[0].unreadable(STATUS_COMMAND)
         # Logs, caches and spares come last, so all that can lose the pool stands before them.
@@ -85,7 +184,7 @@ def _status_rows(lines: Paste) -> tuple[list[Vdev], Paste]:
     for index, line in enumerate(lines):
         if row := _ROW.match(line.text):
             rows.append(Vdev(line, row["name"], row["state"], row["remark"]))
-        elif line.text.strip() in ROLES:
+        elif line.text.strip() in _HEADINGS:
             rows.append(Vdev(line, line.text.strip()))
         elif rows and _WRAPPED.match(line.text):
             rows[-1].remark += line.text
@@ -106,13 +205,12 @@ def listings(paste: Paste) -> Iterator[Tree]:
             if not pools or _is_pool(row, pools[-1]):
                 pools.append([])
             pools[-1].append(row)
-        yield from map(tree_of, pools)
+        yield from map(_tree_of, pools)
 
 
 def check_whole(tree: Tree) -> None:
     """The output has no last line to tell a cut by, but its sizes must add up."""
-    vdevs = [vdev for _, vdev in tree.vital]
-    if not vdevs:
+    if not (vdevs := tree.vital):
         raise tree.root.line.fault(f"this shows no vdevs. Paste the output of `{_LIST_COMMAND}` or of `zpool status`.")
     if tree.root.state == "DEGRADED" and not any(vdev.state for vdev in vdevs):
         raise tree.root.line.fault("the pool is degraded, and this does not show by which disks. Add `zpool status`.")
@@ -129,7 +227,7 @@ def check_whole(tree: Tree) -> None:
 def _listed_row(line: Line, columns: list[str]) -> Vdev | None:
     cells = dict(zip(columns, line.text.split(), strict=False))
     sizes = [cells.get(column, "") for column in ("SIZE", "ALLOC" if "ALLOC" in columns else "USED")]
-    if not re.fullmatch(f"{SIZE}|-", sizes[0]) and line.text.strip() not in ROLES:
+    if not re.fullmatch(f"{SIZE}|-", sizes[0]) and line.text.strip() not in _HEADINGS:
         return None
     size, allocated = (in_bytes(cell) if re.fullmatch(SIZE, cell) else None for cell in sizes)
     state = re.search(rf" ({_STATES})\b", line.text)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import takewhile
 
 from ...errors import ScenarioError
@@ -20,26 +19,21 @@ _WHOLE_DISK = 100e9  # a smaller resilver probably brought a disk up to date aft
 _BRIEF_SCRUB = 1 / 60
 
 
-@dataclass(frozen=True)
-class Scans:
-    best: Scan | None  # the one that tells most of a rebuild
-    allocated: Size | None  # in the whole pool
-
-    @property
-    def is_resilvering(self) -> bool:
-        return self.best is not None and self.best.kind == "rebuild" and self.best.done is not None
+def best_scan(preamble: Paste, in_use: float = 0.0) -> Scan | None:
+    """The one that tells most of a rebuild. `in_use` is the data on one disk, if that is known."""
+    found = [scan for entry in _entries(preamble) for scan in _scan(entry, in_use)]
+    return max(found, key=lambda scan: (scan.kind == "rebuild", scan.done is not None), default=None)
 
 
-def scans_in(preamble: Paste, in_use: float = 0.0) -> Scans:
-    """`in_use` is the data on one disk, if that is known."""
-    entries = [
-        [first, *takewhile(lambda line: not _FIELD.match(line.text), rest)] for first, *rest in sections(preamble, SCAN)
-    ]
-    found = [scan for entry in entries for scan in _scan(entry, in_use)]
-    best = max(found, key=lambda scan: (scan.kind == "rebuild", scan.done is not None), default=None)
-    # A sequential resilver, which names its vdev, counts only that vdev's data.
-    totals = (_total(entry) for entry in entries if "resilver (" not in entry[0].text)
-    return Scans(best, next(filter(None, totals), None))
+def scanned_size(preamble: Paste) -> Size | None:
+    """All the pool's data. A sequential resilver, which names its vdev, counts only that vdev's."""
+    totals = (_total(entry) for entry in _entries(preamble) if "resilver (" not in entry[0].text)
+    return next(filter(None, totals), None)
+
+
+def _entries(preamble: Paste) -> Iterator[Paste]:
+    for first, *rest in sections(preamble, SCAN):
+        yield [first, *takewhile(lambda line: not _FIELD.match(line.text), rest)]
 
 
 def _scan(entry: Paste, in_use: float) -> Iterator[Scan]:
@@ -48,7 +42,7 @@ def _scan(entry: Paste, in_use: float) -> Iterator[Scan]:
     if "in progress" in first.text:
         done, line = 0.0, first
         if found := search(entry, r"([0-9]{1,4}(?:[.,][0-9]+)?)% done"):
-            done, line = min(decimal(found[0][1]) / 100, MOST_DONE), found[1]
+            done, line = min(decimal(found.match[1]) / 100, MOST_DONE), found.line
         if "error scrub" not in first.text:
             yield Scan("rebuild" if is_resilver else "scrub", line, _whole_time(entry, done), done)
     elif ended := _ENDED.search(first.text):
@@ -60,19 +54,19 @@ def _scan(entry: Paste, in_use: float) -> Iterator[Scan]:
 
 
 def _whole_time(entry: Paste, done: float) -> float | None:
-    if (left := search(entry, rf"{_TIME} to go")) and (hours := _hours(left[0][1])):
+    if (left := search(entry, rf"{_TIME} to go")) and (hours := _hours(left.match[1])):
         return hours / (1 - done)
     # Where there are two paces, the data moves at that of "issued".
     issues = search(entry, "issued")
     pace, total = search(entry, rf"{'issued ' if issues else ''}at ({SIZE})/s"), _total(entry)
-    if pace and total and (speed := in_bytes(pace[0][1])) and (speed >= LEAST_PACE or done >= _UNDER_WAY):
+    if pace and total and (speed := in_bytes(pace.match[1])) and (speed >= LEAST_PACE or done >= _UNDER_WAY):
         return total.bytes / speed / 3600
     return None
 
 
 def _total(entry: Paste) -> Size | None:
     found = search(entry, rf"out of ({SIZE})|({SIZE}) total|/ ({SIZE}) scanned")
-    return Size(in_bytes(found[0][found[0].lastindex or 0]), found[1]) if found else None
+    return Size(in_bytes(found.match[found.match.lastindex or 0]), found.line) if found else None
 
 
 def _hours(time: str) -> float | None:

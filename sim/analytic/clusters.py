@@ -34,8 +34,7 @@ def venkatesan(scenario: ClusterScenario) -> list[Prediction]:
         "failure domains": scenario.topology.disks_in(scenario.placement.domain) > 1,
         "waits for a new disk": not scenario.heals_without("disk") and scenario.disk_replacement.mean > 0,
     }
-    assumed = Note("tiny shards")
-    return _at_rate("Venkatesan and Iliadis", scenario, rate, assumed, _beyond_disks(scenario) | ignored)
+    return _at_rate("Venkatesan and Iliadis", scenario, rate, Note("tiny shards"), _beyond_disks(scenario) | ignored)
 
 
 def cidon(scenario: ClusterScenario) -> list[Prediction]:
@@ -62,8 +61,7 @@ def group_chain(scenario: ClusterScenario) -> list[Prediction]:
     repairs = np.full(states - 1, 1 / scenario.repair_hours("disk"))
     rates = np.diag((failures * onward)[:-1], 1) + np.diag(repairs, -1)
     rate = scenario.placement.groups / mean_time(Chain(rates, failures * (1 - onward)))
-    assumed = Note("independent groups")
-    return _at_rate("one group's chain", scenario, rate, assumed, _beyond_disks(scenario))
+    return _at_rate("one group's chain", scenario, rate, Note("independent groups"), _beyond_disks(scenario))
 
 
 FORMULAS: tuple[Callable[[ClusterScenario], list[Prediction]], ...] = (venkatesan, cidon, group_chain)

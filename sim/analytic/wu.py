@@ -8,7 +8,7 @@ import math
 
 from ..scenario.arrays.model import ArrayScenario
 from .features import AGEING, DECLUSTERING, DURATIONS, REQUESTS, UNBES, failure_rate, features, rebuild_hours
-from .prediction import NotApplicable, Prediction, require
+from .prediction import Prediction, require
 
 
 def pr_db(scenario: ArrayScenario) -> Prediction:
@@ -49,8 +49,7 @@ def _check(scenario: ArrayScenario) -> None:
 def _fatal_unbe_chances(scenario: ArrayScenario) -> tuple[float, float]:
     """The optimistic and pessimistic PR_db. The paper's products are taken as sums of logarithms."""
     _check(scenario)
-    if scenario.workload is None:
-        raise NotApplicable("it needs a workload")
+    assert scenario.workload  # without one there are no UNBEs
     width, unbe = scenario.layout.width, scenario.errors.per_unit_write
     write_fraction = scenario.workload.write_fraction
     parity_units = scenario.disk.units / width

@@ -1,11 +1,15 @@
-"""All that we use of numba's private API. pyproject.toml bounds numba from above for the sake of this file."""
+"""All that we use of numba's private API. pyproject.toml bounds numba from above for the sake of this file.
+
+Each trick has a test in tests/test_kernels.py. Without the two libraries the array's kernel would take three times as
+long to compile, and a tenth longer each with the needless passes or without the remembered signatures.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar, cast
 
 from numba import types
-from numba.core import cgutils, codegen, compiler, cpu
+from numba.core import cgutils, codegen, compiler
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
@@ -19,9 +23,6 @@ _NEEDLESS_PASSES = {
     *("NopythonRewrites", "NoPythonSupportedFeatureValidation", "DumpParforDiagnostics"),
 }
 
-# Those of numba's library of code that we use or replace.
-_METHODS = "add_ir_module", "add_linking_library", "finalize", "_optimize_functions", "enable_object_caching", "codegen"
-
 _signatures: dict[tuple[Any, ...], Any] = {}
 
 
@@ -32,17 +33,6 @@ class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         for each in (library, *(library._linking_libraries if isinstance(library, _InnerLibrary) else ())):
             if each not in self._linking_libraries:
                 super().add_linking_library(each)
-
-    def add_ir_module(self, module: Any) -> None:
-        # Once the module is parsed it is too late: older llvmlites would put the attributes on the return value.
-        for function in module.functions:
-            if function.name.startswith("_ZN7cpython"):  # it unpacks the arguments: a long job, done once in a call
-                function.attributes.add("noinline")
-                function.attributes.add("optnone")
-        super().add_ir_module(module)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
 
 class _InnerLibrary(_EntryLibrary):
@@ -76,7 +66,7 @@ def _signature(typing_context: Any, function: Any, arguments: Any, keywords: Any
 
 
 def options(is_inner: bool) -> dict[str, Any]:
-    """Options for `numba.njit` that make code quicker to run and to compile, as far as this numba has them."""
+    """Options for `numba.njit` that make code quicker to run and to compile."""
 
     class Pipeline(compiler.Compiler):  # type: ignore[misc]
         def compile_extra(self, function: Any) -> Any:
@@ -91,11 +81,8 @@ def options(is_inner: bool) -> dict[str, Any]:
             pipeline.passes[:] = [step for step in pipeline.passes if step[0].__name__ not in _NEEDLESS_PASSES]
             return [pipeline]
 
-    found: dict[str, Any] = {}
-    if all(hasattr(codegen.JITCodeLibrary, name) for name in _METHODS) and hasattr(codegen.JITCPUCodegen, "set_env"):
-        found["pipeline_class"] = Pipeline
-    # Our compiled code never allocates, so it can do without reference counts, which would cost more than the events.
-    return found | ({"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {})
+    # Our compiled code never allocates, so it can do without reference counts. `by_reference` keeps none.
+    return {"pipeline_class": Pipeline, "_nrt": False}
 
 
 def load_cache_lightly(dispatcher: Any) -> None:
@@ -103,9 +90,7 @@ def load_cache_lightly(dispatcher: Any) -> None:
 
     Damaged files are dropped: numba writes without syncing, so a power cut can leave some that it never reads again.
     """
-    cache = getattr(dispatcher, "_cache", None)
-    if cache is None or not (load := getattr(cache, "load_overload", None)):
-        return
+    cache, load = dispatcher._cache, dispatcher._cache.load_overload
 
     def load_or_forget(signature: Any, context: Any) -> Any:
         try:

@@ -151,7 +151,7 @@ def exposed_since_a_pass(shape, hours):
 
 def kernel_latent_rows():
     """The kernel draws latent errors only at a failure, unless there is a workload, however slight."""
-    for name, workload in (("deferred", {}), ("played", requests(1e-12, 0))):
+    for name, workload in (("unplayed", {}), ("played", requests(1e-12, 0))):
         for process, keys, expected in (
             ("latent errors", {"errors.latent_every": "100 h"}, lambda x: exposed(20 / x)),
             ("regular scrubs", {"scrub.interval": "90 h"}, lambda x: exposed(100 - 90 * x)),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from engines.harness import assert_pins, estimate, first_answer, requests, scenario, units
 
+from stripesim.arrays.kernel.model import pack_scenario
 from stripesim.rules.clock import Wear
 from stripesim.rules.laws import hazard_by, pack_life
 from stripesim.runs.models import simulator_of
@@ -88,3 +89,15 @@ def test_a_chance_too_small_for_the_table_is_doubted():
     assert doubt.cause.kind == "coarse table"
     assert shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life}), "simpy") == (doubt,)
     assert not shortcuts(scenario({"disk.mttf": None, "disk.lifetime": life, "mission": "2 y"}))
+
+
+def test_deferred_latent_errors_agree_with_units_that_are_bad_by_chance():
+    """Losses are rare and no duration is exponential. Read errors by the hour, however few, make the kernel defer."""
+    keys = {"mission": "5 y", "layout.code": "8+2", "disk.capacity": "8 TB", "errors.latent_every": "1 y"}
+    keys |= {"disk.mttf": None, "disk.lifetime": {"dist": "weibull", "shape": 1.12, "scale": "50 y"}}
+    keys |= {"scrub.delay": {"dist": "weibull", "shape": 3, "scale": "168 h"}}
+    systems = scenario(keys), scenario(keys, {"errors.rebuild_read_every": "1e15 h"})
+    models = [pack_scenario(system, system.mission, 0.0).model[0] for system in systems]
+    assert [(model.bad_by_chance, model.defers_latent) for model in models] == [(True, False), (False, True)]
+    by_chance, deferred = (estimate(system, 0.06) for system in systems)
+    assert deferred.low < by_chance.high < 1e-4 and by_chance.low < deferred.high

@@ -9,12 +9,12 @@ from ...rules.records import NONE
 from ...rules.sample import READ_ERROR
 from ...rules.tallies import clear
 from ...sampler.model import DUE, STRIKE
+from .by_chance import fatal_latent_error
 from .controllers import crash, restart
 from .deferred import draw_deferred
 from .disks import deliver, fail, install, start_life
 from .fleet import mark_stale, touch
 from .hazards import fail_at_random
-from .latent import fatal_latent_error
 from .losses import clear_exposure, judge
 from .model import BATCH
 from .placement import draft, keep_draft

@@ -7,8 +7,8 @@ from ...rules.kernels import pick
 from ...rules.records import NONE
 from ...rules.sample import DISKS, NO_UNBE, WRITE_HOLE
 from ...rules.stripe import LOST, MOST_IN_LIMBO, SAFE, verdict
+from .by_chance import search_bared
 from .fleet import DEGRADED, next_group
-from .latent import search_bared
 from .placement import any_candidate, draft, draw_overlap, find, keep_draft, next_candidate, overlaps_chance
 from .rebuilds import position, stripes_up_to
 from .state import (

@@ -15,7 +15,7 @@ from ...rules.records import Records, dtype_of, fields_of
 from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential, Fixed, Floats
 from . import foresight
-from .deferral import lingering_table, may_be_bad_by_chance, may_defer_latent
+from .choice import lingering_table, may_be_bad_by_chance, may_defer_latent
 from .threats import TAIL, Threat, binomial, list_threats, stripes_hit
 
 PARALLEL, SERIAL, BATCH, NO_REPAIR = range(4)
@@ -82,7 +82,7 @@ class Parameters(Times):
     lazy_passes: bool
     sweep_matters: bool
     defers_latent: bool
-    bad_by_chance: bool  # in place of latent errors that are played: see latent.py
+    bad_by_chance: bool  # in place of latent errors that are played: see choice.py
     # Classes
     has_timed_classes: bool
     marks_slots: bool

@@ -11,8 +11,8 @@ from ...rules.kernels import pick
 from ...rules.records import NONE, Records
 from ...rules.sample import READ_ERROR
 from ...rules.stripe import GOOD
+from .by_chance import bad_chance_in, fatal_read_chance
 from .fleet import DEGRADED, TIMED_READERS, choose_group, next_group
-from .latent import bad_chance_in, fatal_read_chance
 from .model import BATCH
 from .placement import draft, draw_overlap, find, overlap_chance
 from .rebuilds import done_at, position, stripes_up_to

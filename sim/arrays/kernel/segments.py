@@ -6,12 +6,12 @@ from ...rules.jit import inner
 from ...rules.new_disks import next_closing
 from ...rules.records import NONE, Floats, Records
 from ...sampler.model import DUE, PAUSE, STRIKE
+from .by_chance import bared_stripes, fatal_latent_rate
 from .classes import class_holds_until
 from .deferred import deferred_chance
 from .events import gathered_chance
 from .fleet import measure
 from .hazards import draw_failure, failure_hazard, scope_of
-from .latent import bared_stripes, fatal_latent_rate
 from .losses import shared_chance
 from .placement import any_candidate
 from .reads import count_candidates, damaged_read_chance, draw_first_fault, extra_fault, limit_sweeps

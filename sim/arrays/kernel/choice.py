@@ -1,4 +1,12 @@
-"""Whether latent errors may go unplayed, in healthy groups or altogether, and how long those then linger."""
+"""How a scenario's latent errors are simulated, and how long they linger. The first way that fits is taken.
+
+1. Each unit is *bad by chance*, however many errors there are: by_chance.py.
+2. They are *deferred* while a group is healthy, and played while it is not: deferred.py. This serves controllers, timed
+   read errors and irregular scrubs. Without it, a few hundred groups with those get no trusted answer in a minute.
+3. Each is played: units.py.
+
+Those that have gathered before time zero are always played.
+"""
 
 import math
 

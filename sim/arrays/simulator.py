@@ -12,6 +12,7 @@ from ..rules.laws import FORGOTTEN, longest
 from ..rules.memory import risky_tail
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut, tabulation, that_matter
+from ..rules.stripe import FEW_STRIPES
 from ..rules.unevenness import Unevenness, cover_variance
 from ..rules.unforced import Route, chance_of_one_more, early_rebuilds
 from ..sampler.engine import Sampler
@@ -20,7 +21,6 @@ from ..scenario.distributions import ENDLESS, Exponential, Fixed
 from ..scenario.model import Disk
 from .kernel.approximations import crowded_limbo, forgetting
 from .kernel.engine import ArrayModel
-from .kernel.model import FEW_STRIPES
 
 if TYPE_CHECKING:
     from ..rules.mission import Actor, Event, Outcome

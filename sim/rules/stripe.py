@@ -17,6 +17,9 @@ SAFE, LIMBO, LOST = range(3)
 # One failure that puts more stripes than this in limbo is a loss: writes would have to win every race.
 MOST_IN_LIMBO = 256
 
+# Up to this many, stripes whose placement or rewritten units matter are all kept. Beyond it they are drawn as needed.
+FEW_STRIPES = 256
+
 
 @entry
 def count(stripe: Stripe, state: int) -> int:

@@ -10,9 +10,8 @@ import numpy as np
 from ...notes import Note
 from ...rules.laws import longest
 from ...rules.shortcuts import Shortcut, hours_played, peak_chance
-from ...rules.stripe import MOST_IN_LIMBO
+from ...rules.stripe import FEW_STRIPES, MOST_IN_LIMBO
 from ...scenario.arrays.model import ArrayScenario
-from .model import FEW_STRIPES
 
 
 def forgetting(scenario: ArrayScenario, horizon: float) -> Shortcut:

@@ -15,18 +15,7 @@ from .agenda import settle
 from .disks import draw_life
 from .fleet import touch
 from .model import ABSENT, BATCH, Parameters
-from .state import (
-    ALL_CHANGED,
-    CHANGED,
-    HEALTHY,
-    REBUILDING,
-    Snapshots,
-    World,
-    down_in,
-    draw,
-    slots_of,
-    ticket,
-)
+from .state import ALL_CHANGED, CHANGED, HEALTHY, REBUILDING, Snapshots, World, down_in, draw, slots_of, ticket
 from .strata import draw_within
 
 

@@ -11,14 +11,7 @@ from .by_chance import search_bared
 from .fleet import DEGRADED, next_group
 from .placement import any_candidate, draft, draw_overlap, find, keep_draft, next_candidate, overlaps_chance
 from .rebuilds import position, stripes_up_to
-from .state import (
-    ALL_CHANGED,
-    STALE,
-    World,
-    down_in,
-    rows_of,
-    units_of,
-)
+from .state import ALL_CHANGED, STALE, World, down_in, rows_of, units_of
 from .stripes import load, lose, note_harm, refresh
 from .threats import BARED, SHARED
 

@@ -12,6 +12,7 @@ from ...rules.kernels import Times, times_of
 from ...rules.laws import hazard_by, pack, pack_life
 from ...rules.new_disks import infancy
 from ...rules.records import Records, dtype_of, fields_of
+from ...rules.stripe import FEW_STRIPES
 from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential, Fixed, Floats
 from . import foresight
@@ -22,8 +23,6 @@ PARALLEL, SERIAL, BATCH, NO_REPAIR = range(4)
 ABSENT = -1
 _LIVES = ("lifetime", "channel")
 
-# Up to this many, stripes whose placement or rewritten units matter are all kept. Beyond it they are drawn as needed.
-FEW_STRIPES = 256
 _MOST_BEYOND = 40  # the parity, of the down slots that classes and shocks tell apart
 
 

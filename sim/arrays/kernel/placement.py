@@ -10,19 +10,7 @@ from ...rules.jit import inner
 from ...rules.kernels import pick
 from ...rules.records import NONE, Records
 from .fleet import touch
-from .state import (
-    CHANGED,
-    HEALTHY,
-    QUEUED,
-    REBUILDING,
-    STALE,
-    STRIPES,
-    Unit,
-    World,
-    down_in,
-    rows_of,
-    units_of,
-)
+from .state import CHANGED, HEALTHY, QUEUED, REBUILDING, STALE, STRIPES, Unit, World, down_in, rows_of, units_of
 
 
 @inner

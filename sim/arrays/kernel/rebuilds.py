@@ -6,18 +6,7 @@ from ...rules.jit import inner
 from ...rules.records import NONE
 from .fleet import touch
 from .model import ABSENT, BATCH, SERIAL
-from .state import (
-    ALL_CHANGED,
-    HEALTHY,
-    QUEUED,
-    REBUILDING,
-    Slot,
-    World,
-    down_in,
-    rows_of,
-    ticket,
-    units_of,
-)
+from .state import ALL_CHANGED, HEALTHY, QUEUED, REBUILDING, Slot, World, down_in, rows_of, ticket, units_of
 from .strata import draw_repair
 from .threats import REBUILD_TIME
 

@@ -14,14 +14,13 @@ import numpy as np
 from ...rules import stripe as rules
 from ...rules.clock import Bell, Clock
 from ...rules.sample import READ_ERROR
-from ...rules.stripe import BAD, GOOD, MISSING, SAFE, Stripe
+from ...rules.stripe import BAD, FEW_STRIPES, GOOD, MISSING, SAFE, Stripe
 from ...scenario.arrays.model import ArrayScenario
 from .bulk import Bulk, Span, weighted_index
 from .ledger import Harm, Ledger
 from .store import Gap, Store
 from .sweep import Sweep
 
-FEW_STRIPES = 256  # so few are looked at one by one, and never forgotten
 _MOST_REMEMBERED = 4096  # stripes without damage, while the group is degraded
 _MOST_RULED_OUT = 0.01  # of the bulk's placements; beyond that, it is no longer as good as random
 _ALWAYS_COUNTED = 64  # the size of a loss among more stripes than this is estimated,

@@ -1,4 +1,4 @@
-"""The `stripesim` command: a thin module for each subcommand, which imports what it needs only when it runs."""
+"""The `stripesim` command: a thin function for each subcommand, which imports what it needs only as it runs."""
 
 import sys
 import traceback

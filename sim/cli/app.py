@@ -13,7 +13,7 @@ from ..errors import ScenarioError, ScenarioWarning
 from ..report.remarks import Repeats
 from ..report.streams import emit, tell, tolerate_any_text
 from ..version import VERSION
-from . import BAD_INPUT, analytic, compare, examples, fit, importing, report, run, schema, sweep, trace, validate
+from . import BAD_INPUT, analytic, fit, report, runs, scenarios, trace
 from .options import with_groups
 
 # Plain help: Rich's would double the time that `--help` takes.
@@ -27,17 +27,17 @@ app = typer.Typer(
 
 # In the order that the help lists them.
 for command in (
-    run.run,
-    sweep.sweep,
-    compare.compare,
+    runs.run,
+    runs.sweep,
+    runs.compare,
     trace.trace,
     analytic.analytic,
-    validate.validate,
+    analytic.validate,
     report.report,
-    importing.import_,
+    scenarios.import_,
     fit.fit,
-    examples.examples,
-    schema.schema,
+    scenarios.examples,
+    scenarios.schema,
 ):
     app.command(command.__name__.rstrip("_"))(with_groups(command))
 

@@ -1,5 +1,8 @@
 """Arguments and options that several commands share. The functions behind the commands check the values."""
 
+# Typer replaces each default that `flag` gives, so none is shared.
+# ruff: noqa: RUF009
+
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
@@ -33,39 +36,19 @@ def option(name: str, metavar: str, description: str, **settings: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=description, **settings)
 
 
-Source = Annotated[
-    str, typer.Argument(metavar="FILE", help="A scenario file, or a name that `stripesim examples` lists.")
-]
-SourceOrNone = Annotated[
-    str | None,
-    typer.Argument(
-        metavar="[FILE]",
-        help="A scenario file, or a name that `stripesim examples` lists. Without it, --set gives the layout, and "
-        "typical figures fill the gaps.",
-    ),
-]
+def flag(name: str, metavar: str, description: str, default: object = None, **settings: Any) -> Any:
+    """An option and its default in one, for a field of a group that only the command line fills in."""
+    return typer.Option(default, name, metavar=metavar, help=description, **settings)
+
+
+_SOURCE = "A scenario file, or a name that `stripesim examples` lists."
+_NO_SOURCE = "Without it, --set gives the layout, and typical figures fill the gaps."
+Source = Annotated[str, typer.Argument(metavar="FILE", help=_SOURCE)]
+SourceOrNone = Annotated[str | None, typer.Argument(metavar="[FILE]", help=f"{_SOURCE} {_NO_SOURCE}")]
 Set = Annotated[list[str] | None, option("--set", "KEY=VALUE", "Override a key, as in disk.afr=2%. May be repeated.")]
 
 Seed = Annotated[int | None, option("--seed", "N", "Repeat an earlier run. Without it, one is drawn and printed.")]
 Confidence = Annotated[float, option("--confidence", "FRACTION", "The level of the intervals.", parser=fraction)]
-Precision = Annotated[
-    float, option("--precision", "FRACTION", "Half the interval's width, over the estimate.", parser=fraction)
-]
-MaxTime = Annotated[str, option("--max-time", "TIME", "Stop a scenario after this long, precise or not.")]
-Engine = Annotated[str, option("--engine", "numba|simpy|literal", "The fast kernel, or a slower cross-check.")]
-Method = Annotated[str, option("--method", "auto|plain|rare", "Force plain or rare-event sampling.")]
-Workers = Annotated[int | None, option("--workers", "N", "Threads to use.  [default: all cores]")]
-Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on the Dask scheduler at tcp://host:8786.")]
-Metric = Annotated[str, option("--metric", "both|probability|mttdl|availability", "What to estimate.")]
-Checkpoint = Annotated[Path | None, option("--checkpoint", "FILE", "Save progress here, and resume from it.")]
-VsExponential = Annotated[
-    bool, typer.Option("--vs-exponential", help="Also simulate exponential lifetimes, to show how wrong they are.")
-]
-Target = Annotated[str | None, option("--target", "NINES", 'Judge the risk against, say, "11 nines" a year.')]
-AvailabilityTarget = Annotated[
-    str | None,
-    option("--availability-target", "NINES", 'Also ask that data can be reached, say, "99.999%" of the time.'),
-]
 
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every figure and note, not only the main ones.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
@@ -81,21 +64,25 @@ class Sampling:
 
     seed: Seed = None
     confidence: Confidence = Options.confidence
-    max_time: MaxTime = MAX_TIME
-    engine: Engine = Options.engine
-    method: Method = Options.method
-    workers: Workers = None
-    scheduler: Scheduler = None
+    max_time: str = flag("--max-time", "TIME", "Stop a scenario after this long, precise or not.", MAX_TIME)
+    engine: str = flag("--engine", "numba|simpy|literal", "The fast kernel, or a slower cross-check.", Options.engine)
+    method: str = flag("--method", "auto|plain|rare", "Force plain or rare-event sampling.", Options.method)
+    workers: int | None = flag("--workers", "N", "Threads to use.  [default: all cores]")
+    scheduler: str | None = flag("--scheduler", "ADDRESS", "Run on the Dask scheduler at tcp://host:8786.")
 
 
 @dataclass
 class RunFlags(Sampling):
     """With those that `validate` lacks, or chooses for itself."""
 
-    precision: Precision = Options.precision
-    metric: Metric = Options.metric
-    vs_exponential: VsExponential = False
-    checkpoint: Checkpoint = None
+    precision: float = flag(
+        "--precision", "FRACTION", "Half the interval's width, over the estimate.", Options.precision, parser=fraction
+    )
+    metric: str = flag("--metric", "both|probability|mttdl|availability", "What to estimate.", Options.metric)
+    vs_exponential: Annotated[
+        bool, typer.Option("--vs-exponential", help="Also simulate exponential lifetimes, to show how wrong they are.")
+    ] = False
+    checkpoint: Path | None = flag("--checkpoint", "FILE", "Save progress here, and resume from it.")
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,9 +8,8 @@ from typing import Any, Protocol
 from ..errors import ScenarioError
 from ..files import PathLike, check_outputs, write_whole
 from ..report.blocks import Block, Plot
-from ..report.plots import plot_format, save_plot
-from ..report.spreadsheet import csv_text
 from ..report.streams import emit, json_text
+from ..report.text import csv_text
 from . import options
 
 STANDARD_OUTPUT = Path("-")
@@ -38,6 +37,8 @@ class Outputs:
 
     def check(self, inputs: Iterable[PathLike], *others: Path | None) -> None:
         """Find before the work whatever would keep its result, or the command's other files, from being written."""
+        from ..report.plots import plot_format
+
         if STANDARD_OUTPUT in (self.save, self.report, self.plot, *others):
             raise ScenarioError("only --csv takes - for standard output. Give a file name, or use --json.")
         if self.json and self.csv == STANDARD_OUTPUT:
@@ -52,6 +53,8 @@ class Outputs:
 
     def deliver(self, view: View) -> None:
         """Print the result, then write the files. One that fails does not cost the others."""
+        from ..report.plots import save_plot
+
         writers: list[tuple[Path | None, Callable[[Path], None]]] = [
             (STANDARD_OUTPUT, lambda _: self._print(view)),
             (self.save, lambda path: write_whole(path, json_text(view.data()))),

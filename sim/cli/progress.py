@@ -1,18 +1,14 @@
-"""What a command shows on standard error while it works, and how it ends if it is cut off."""
+"""What a command shows on standard error while it works."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-import typer
-
 from ..runs.options import Progress
-from . import INTERRUPTED
 from .options import Sampling
 
 if TYPE_CHECKING:
-    from ..results.run import Result
     from ..runs.run import Run
     from ..scenario.model import Scenario
 
@@ -58,9 +54,3 @@ def watched_run(flags: Sampling, scenario: "Scenario | None") -> Iterator["Run"]
     keywords = {name: value for name, value in vars(flags).items() if name != "vs_exponential"}
     with install_listener("numba:compile", Preview(scenario)), progress_bar() as progress:
         yield Run(progress=progress, **keywords)
-
-
-def exit_if_cut_off(first: "Result") -> None:
-    """Ctrl-C is a failure only if it came before any estimate."""
-    if first.stopped == "interrupted" and not any(each.paths for each in first.metrics.values()):
-        raise typer.Exit(INTERRUPTED)

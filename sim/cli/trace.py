@@ -1,7 +1,6 @@
 """`stripesim trace`"""
 
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,7 +9,10 @@ from ..errors import ScenarioError
 from ..files import check_outputs, write_whole
 from ..report.blocks import Block, Heading, Paragraph, Table
 from ..report.streams import emit, tell
+from ..report.text import csv_text
 from . import options
+from .options import option
+from .outputs import STANDARD_OUTPUT
 
 if TYPE_CHECKING:
     from ..runs.missions import Story
@@ -22,22 +24,19 @@ def trace(
     loss: Annotated[bool, typer.Option("--loss", help="Find a mission that ends in data loss.")] = False,
     assignments: options.Set = None,
     seed: options.Seed = None,
-    limit: Annotated[
-        int, typer.Option("--limit", metavar="N", help="Show only the first N events; with --loss, the last.")
-    ] = 1000,
-    max_time: Annotated[str, options.option("--max-time", "TIME", "Give up after this long.")] = options.MAX_TIME,
+    limit: Annotated[int, option("--limit", "N", "Show only the first N events; with --loss, the last.")] = 1000,
+    max_time: Annotated[str, option("--max-time", "TIME", "Give up after this long.")] = options.MAX_TIME,
     csv: options.Csv = None,
-    part: Annotated[str | None, options.option("--part", "NAME", "The [[part]] to follow.")] = None,
+    part: Annotated[str | None, option("--part", "NAME", "The [[part]] to follow.")] = None,
 ) -> None:
     """Print the events of one mission."""
-    from ..report.spreadsheet import csv_text
     from ..report.terminal import show
     from ..runs.missions import tell_story
     from ..scenario.loader import input_files, load
 
     overrides = options.overrides(assignments)
     scenario = _chosen(load(source, overrides), part)
-    file = None if csv == Path("-") else csv
+    file = None if csv == STANDARD_OUTPUT else csv
     check_outputs([file], input_files(source, overrides))
     if loss and sys.stderr and sys.stderr.isatty():
         tell("Looking for a mission that loses data...")

@@ -15,27 +15,24 @@ else:
 
 
 @dataclass(frozen=True)
-class Heading:
+class Words:
     text: str
 
 
-@dataclass(frozen=True)
-class Paragraph:
-    text: str
+class Paragraph(Words):
+    """Running text."""
 
 
-@dataclass(frozen=True)
-class Caution:
+class Heading(Words):
+    """The title of what follows it."""
+
+
+class Caution(Words):
     """Something to know before trusting the figures."""
 
-    text: str
 
-
-@dataclass(frozen=True)
-class Code:
+class Code(Words):
     """Lines to copy, which are never wrapped."""
-
-    text: str
 
 
 @dataclass(frozen=True)
@@ -56,14 +53,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    """`draw` fills an empty figure. The terminal leaves plots out."""
+    """`draw` fills empty axes: one set, or several side by side. The terminal leaves plots out."""
 
-    draw: Callable[[Figure], None]
+    draw: Callable[..., None]
     caption: str
     inches: tuple[float, float] = (5.0, 3.4)  # legible on a phone
+    panels: int = 1
 
 
-Block = Heading | Paragraph | Caution | Code | Facts | Table | Plot
+Block = Words | Facts | Table | Plot
 Rows = Iterator[tuple[str, str]]  # of facts
 
 

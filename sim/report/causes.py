@@ -108,8 +108,7 @@ def facts(result: Result) -> Rows:
 
 
 def _ranked(result: Result) -> list[tuple[str, Estimate]]:
-    shares = result.details.causes if result.details else {}
-    return sorted((pair for pair in shares.items() if pair[1].estimate), key=lambda pair: -(pair[1].estimate or 0))
+    return numbers.largest_first(result.details.causes if result.details else {})
 
 
 def _routes(result: Result) -> Iterator[tuple[Note, float]]:

@@ -11,8 +11,8 @@ from ..field.observed import KINDS, YEAR
 from ..field.records.names import ROLES
 from ..field.result import Fit
 from ..wording import brief, counted, number, percent, size_text
-from .blocks import Block, Caution, Code, Facts, Heading, Paragraph, Plot, Table
-from .fit_plots import both_plots, failed_plot, hazard_plot, models_plot
+from .blocks import Block, Caution, Code, Facts, Heading, Paragraph, Plot, Rows, Table, labelled
+from .fit_plots import age_plots, both_plots, models_plot
 from .numbers import interval, with_interval
 from .page import as_page
 from .streams import WIDTH
@@ -23,6 +23,15 @@ _METHOD = (
     "having lasted that long. Intervals of shapes and scales are from the profile likelihood. All of this assumes "
     "that drives fail independently, and that none was taken out because it was about to fail."
 )
+# What a column means in one kind of records, where that is not what its role usually means.
+_MEANINGS = {
+    ("table", "failed"): "the number of failures",
+    ("table", "age"): "age at the start of the band",
+    ("table", "duration"): "time observed, for each drive",
+    ("smartctl", "failed"): "whether the drive failed its health check",
+    ("smartctl", "duration"): "time between the outputs",
+    ("daily", "date"): "the day, which counts as 24 hours",
+}
 
 
 def view_from(data: Mapping[str, Any]) -> "FitView":
@@ -61,7 +70,7 @@ class FitView:
         else:
             blocks += advice
             if fit.kaplan_meier:
-                blocks += [Heading("Records and fits"), failed_plot(fit), hazard_plot(fit)]
+                blocks += [Heading("Records and fits"), *age_plots(fit, fit.kaplan_meier)]
             blocks += self._ranking()
         blocks += [Heading("What was read"), Facts([*self._reading(), *self._totals()])]
         blocks += [Heading("Method"), Paragraph(_METHOD)]
@@ -92,43 +101,30 @@ class FitView:
             yield f"The annual failure rate is {rate}."
         if fit.chosen and fit.kaplan_meier and not (fit.doubts or fit.by_model):
             best = next((name for name, lifetime in fit.fits.items() if not lifetime.problem), None)
-            if best == "exponential":
-                yield "Of the lifetimes tried, a constant rate describes the records best."
-            elif best:
-                yield f"Of the lifetimes tried, the {_name(best)} one describes the records best."
+            if best:
+                name = {"exponential": "a constant rate", "weibull": "the Weibull one"}.get(best, f"the {best} one")
+                yield f"Of the lifetimes tried, {name} describes the records best."
 
-    def _reading(self) -> Iterator[tuple[str, str]]:
+    def _reading(self) -> Rows:
         reading = self.fit.reading
         if reading.kind == "quoted":
             return
         rows = counted(reading.rows, "drive" if reading.kind == "smartctl" else "row")
         files = f" in {reading.files:,} files" if reading.files > 1 else ""
         yield "Records", f"{self._source()}: {rows}{files}, read as {KINDS[reading.kind]}"
-        for index, (role, column) in enumerate(reading.columns.items()):
-            yield (
-                "" if index else "Columns",
-                f"{column.name}: {self._meaning(role)}{f', in {column.unit}' * bool(column.unit)}",
-            )
+        yield from labelled("Columns", map(self._column, reading.columns))
         if reading.date_order:
             yield "Dates", f"in the order {reading.date_order}"
-        for index, entry in enumerate(reading.left_out):
-            yield "" if index else "Left out", str(entry)
+        yield from labelled("Left out", map(str, reading.left_out))
 
-    def _meaning(self, role: str) -> str:
+    def _column(self, role: str) -> str:
         reading = self.fit.reading
+        column, meaning = reading.columns[role], _MEANINGS.get((reading.kind, role), ROLES.get(role, role))
         if role == "failed" and reading.kind not in ("table", "smartctl"):
-            return f"{ROLES[role]} ({' or '.join(reading.failed_values) or '1, yes or the like'} means that it did)"
-        special = {
-            ("table", "failed"): "the number of failures",
-            ("table", "age"): "age at the start of the band",
-            ("table", "duration"): "time observed, for each drive",
-            ("smartctl", "failed"): "whether the drive failed its health check",
-            ("smartctl", "duration"): "time between the outputs",
-            ("daily", "date"): "the day, which counts as 24 hours",
-        }
-        return special.get((reading.kind, role), ROLES.get(role, role))
+            meaning += f" ({' or '.join(reading.failed_values) or '1, yes or the like'} means that it did)"
+        return f"{column.name}: {meaning}" + (f", in {column.unit}" if column.unit else "")
 
-    def _totals(self) -> Iterator[tuple[str, str]]:
+    def _totals(self) -> Rows:
         fit = self.fit
         drives = f"{counted(fit.drives, 'drive')}, " if fit.drives else ""
         yield "Observed", f"{drives}{counted(fit.drive_years, 'drive-year')}, {counted(fit.failures, 'failure')}"
@@ -207,10 +203,6 @@ def _in_short_lines(line: str) -> str:
 
 def _years(hours: float) -> str:
     return brief(round(hours / YEAR, 3))
-
-
-def _name(dist: str) -> str:
-    return dist.title() if dist == "weibull" else dist
 
 
 def _parameters(lifetime: Lifetime) -> list[str]:

@@ -1,7 +1,8 @@
 """The fitted lifetimes over what was observed."""
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,46 +11,39 @@ from ..field.rates import Curve
 from ..field.result import Fit
 from ..scenario.distributions import Floats
 from ..wording import percent
-from .blocks import Plot
+from .blocks import Axes, Plot
 from .plots import COLOURS, GREY
 from .text import shortened
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_MODELS = 30
 _FAILED = "The share of drives that have failed by each age: the Kaplan-Meier curve with its interval, and the fits."
 _HAZARD = "The failure rate at each age: as observed, with its interval, and as fitted."
 
 
-def failed_plot(fit: Fit) -> Plot:
-    return Plot(_alone(_draw_failed, fit), _FAILED)
-
-
-def hazard_plot(fit: Fit) -> Plot:
-    return Plot(_alone(_draw_hazard, fit), _HAZARD)
+def age_plots(fit: Fit, curve: Curve) -> list[Plot]:
+    return [Plot(partial(_draw_failed, fit, curve), _FAILED), Plot(partial(_draw_hazard, fit, curve), _HAZARD)]
 
 
 def both_plots(fit: Fit, title: str) -> Plot:
-    def draw(figure: "Figure") -> None:
+    def draw(left: Axes, right: Axes) -> None:
+        figure = left.figure
         figure.suptitle(shortened(title, 70), x=0.01, ha="left", fontweight="bold")
         if fit.kaplan_meier:
-            left, right = figure.subplots(1, 2)
-            _draw_failed(left, fit, fit.kaplan_meier)
-            _draw_hazard(right, fit, fit.kaplan_meier)
+            _draw_failed(fit, fit.kaplan_meier, left)
+            _draw_hazard(fit, fit.kaplan_meier, right)
         else:
+            left.remove()
+            right.remove()
             figure.text(0.5, 0.5, "The input has no ages, so there is no curve to draw.", ha="center")
 
-    return Plot(draw, f"{_FAILED} {_HAZARD}", (9.5, 3.8))
+    return Plot(draw, f"{_FAILED} {_HAZARD}", (9.5, 3.8), panels=2)
 
 
 def models_plot(fit: Fit, title: str = "AFR by model") -> Plot:
     shown = sorted(fit.by_model[:_MOST_MODELS], key=lambda model: model.afr.estimate or model.afr.high or 0.0)
     which = f"the {len(shown)} most observed models" if len(shown) < len(fit.by_model) else "each model"
 
-    def draw(figure: "Figure") -> None:
-        axes = figure.subplots()
+    def draw(axes: Axes) -> None:
         for row, model in enumerate(shown):
             low, rate, high = (100 * (value or 0.0) for value in (model.afr.low, model.afr.estimate, model.afr.high))
             if rate:
@@ -59,17 +53,13 @@ def models_plot(fit: Fit, title: str = "AFR by model") -> Plot:
         axes.set_yticks(range(len(shown)), [shortened(model.model or "(none)", 26) for model in shown], fontsize=9)
         bound = " (a triangle is an upper bound)" * any(not model.failures for model in shown)
         axes.set(xscale="log", xlabel=f"AFR, %{bound}", ylim=(len(shown) - 0.3, -0.7))
-        figure.suptitle(shortened(title, 50), x=0.01, ha="left", fontweight="bold")
+        axes.figure.suptitle(shortened(title, 50), x=0.01, ha="left", fontweight="bold")
 
     caption = f"The AFR of {which}, with its {percent(fit.confidence, 4)} interval."
     return Plot(draw, caption, (6.0, 1.3 + 0.22 * len(shown)))
 
 
-def _alone(draw: Callable[["Axes", Fit, Curve], None], fit: Fit) -> Callable[["Figure"], None]:
-    return lambda figure: draw(figure.subplots(), fit, fit.kaplan_meier) if fit.kaplan_meier else None
-
-
-def _draw_failed(axes: "Axes", fit: Fit, curve: Curve) -> None:
+def _draw_failed(fit: Fit, curve: Curve, axes: Axes) -> None:
     years = np.array(curve.hours) / YEAR
     # A table by age says nothing of when in a band its failures came.
     is_table = fit.reading.kind == "table"
@@ -87,7 +77,7 @@ def _draw_failed(axes: "Axes", fit: Fit, curve: Curve) -> None:
     axes.legend(loc="best")
 
 
-def _draw_hazard(axes: "Axes", fit: Fit, curve: Curve) -> None:
+def _draw_hazard(fit: Fit, curve: Curve, axes: Axes) -> None:
     ages = _ages(curve)
     highest = 0.0
     for index, band in enumerate(fit.afr_by_age):

@@ -81,10 +81,11 @@ def flags_of(result: Result, *, vs_exponential: bool) -> list[str]:
         value = metric if name == "metric" else getattr(result, name)
         if value != getattr(Options, name):
             flags += [f"--{name}", str(value)]
-    for flag, value in (
-        ("--target", result.target),
-        ("--availability-target", result.availability_target),
-        ("--factor", result.sensitivity and result.sensitivity.factor),
-    ):
-        flags += [flag, str(value)] if value else []
+    flags += target_flags(result.target, result.availability_target)
+    flags += ["--factor", str(result.sensitivity.factor)] if result.sensitivity else []
     return flags + ["--vs-exponential"] * vs_exponential
+
+
+def target_flags(risk: float | None, unavailability: float | None) -> list[str]:
+    targets = {"--target": risk, "--availability-target": unavailability}
+    return [word for flag, value in targets.items() if value for word in (flag, str(value))]

@@ -1,7 +1,7 @@
 """Estimates and their intervals, in words that a newcomer can read."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from ..results.run import Estimate, is_doubted
 from ..wording import brief, number
@@ -10,6 +10,9 @@ Format = Callable[[float], str]
 
 # A figure that has failed its checks is shown without its interval, and with these words or, in a table, this mark.
 DOUBT, DOUBT_MARK = "cannot be trusted", "?"
+MARK_EXPLAINED = f"Figures marked {DOUBT_MARK} {DOUBT}."
+
+NAMES = {"loss_probability": "loss probability", "mttdl_hours": "MTTDL", "unavailability": "unavailability"}
 
 _NO_WIDTH = 2e-5  # of an interval, over its figure: it would take seven digits to show
 
@@ -85,6 +88,15 @@ def odds(chance: float) -> str:
 def is_bound(estimate: Estimate) -> bool:
     """Whether the run gave no value worth quoting, as when it saw no loss."""
     return estimate.estimate is None or (estimate.estimate == 0 and estimate.high != 0)
+
+
+def has_no_ends(estimate: Estimate) -> bool:
+    return estimate.low is None and estimate.high is None
+
+
+def largest_first(shares: Mapping[str, Estimate]) -> list[tuple[str, Estimate]]:
+    """Without those that are zero or unknown."""
+    return sorted((pair for pair in shares.items() if pair[1].estimate), key=lambda pair: -(pair[1].estimate or 0))
 
 
 def _is_sharp(estimate: Estimate) -> bool:

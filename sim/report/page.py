@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 
 from ..version import VERSION
 from .blocks import Block, Paragraph, Plot
+from .plots import drawn
 from .text import printable
 
 
@@ -28,9 +29,8 @@ def as_fragment(blocks: Iterable[Block]) -> str:
 
 
 def _data_address(plot: Plot) -> str:
-    from .plots import render
-
-    return "data:image/svg+xml;base64," + base64.b64encode(render(plot, "svg")).decode()
+    _, image = drawn(plot, "svg")
+    return "data:image/svg+xml;base64," + base64.b64encode(image).decode()
 
 
 def _unbroken(text: str) -> Markup:

@@ -1,16 +1,20 @@
-"""The style of every plot, and plots as files. Matplotlib's global state is left alone."""
+"""What all plots share: their style, the marks for estimates, and files. Matplotlib's global state is left alone."""
 
 import io
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import ScenarioError
 from ..files import PathLike, write_whole
 from ..notes import Note, warn
+from ..results.run import Estimate, is_doubted
 from .blocks import Axes, Figure, Plot
+from .numbers import DOUBT, DOUBT_MARK
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -41,9 +45,11 @@ _STYLE = {
     "text.parse_math": False,  # a name may hold dollar signs
 }
 
+_DOT: dict[str, Any] = {"color": COLOURS[0], "linestyle": "none", "marker": "o", "markersize": 4, "capsize": 2.5}
+
 
 def plot_format(path: PathLike) -> str:
-    """The format that the file's name asks for. This imports nothing, so it can be asked before a simulation."""
+    """The format that the file's name asks for. It can be asked before a simulation, without Matplotlib."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".png", ".svg"):
         raise ScenarioError(f"cannot write the plot {path}: its name must end in .png or .svg.")
@@ -51,11 +57,8 @@ def plot_format(path: PathLike) -> str:
 
 
 def save_plot(path: PathLike, plot: Plot) -> None:
-    write_whole(path, render(plot, plot_format(path)))
-
-
-def render(plot: Plot, file_format: str) -> bytes:
-    return drawn(plot, file_format)[1]
+    _, image = drawn(plot, plot_format(path))
+    write_whole(path, image)
 
 
 def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
@@ -65,7 +68,7 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=plot.inches, layout="constrained")
-        plot.draw(figure)
+        plot.draw(*figure.subplots(1, plot.panels, squeeze=False)[0])
         _explain_doubts(figure)
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             # The usual labels of a logarithmic axis need the mathtext that is switched off.
@@ -91,8 +94,6 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
 
 def _explain_doubts(figure: Figure) -> None:
     """On the plot itself, since it may be passed on without its page."""
-    from .numbers import DOUBT, DOUBT_MARK
-
     for axes in figure.axes:
         if drawn := [artist for artist in axes.get_children() if artist.get_gid() == DOUBTED]:
             what = "Dotted bars" if any(artist in axes.patches for artist in drawn) else f"Figures marked {DOUBT_MARK}"
@@ -103,7 +104,6 @@ def _explain_doubts(figure: Figure) -> None:
 
 def _untangle_names(figure: Figure, axes: Axes) -> None:
     """Move each point's name to where it covers nothing, and its line crosses no other. Failing that, leave it out."""
-    import numpy as np
     from matplotlib.text import Annotation, Text
     from matplotlib.transforms import Bbox
 
@@ -170,3 +170,60 @@ def _tick(value: float, _position: int) -> str:
         return f"{value:g}"
     mantissa, exponent = f"{value:e}".split("e")
     return f"{float(mantissa):g}e{int(exponent)}"
+
+
+def intervals(
+    axes: Axes, places: Sequence[float], estimates: Sequence[Estimate], *, sideways: bool = False, **style: Any
+) -> None:
+    """Draw each estimate above its place, or beside it: a dot with its interval, an arrowhead or a question mark.
+
+    An arrowhead is a bound. What a log axis cannot show is left out.
+    """
+    ends = np.array([(e.estimate or None, e.low or None, e.high or None) for e in estimates], dtype=float)
+    middle, low, high = ends.reshape(-1, 3).T
+    style = _DOT | style
+    if (doubted := np.array([is_doubted(each) and is_drawn(each) for each in estimates], dtype=bool)).any():
+        figures = np.where(np.isnan(middle), np.fmin(low, high), middle)[doubted]
+        marked = np.asarray(places)[doubted]
+        axes.plot(*((figures, marked) if sideways else (marked, figures)), color=style["color"], **questions())
+        middle[doubted] = low[doubted] = high[doubted] = np.nan
+    spread = np.nan_to_num([middle - low, high - middle]).clip(0)
+    if sideways:
+        axes.errorbar(middle, places, xerr=spread, **style)
+    else:
+        axes.errorbar(places, middle, yerr=spread, **style)
+    upper_bounds = np.where(np.isnan(middle) & np.isnan(low), high, np.nan)
+    lower_bounds = np.where(np.isnan(middle), low, np.nan)
+    for bounds, arrows in ((upper_bounds, "v<"), (lower_bounds, "^>")):
+        points = (bounds, places) if sideways else (places, bounds)
+        axes.plot(*points, arrows[sideways], color=style["color"], markerfacecolor="white")
+
+
+def intervals_as_rows(axes: Axes, rows: Sequence[tuple[str, Estimate]]) -> None:
+    intervals(axes, range(len(rows)), [estimate for _, estimate in rows], sideways=True)
+    axes.set_yticks(range(len(rows)), [label for label, _ in rows])
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    if any(is_drawn(estimate) for _, estimate in rows):
+        axes.set_xscale("log")
+
+
+def questions(linestyle: str = "none") -> dict[str, Any]:
+    """The style of points that cannot be trusted."""
+    from matplotlib import markers, rc_context
+
+    with rc_context({"text.parse_math": True}):
+        marker = markers.MarkerStyle(f"${DOUBT_MARK}$")
+    return {"linestyle": linestyle, "marker": marker, "markersize": 9, "markeredgewidth": 0.4, "gid": DOUBTED}
+
+
+def bar_style(colour: str, trusted: bool) -> dict[str, Any]:
+    return {"color": colour} if trusted else {"fill": False, "edgecolor": colour, "linestyle": ":", "gid": DOUBTED}
+
+
+def is_drawn(estimate: Estimate) -> bool:
+    return bool(estimate.estimate or estimate.low or estimate.high)
+
+
+def nothing_to_draw(axes: Axes, reason: str) -> None:
+    axes.text(0.5, 0.5, reason, ha="center", va="center", color=GREY, transform=axes.transAxes)
+    axes.set(xticks=[], yticks=[])

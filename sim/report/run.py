@@ -1,7 +1,7 @@
 """One run, for the terminal, a page, a plot and Jupyter."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
@@ -12,8 +12,7 @@ from ..scenario.describe import describe
 from ..study.designs import QUANTITIES, Design, estimate_of
 from ..study.exponential import NoTwin, mean_life
 from ..wording import HOURS_PER_YEAR
-from . import answer, causes, doubts, inputs, numbers, remarks, remedies, run_facts, run_plots, system, verdicts
-from .assumptions import assumptions
+from . import causes, doubts, inputs, numbers, remarks, remedies, run_facts, run_plots, system, verdicts
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, Rows, labelled, section
 from .run_plots import TWINS
 
@@ -55,7 +54,7 @@ class RunView:
             *self._cautions(),
             *self._notes(shown),
             *doubts.tables(result),
-            *map(Paragraph, [*answer.verdicts(result), *doubts.advice(result)]),
+            *map(Paragraph, [*verdicts.on_targets(result), *doubts.advice(result)]),
             *([] if self.verbose else [Paragraph(f"Seed {result.seed}. For every figure{more}, add --verbose.")]),
         ]
 
@@ -65,7 +64,7 @@ class RunView:
         about = chain(system.facts(result.scenario, briefly=True), inputs.guesses(result.scenario))
         why = chain(causes.main_facts(result), remedies.facts(result))
         facts = [*_listed(about), *section(_OWN_VALUES, _listed(why))] if result.uncertain else _listed(about, why)
-        return [*map(Paragraph, answer.answer(result)), *facts]
+        return [*map(Paragraph, verdicts.answer(result)), *facts]
 
     def sections(self) -> list[Block]:
         """The rest of a page, which has everything."""
@@ -79,15 +78,15 @@ class RunView:
             Paragraph(describe(scenario)),
             *self._all_figures(),
             *self._notes(result.notes),
-            *run_plots.page_plots(self.design),
+            *run_plots.panels(replace(self.design, result=result.at_own_values)),
             *doubts.tables(result),
-            *(panel.alone() for panel in run_plots.tornadoes(result)),
+            *run_plots.tornadoes(result),
             *section("Warnings", map(Paragraph, warnings if len(warnings) > _MOST_BOXES else ())),
             *section("Against simpler models", _listed(self._checks())),
             Heading("Inputs"),
             inputs.inputs(scenario),
             Heading("Assumptions"),
-            assumptions(scenario),
+            system.assumptions(scenario),
             Heading("To repeat this"),
             Facts(list(run_facts.methods(result))),
             *inputs.recipe("run", {"scenario.toml": scenario}, flags, result.version),
@@ -158,12 +157,12 @@ class RunView:
                 lines.append(f"with the {TWINS[match]}: not simulated, as {twin.reason}")
                 continue
             lines.append(f"with the {TWINS[match]} (AFR {wording.percent(HOURS_PER_YEAR / mean_life(twin.scenario))}):")
-            for quantity, name in zip(QUANTITIES, ("loss probability", "MTTDL", "unavailability"), strict=True):
+            for quantity in QUANTITIES:
                 if getattr(twin, quantity):
                     factor, figure = design.factor(match, quantity), estimate_of(twin, quantity)
                     span = f" (ratio {numbers.interval(factor)})" if factor.estimate and not is_doubted(factor) else ""
                     value = numbers.value(figure) + " h" * (quantity == "mttdl_hours") + numbers.doubt(figure)
-                    lines.append(f"- {name} {value}: {verdicts.factor_in_words(factor)}{span}")
+                    lines.append(f"- {numbers.NAMES[quantity]} {value}: {verdicts.factor_in_words(factor)}{span}")
         return labelled("If exponential", lines)
 
 

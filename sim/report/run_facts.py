@@ -6,10 +6,8 @@ from ..results.run import Estimate, Metric, Result, is_doubted, resting_on
 from ..wording import HOURS_PER_YEAR, number, percent
 from . import doubts, numbers, verdicts
 from .blocks import Rows, labelled
-from .causes import LEAST_SHOWN, main_cause, named_causes, share_mark
+from .causes import LEAST_SHOWN, share_mark
 from .numbers import with_interval
-
-__all__ = ["main_cause", "named_causes"]
 
 _INTERRUPTED_BY = {
     "outages": "outages alone",
@@ -83,7 +81,7 @@ def interruptions(result: Result) -> Rows:
         gap, length = HOURS_PER_YEAR / spells.per_year.estimate, spells.mean_hours.estimate
         doubt = numbers.doubt(result.at_own_values.unavailability)
         yield "Interruptions", f"one every {wording.period(gap)}, of {wording.period(length)} on average{doubt}"
-        for cause, part in sorted(spells.causes.items(), key=lambda pair: -(pair[1].estimate or 0)):
+        for cause, part in numbers.largest_first(spells.causes):
             if result.scenario.kind == "cluster" and (part.estimate or 0) >= LEAST_SHOWN:
                 yield "", f"{_INTERRUPTED_BY[cause]}: {percent(part.estimate or 0, 2)} of that time{doubt}"
 
@@ -131,7 +129,7 @@ def reference(result: Result) -> Rows:
     if result.approximation and not chain:
         yield "Approximation", "the usual first-order formula, which is not exact"
     for name, value, metric in verdicts.references(result):
-        exact = chain is not None and chain.exact
+        exact = chain and chain.exact
         verdict = verdicts.agreement(value, metric, result.confidence) if exact else verdicts.error_of(value, metric)
         shown = number(value, max(numbers.digits_for(metric), 3)) + " h" * (metric is result.mttdl_hours)
         yield "", f"{name} {'infinite' if value == float('inf') else shown}: {verdict}"
@@ -154,7 +152,7 @@ def _method(metric: Metric) -> str:
 def _stated(metric: Metric, result: Result, unit: str = "") -> str:
     """With the interval's level, which the other figures share."""
     level = percent(result.confidence)
-    if metric.low is None and metric.high is None:
+    if numbers.has_no_ends(metric):
         return "unknown"
     if metric.trusted and numbers.is_bound(metric):
         return f"{numbers.value(metric)}{unit} (with {level} confidence)"

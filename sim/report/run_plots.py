@@ -1,93 +1,69 @@
-"""The plots of one run: loss over time, its causes, and the disks' hazard."""
+"""The plots of one run: loss over time, its causes, the disks' hazard, and what the inputs do to the risk."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from .. import wording
 from ..results.run import Estimate, PartRisk, Result
 from ..scenario.distributions import Exponential, Floats
-from ..scenario.model import Disk
 from ..study.designs import QUANTITIES, Design, Quantity, estimate_of
 from ..study.exponential import Match
 from ..wording import HOURS_PER_YEAR
-from . import doubts, numbers
-from .blocks import Axes, Figure, Plot
+from . import numbers
+from .blocks import Axes, Plot
 from .causes import common_causes, modelled_causes, named_causes, ranked_causes, share_mark
-from .marks import bar_style, chance_axis, intervals_as_rows, questions
-from .plots import COLOURS, GREY
+from .doubts import Ranking, rankings
+from .plots import COLOURS, GREY, bar_style, intervals, intervals_as_rows, nothing_to_draw, questions
 from .text import shortened
 
 TWINS: dict[Match, str] = {"mean_life": "same mean life", "mission_failures": "same failures in the mission"}
-_MOST_PARTS = 12
-
-
-class Panel(NamedTuple):
-    draw: Callable[[Axes], None]
-    caption: str
-    height: float = 3.4
-
-    def alone(self) -> Plot:
-        return Plot(lambda figure: self.draw(figure.subplots()), self.caption, (5.0, self.height))
-
-
-def page_plots(design: Design) -> list[Plot]:
-    own = replace(design, result=design.result.at_own_values)
-    return [panel.alone() for panel in _panels(own)]
+_MOST_PARTS, _MOST_BARS = 12, 12
+_BEHIND_TEXT = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
 
 
 def overview(design: Design) -> Plot:
     """The tornadoes if there are any, and otherwise all the other plots, side by side under the scenario's name."""
-    panels = tornadoes(design.result) or list(_panels(design)) or [Panel(partial(_estimates, design), "")]
+    plots = list(tornadoes(design.result)) or list(panels(design)) or [Plot(partial(_estimates, design), "")]
 
-    def draw(figure: Figure) -> None:
+    def draw(*row: Axes) -> None:
         if name := design.result.scenario.name:
-            figure.suptitle(shortened(name, 90), fontsize=13)
-        for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
-            panel.draw(axes)
+            row[0].figure.suptitle(shortened(name, 90), fontsize=13)
+        for axes, plot in zip(row, plots, strict=True):
+            plot.draw(axes)
 
-    height = 0.5 + max(3.4, *(panel.height for panel in panels))
-    return Plot(draw, "The run at a glance.", (max(4.6 * len(panels), 6.5), height))
-
-
-def tornadoes(result: Result) -> list[Panel]:
-    return [
-        Panel(
-            partial(doubts.tornado, ranking),
-            f"The {ranking.quantity} with each input alone {ranking.moved}. The line is at the keys' own values.",
-            1.3 + 0.5 * min(len(ranking.effects), doubts.MOST_BARS),
-        )
-        for ranking in doubts.rankings(result)
-    ]
+    height = 0.5 + max(3.4, *(plot.inches[1] for plot in plots))
+    return Plot(draw, "The run at a glance.", (max(4.6 * len(plots), 6.5), height), len(plots))
 
 
-def _panels(design: Design) -> Iterator[Panel]:
+def tornadoes(result: Result) -> Iterator[Plot]:
+    for ranking in rankings(result):
+        caption = f"The {ranking.quantity} with each input alone {ranking.moved}. The line is at the keys' own values."
+        yield Plot(partial(_tornado, ranking), caption, (5.0, 1.3 + 0.5 * min(len(ranking.effects), _MOST_BARS)))
+
+
+def panels(design: Design) -> Iterator[Plot]:
     """Those that show more than one figure would."""
     result, scenario = design.result, design.result.scenario
     level = f"with its {wording.percent(result.confidence)} interval"
     interval = f"which {numbers.DOUBT}" if share_mark(result) else level
     curve, parts = (result.details.loss_curve, result.details.parts) if result.details else ({}, {})
     if has_curve := len(curve) > 1 and not numbers.is_bound(estimate_of(result, "loss_probability")):
-        yield Panel(partial(_loss_over_time, design), f"The chance that data has been lost by each date, {interval}.")
+        yield Plot(partial(_loss_over_time, design), f"The chance that data has been lost by each date, {interval}.")
     if result.causes and (len(modelled_causes(scenario)) > 1 or len(named_causes(result)) > 1):
-        yield Panel(partial(_causes, result), f"Each cause's share of the loss probability, {interval}.")
+        yield Plot(partial(_causes, result), f"Each cause's share of the loss probability, {interval}.")
     if len(parts) > 1:
         which = "Each part's" if len(parts) <= _MOST_PARTS else f"For the {_MOST_PARTS} riskiest parts, the"
-        yield Panel(partial(_parts, parts), f"{which} loss probability, {level}.")
+        yield Plot(partial(_parts, parts), f"{which} loss probability, {level}.")
     elif not has_curve and len(_runs(design)) > 1:
         quantity = "MTTDL" if result.mttdl_hours else next(iter(result.metrics))
-        yield Panel(partial(_estimates, design), f"The {quantity}, {level}.")
-    if not (scenario.kind == "composite" or scenario.until_healthy or _is_flat(scenario.disk)):
+        yield Plot(partial(_estimates, design), f"The {quantity}, {level}.")
+    if scenario.kind == "composite" or scenario.until_healthy:
+        return
+    if not (scenario.disk.never_fails or isinstance(scenario.disk.lifetime, Exponential)):  # else the AFR says it all
         caption = "The failure rate of a disk that has lived to each age. It is an input, not a result."
-        yield Panel(partial(_hazard, design), caption)
-
-
-def _is_flat(disk: Disk) -> bool:
-    """Whether a plot of its hazard would say no more than its AFR."""
-    return disk.never_fails or isinstance(disk.lifetime, Exponential)
+        yield Plot(partial(_hazard, design), caption)
 
 
 def _runs(design: Design) -> list[tuple[str, Result, str]]:
@@ -100,17 +76,15 @@ def _runs(design: Design) -> list[tuple[str, Result, str]]:
 
 
 def _time_unit(hours: float) -> tuple[float, str]:
-    return next(
-        ((length, unit) for length, unit in ((HOURS_PER_YEAR, "years"), (24, "days")) if hours > 1.5 * length),
-        (1, "hours"),
-    )
+    longer = (HOURS_PER_YEAR, "years"), (24, "days")
+    return next(((length, unit) for length, unit in longer if hours > 1.5 * length), (1, "hours"))
 
 
 def _loss_over_time(design: Design, axes: Axes) -> None:
     axes.set_title("Loss over time")
     result = design.result
     length, unit = _time_unit(result.scenario.mission)
-    ends = []
+    last, ends = result.scenario.mission / length, []
     for label, run, colour in _runs(design):
         if run.details and run.details.loss_curve:
             curve = sorted(run.details.loss_curve.items())
@@ -124,20 +98,22 @@ def _loss_over_time(design: Design, axes: Axes) -> None:
             ends.append(middle[-1])
     if result.markov and not design.twins:
         label = "Markov chain" + ("" if result.markov.exact else " (approximate)")
-        axes.plot(
-            result.scenario.mission / length,
-            result.markov.loss_probability,
-            "D",
-            color=GREY,
-            label=label,
-            clip_on=False,
-        )
+        axes.plot(last, result.markov.loss_probability, "D", color=GREY, label=label, clip_on=False)
         axes.lines[0].set_label("simulated")
         ends.append(result.markov.loss_probability)
-    axes.set(xlabel=f"Time ({unit})", ylabel="Chance of a loss so far", xlim=(0, result.scenario.mission / length))
-    chance_axis(axes, [end for end in ends if end > 0])
+    axes.set(xlabel=f"Time ({unit})", ylabel="Chance of a loss so far", xlim=(0, last))
+    _chance_axis(axes, [end for end in ends if end > 0])
     if len(axes.lines) > 1:
         axes.legend()
+
+
+def _chance_axis(axes: Axes, ends: Sequence[float]) -> None:
+    """A vertical axis from zero, or a logarithmic one if some curve would then lie flat on the floor."""
+    if ends and max(ends) > 30 * min(ends):
+        axes.set_yscale("log", nonpositive="mask")
+    else:
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_formatter(lambda chance, _: wording.brief(chance))
 
 
 def _causes(result: Result, axes: Axes) -> None:
@@ -181,7 +157,7 @@ def _hazard(design: Design, axes: Axes) -> None:
     for label, run, colour in _runs(design):
         style = "-" if run is design.result else "--"
         axes.plot((ages[:-1] + ages[1:]) / 2 / length, _percent_a_year(run, ages), style, color=colour, label=label)
-    if not design.twins and not isinstance(disk.lifetime, Exponential) and np.isfinite(disk.lifetime.mean):
+    if not design.twins and np.isfinite(disk.lifetime.mean):
         flat = 100 * HOURS_PER_YEAR / disk.lifetime.mean
         axes.axhline(flat, color=GREY, linestyle="--", label=f"exponential, {TWINS['mean_life']}")
     if disk.age:
@@ -199,3 +175,26 @@ def _percent_a_year(run: Result, ages: Floats) -> Floats:
     with np.errstate(invalid="ignore", over="ignore"):
         rates = 100 * HOURS_PER_YEAR * np.diff(run.scenario.disk.lifetime.cumulative_hazard(ages)) / np.diff(ages)
     return np.where(rates < 1e30, rates, np.nan)
+
+
+def _tornado(ranking: Ranking, axes: Axes) -> None:
+    """A bar for each input, from the risk at the keys' own values to each of its ends."""
+    effects = ranking.effects[:_MOST_BARS]
+    risks = [setting.risk.estimate for effect in effects for setting in effect.ends if setting.risk.estimate]
+    axes.set_title("What moves the risk" if ranking.quantity == "loss probability" else "What moves the unavailability")
+    if not risks:
+        nothing_to_draw(axes, "No run saw any risk.")
+        return
+    floor = min(risks) / 3  # stands for zero, which a log scale lacks
+    own = ranking.own.estimate or floor
+    for row, effect in enumerate(effects):
+        for setting in effect.ends:
+            end = setting.risk.estimate or floor
+            style = bar_style(COLOURS[1] if end > own else COLOURS[5], setting.risk.trusted and ranking.own.trusted)
+            axes.barh(row, abs(end - own), 0.34, min(end, own), **style)
+        intervals(axes, [row, row], [end.risk for end in effect.ends], sideways=True, color="black", markersize=2)
+        label = f"{shortened(effect.key, 28)}: {' to '.join(shortened(end.value, 18) for end in effect.ends)}"
+        axes.text(0.01, row - 0.24, label, fontsize=9, transform=axes.get_yaxis_transform(), bbox=_BEHIND_TEXT)
+    axes.axvline(own, color=GREY, linewidth=1, zorder=1)
+    axes.set(xscale="log", xlabel=ranking.quantity.capitalize(), yticks=[], ylim=(len(effects) - 0.6, -0.7))
+    axes.set_xlim(min(*risks, own) / 1.5, max(*risks, own) * 1.5)

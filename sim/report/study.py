@@ -14,14 +14,15 @@ from ..study.designs import Design, Study, estimate_of, is_trusted
 from ..study.exponential import NoTwin
 from ..study.roles import assumptions_among
 from ..wording import HOURS_PER_YEAR, listed
-from . import answer, numbers, study_plots, study_tables
-from .assumptions import assumptions
+from . import numbers, study_plots, study_tables
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, section
 from .causes import share_mark
-from .inputs import flags_of, guessed_keys, inputs, recipe
+from .inputs import flags_of, guessed_keys, inputs, recipe, target_flags
 from .remarks import on_side_figure
 from .run_plots import TWINS
 from .study_tables import in_words, title_of
+from .system import assumptions
+from .verdicts import TIME_RAN_OUT, goal_in_words
 
 _MOST_NOTES = 6
 
@@ -50,15 +51,8 @@ class StudyView:
             Paragraph(f"Seed {self.study.first.seed} ({wording.number(seconds, 2)} s)"),
         ]
 
-    def answer(self) -> list[Block]:
-        """What opens a page."""
-        designs, sentences = self.study.designs, [*self._target(), *self._extremes()]
-        if warned := sum(bool(design.result.warnings) for design in designs):
-            sentences.append(f"Mind the warnings below, which concern {warned:,} of the {len(designs):,} rows.")
-        return list(map(Paragraph, sentences))
-
     def sections(self) -> list[Block]:
-        """The rest of a page, which has everything."""
+        """All of a page that follows its opening sentences."""
         study = self.study
         chosen = study.best or study.designs[0]
         warnings = self._gathered("Warning", lambda design: design.result.warnings)
@@ -82,8 +76,11 @@ class StudyView:
     def page(self) -> str:
         from .page import as_page
 
+        designs, answer = self.study.designs, [*self._target(), *self._extremes()]
+        if warned := sum(bool(design.result.warnings) for design in designs):
+            answer.append(f"Mind the warnings below, which concern {warned:,} of the {len(designs):,} rows.")
         is_missed = self.study.has_target and self.study.best is None
-        return as_page(self._title(), self.answer(), self.sections(), alarming=is_missed)
+        return as_page(self._title(), answer, self.sections(), alarming=is_missed)
 
     def plot(self) -> Plot:
         """With a target the question is what to buy, which the plot against overhead answers."""
@@ -121,14 +118,13 @@ class StudyView:
         return blocks
 
     def _causes(self) -> list[Block]:
-        table = study_tables.causes(self.study)
-        return [Heading("Causes, as shares of each risk"), table] if table else []
+        return section("Causes, as shares of each risk", study_tables.causes(self.study))
 
     def _target(self) -> list[str]:
         study = self.study
         if not study.has_target:
             return []
-        goal = answer.goal(study.target, study.availability_target)
+        goal = goal_in_words(study.target, study.availability_target)
         if study.assumptions:
             goal += f" at every value of {listed(study.assumptions, 'and')}"
         verdicts = [(study.verdict_in_all_worlds(design), design) for design in study.worst_cases]
@@ -192,9 +188,9 @@ class StudyView:
         if any(metric.trusted and not metric.converged for metric in metrics):
             found.append(f"Figures marked * fall short of the ±{wording.percent(study.first.precision)} asked for.")
         if any(not metric.trusted for metric in metrics) or any(map(share_mark, runs)):
-            found.append(f"Figures marked {numbers.DOUBT_MARK} {numbers.DOUBT}.")
+            found.append(numbers.MARK_EXPLAINED)
         if any(run.stopped == "max_time" and not run.converged for run in runs):
-            found.append("The time ran out: raise --max-time, or ask for less with --precision.")
+            found.append(TIME_RAN_OUT)
         cautions = [] if study.self_checked else [Caution(PREDATES_CHECKS)]
         return [*cautions, Caution(" ".join(found))] if found else cautions
 
@@ -242,12 +238,8 @@ class StudyView:
     def _assumptions(self, chosen: Design) -> Facts:
         """Those that all designs share, and the chosen design's where they differ."""
         shared = set.intersection(*(set(assumptions(design.result.scenario).rows) for design in self.study.designs))
-        return Facts(
-            [
-                (topic, text if (topic, text) in shared else f"This varies. For {title_of(chosen)}: {text}")
-                for topic, text in assumptions(chosen.result.scenario).rows
-            ]
-        )
+        own, varies = assumptions(chosen.result.scenario).rows, f"This varies. For {title_of(chosen)}: "
+        return Facts([(topic, text if (topic, text) in shared else varies + text) for topic, text in own])
 
     def _recipe(self) -> list[Block]:
         study = self.study
@@ -261,10 +253,7 @@ class StudyView:
         else:
             files = {f"design-{place}.toml": design.result.scenario for place, design in enumerate(study.designs, 1)}
             words = []
-        if study.target is not None:
-            words += ["--target", str(study.target)]
-        if study.availability_target is not None:
-            words += ["--availability-target", str(study.availability_target)]
+        words += target_flags(study.target, study.availability_target)
         words += flags_of(study.first, vs_exponential=bool(study.designs[0].twins))
         return recipe(study.kind, files, words, study.first.version)
 

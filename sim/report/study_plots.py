@@ -4,7 +4,6 @@ import math
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,8 @@ from ..study.designs import Design, Quantity, Study
 from ..study.exponential import Match
 from ..study.grid import magnitude
 from ..wording import HOURS_PER_YEAR, listed
-from .blocks import Axes, Figure, Plot
-from .marks import intervals, intervals_as_rows, is_drawn, nothing_to_draw, questions
-from .plots import COLOURS, GREY
+from .blocks import Axes, Plot
+from .plots import COLOURS, GREY, intervals, intervals_as_rows, is_drawn, nothing_to_draw, questions
 from .run_plots import TWINS
 from .study_tables import NAMES, horizon
 from .text import shortened
@@ -62,14 +60,8 @@ def factor_plots(study: Study) -> list[Plot]:
     """How wrong each exponential twin is along the sweep."""
     if not (study.designs[0].twins and _is_lines(study)):
         return []
-    return [
-        Plot(
-            partial(_draw_factors, study, match),
-            f"An exponential lifetime with the {words}. At 1 it is right.",
-            _INCHES,
-        )
-        for match, words in TWINS.items()
-    ]
+    caption = "An exponential lifetime with the {}. At 1 it is right."
+    return [Plot(partial(_draw_factors, study, match), caption.format(TWINS[match]), _INCHES) for match in TWINS]
 
 
 def _is_lines(study: Study) -> bool:
@@ -91,8 +83,7 @@ def _estimate(study: Study, design: Design) -> Estimate:
     return study.comparable(design, study.main_quantity)
 
 
-def _draw(study: Study, layout: Callable[[Axes, Study], None], figure: Figure) -> None:
-    axes = figure.subplots()
+def _draw(study: Study, layout: Callable[[Axes, Study], None], axes: Axes) -> None:
     if not any(is_drawn(_estimate(study, design)) for design in study.designs):
         nothing_to_draw(axes, "No design has an estimate above zero.")
         return
@@ -102,8 +93,8 @@ def _draw(study: Study, layout: Callable[[Axes, Study], None], figure: Figure) -
     if limit := _limit(study, study.main_quantity):
         (axes.axvline if sideways else axes.axhline)(limit, color=GREY, linestyle="--", label="target")
     if study.kind == "sweep":
-        figure.suptitle(shortened(study.first.scenario.name, 56), fontsize=11)
-    _legend(figure, study, layout is _as_lines)
+        axes.figure.suptitle(shortened(study.first.scenario.name, 56), fontsize=11)
+    _legend(axes, study, layout is _as_lines)
 
 
 def _label(study: Study, quantity: Quantity) -> str:
@@ -119,8 +110,7 @@ def _limit(study: Study, quantity: Quantity) -> float | None:
     return -math.expm1(years * math.log1p(-study.target))
 
 
-def _draw_trade(study: Study, designs: list[Design], figure: Figure) -> None:
-    axes = figure.subplots()
+def _draw_trade(study: Study, designs: list[Design], axes: Axes) -> None:
     for design in designs:
         risk, share = (study.comparable(design, quantity).estimate or math.nan for quantity in _TRADED)
         is_known = not any(is_doubted(study.comparable(design, quantity)) for quantity in _TRADED)
@@ -134,12 +124,12 @@ def _draw_trade(study: Study, designs: list[Design], figure: Figure) -> None:
     axes.margins(0.2)
 
 
-def _draw_factors(study: Study, match: Match, figure: Figure) -> None:
-    axes, quantity = figure.subplots(), study.main_quantity
+def _draw_factors(study: Study, match: Match, axes: Axes) -> None:
+    quantity = study.main_quantity
     axes.axhline(1, color=GREY, linewidth=1)
     _lines(axes, study, lambda design: design.factor(match, quantity))
     axes.set_ylabel(f"Exponential {NAMES[quantity]} / true {NAMES[quantity]}")
-    _legend(figure, study)
+    _legend(axes, study)
 
 
 def _as_lines(axes: Axes, study: Study) -> None:
@@ -157,12 +147,10 @@ def _lines(axes: Axes, study: Study, estimate: Callable[[Design], Estimate]) -> 
     for design in sorted(study.designs, key=lambda design: places[design.labels[key]]):
         lines.setdefault(tuple(label for other, label in design.labels.items() if other != key), []).append(design)
     for (labels, designs), colour in zip(lines.items(), _colours(len(lines)), strict=False):
-        label = shortened(", ".join(map(str, labels)), 34)
+        name = shortened(", ".join(map(str, labels)), 34)
+        label = name and f" {name}"  # the space keeps a label that starts with an underscore in the legend
         across = [places[design.labels[key]] for design in designs]
-        # The space keeps a label that starts with an underscore in the legend.
-        intervals(
-            axes, across, list(map(estimate, designs)), color=colour, linestyle=joined, label=label and f" {label}"
-        )
+        intervals(axes, across, list(map(estimate, designs)), color=colour, linestyle=joined, label=label)
     axes.set(xlabel=shortened(key, 60), xscale=scale, yscale="log")
     _label_places(axes, places, scale)
 
@@ -197,9 +185,10 @@ def _label_places(axes: Axes, places: dict[Any, float], scale: str) -> None:
 
 
 def _as_rows(axes: Axes, study: Study) -> None:
-    names = [shortened(", ".join(map(str, design.labels.values())), 64) for design in study.designs]
-    rows = [(fill(name, 24), _estimate(study, design)) for name, design in zip(names, study.designs, strict=True)]
-    intervals_as_rows(axes, rows)
+    def name(design: Design) -> str:
+        return textwrap.fill(shortened(", ".join(map(str, design.labels.values())), 64), 24)
+
+    intervals_as_rows(axes, [(name(design), _estimate(study, design)) for design in study.designs])
     for row, design in enumerate(study.designs):
         if design is study.best:
             _ring(axes, _height(study, design), row)
@@ -249,13 +238,13 @@ def _colours(count: int) -> Sequence[Any]:
     return COLOURS if count < len(COLOURS) else list(colormaps["viridis"](np.linspace(0, 0.9, count)))
 
 
-def _legend(figure: Figure, study: Study, of_lines: bool = True) -> None:
-    handles, labels = figure.axes[0].get_legend_handles_labels()
+def _legend(axes: Axes, study: Study, of_lines: bool = True) -> None:
+    handles, labels = axes.get_legend_handles_labels()
     if handles:
         # Matplotlib lists plain lines first, but the target belongs after the designs.
         order = sorted(range(len(labels)), key=lambda at: not labels[at].startswith(" "))
         others = [key for key in study.axes if key != _across(study)] if of_lines else []
-        figure.legend(
+        axes.figure.legend(
             [handles[at] for at in order],
             [labels[at].strip() for at in order],
             title=shortened(", ".join(others), 70),

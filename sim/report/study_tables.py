@@ -1,6 +1,8 @@
 """The tables of a sweep or a comparison."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import product
 from typing import Any
 
 from .. import wording
@@ -16,7 +18,7 @@ from .run_plots import TWINS
 
 Column = Callable[[Design], str]
 
-NAMES: dict[Quantity, str] = {"loss_probability": "risk", "mttdl_hours": "MTTDL", "unavailability": "unavailability"}
+NAMES = numbers.NAMES | {"loss_probability": "risk"}
 
 
 def title_of(design: Design) -> str:
@@ -42,15 +44,16 @@ def results(study: Study) -> Table:
             "best" if design is study.best and not study.assumptions else str(study.verdict(design))
         )
     if "loss_probability" in study.quantities:
-        figures[f"loss in {horizon(study) if study.same_mission else 'mission'}"] = _column("loss_probability")
+        period = horizon(study) if study.same_mission else "mission"
+        figures[f"loss in {period}"] = partial(_figure, "loss_probability")
         if not study.same_mission and "mission" not in study.axes:
             figures["mission"] = lambda design: wording.mission(design.result.scenario.mission).removeprefix("in ")
         if not all(design.result.scenario.until_healthy for design in study.designs):
             figures["nines/y"] = _nines
     if "mttdl_hours" in study.quantities:
-        figures["MTTDL (y)"] = _column("mttdl_hours", HOURS_PER_YEAR)
+        figures["MTTDL (y)"] = partial(_figure, "mttdl_hours")
     if "unavailability" in study.quantities:
-        figures["unavailable"] = _column("unavailability")
+        figures["unavailable"] = partial(_figure, "unavailability")
     if study.kind == "compare":
         quantity = study.main_quantity
         figures[f"{NAMES[quantity]} ratio"] = lambda design: (
@@ -68,71 +71,50 @@ def results(study: Study) -> Table:
 def worst_cases(study: Study) -> Table:
     """A row for each design, at the assumptions that are worst for it."""
 
-    def worst(quantity: Quantity, column: Column) -> Column:
-        def cell(design: Design) -> str:
-            row, figure = study.worst_case(design, quantity), study.worst_figure(design, quantity)
-            if not is_doubted(figure):
-                return column(row)
-            return numbers.cell(figure) if quantity == "unavailability" else numbers.mark(figure) or "-"
-
-        return cell
+    def worst(quantity: Quantity, design: Design) -> str:
+        row, figure = study.worst_case(design, quantity), study.worst_figure(design, quantity)
+        if quantity == "unavailability":
+            return numbers.cell(figure) if is_doubted(figure) else _figure(quantity, row)
+        return (numbers.mark(figure) or "-") if is_doubted(figure) else _nines(row) + _flag(quantity, row.result)
 
     figures: dict[str, Column] = {
         "target": lambda design: "best" if design is study.best else str(study.verdict_in_all_worlds(design))
     }
     if "loss_probability" in study.quantities:
-        figures["nines/y"] = worst("loss_probability", lambda row: _nines(row) + _flag("loss_probability", row.result))
+        figures["nines/y"] = partial(worst, "loss_probability")
     if "unavailability" in study.quantities:
-        figures["unavailable"] = worst("unavailability", _column("unavailability"))
+        figures["unavailable"] = partial(worst, "unavailability")
     figures["overhead"] = lambda design: wording.percent(study.overhead(design))
     return _table(study, figures, [key for key in study.axes if key not in study.assumptions], study.worst_cases)
 
 
-def causes(study: Study) -> Table | None:
-    """Each design's shares of its risk."""
+def causes(study: Study) -> list[Table]:
+    """Each design's shares of its risk, if any has some."""
     shares = {id(design): dict(named_causes(design.result)) for design in study.designs}
 
-    def column(cause: str) -> Column:
-        def cell(design: Design) -> str:
-            share = shares[id(design)].get(cause)
-            return wording.percent(share, 2) + share_mark(design.result) if share else "-"
+    def cell(cause: str, design: Design) -> str:
+        share = shares[id(design)].get(cause)
+        return wording.percent(share, 2) + share_mark(design.result) if share else "-"
 
-        return cell
-
-    figures = {cause: column(cause) for own in shares.values() for cause in own}
-    return _table(study, figures) if figures else None
+    figures: dict[str, Column] = {cause: partial(cell, cause) for own in shares.values() for cause in own}
+    return [_table(study, figures)] if figures else []
 
 
 def factors(study: Study) -> Table:
-    def column(match: Match, quantity: Quantity) -> Column:
-        return lambda design: (
-            numbers.cell(design.factor(match, quantity)) + _flag(quantity, design.result, design.twins[match])
-        )
+    def cell(quantity: Quantity, match: Match, design: Design) -> str:
+        return numbers.cell(design.factor(match, quantity)) + _flag(quantity, design.result, design.twins[match])
 
-    return _table(
-        study,
-        {
-            f"{NAMES[quantity]}, {TWINS[match]}": column(match, quantity)
-            for quantity in study.quantities
-            for match in TWINS
-        },
-    )
+    pairs = product(study.quantities, TWINS)
+    return _table(study, {f"{NAMES[name]}, {TWINS[match]}": partial(cell, name, match) for name, match in pairs})
 
 
 def _table(study: Study, figures: dict[str, Column], keys: Sequence[str] = (), designs: Sequence[Design] = ()) -> Table:
     """By default, of all the axes and all the rows."""
     keys, designs = keys or list(study.axes), designs or study.designs
     best = study.best and study.choices(study.best)
-    return Table(
-        [*keys, *figures],
-        [
-            [*(str(design.labels[key]) for key in keys), *(cell(design) for cell in figures.values())]
-            for design in designs
-        ],
-        numeric=set(figures) - {"survives", "target"},
-        marked={row for row, design in enumerate(designs) if study.choices(design) == best},
-        keys=len(keys),
-    )
+    rows = [[*(str(each.labels[key]) for key in keys), *(cell(each) for cell in figures.values())] for each in designs]
+    marked = {row for row, design in enumerate(designs) if study.choices(design) == best}
+    return Table([*keys, *figures], rows, numeric=set(figures) - {"survives", "target"}, marked=marked, keys=len(keys))
 
 
 def _usable(design: Design) -> str:
@@ -140,8 +122,9 @@ def _usable(design: Design) -> str:
     return "-" if usable is None else wording.size_text(usable)
 
 
-def _column(quantity: Quantity, unit: float = 1.0) -> Column:
-    return lambda design: numbers.cell(estimate_of(design.result, quantity), unit) + _flag(quantity, design.result)
+def _figure(quantity: Quantity, design: Design) -> str:
+    unit = HOURS_PER_YEAR if quantity == "mttdl_hours" else 1.0
+    return numbers.cell(estimate_of(design.result, quantity), unit) + _flag(quantity, design.result)
 
 
 def _nines(design: Design) -> str:

@@ -1,11 +1,21 @@
-"""What a system is, what it survives and how soon it heals, in plain words."""
+"""A system in plain words: what it survives, how soon it heals, and what its scenario takes for granted."""
+
+import math
 
 from .. import wording
+from ..scenario.arrays.model import ArrayScenario
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.describe import describe
+from ..scenario.distributions import Exponential
 from ..scenario.model import Scenario
 from ..wording import counted, listed
-from .blocks import Rows
+from .blocks import Facts, Rows
 from .remarks import MOST_PARTS
+
+_QUORUM = (
+    "A high layout.min_shards protects the writes that arrive while a group is short of shards. Those are not "
+    "modelled, so the figures show its price in availability, and not its gain."
+)
 
 
 def description(scenario: Scenario) -> str:
@@ -52,3 +62,124 @@ def briefly(scenario: Scenario) -> str:
     """As in "2 disks, 0 hosts", for a table."""
     counts = ", ".join(counted(scenario.tolerated(level) or 0, level) for level in scenario.levels)
     return counts + (" when healthy" if at_the_start(scenario) else "")
+
+
+def assumptions(scenario: Scenario) -> Facts:
+    """Above all what the scenario leaves out, since its file does not show that."""
+    texts = _of_any(scenario)
+    texts["Intervals"] = "They show the simulation's sampling error only, not the doubt in the scenario's figures."
+    if scenario.uncertain:
+        texts["Intervals"] = (
+            "They show the sampling error only. The percentiles show the doubt in the uncertain inputs."
+        )
+    return Facts(list(texts.items()))
+
+
+def _of_any(scenario: Scenario) -> dict[str, str]:
+    if isinstance(scenario, ClusterScenario):
+        return _of_cluster(scenario)
+    if isinstance(scenario, ArrayScenario):
+        return _of_array(scenario)
+    each = {part.name: _of_any(part) for part in scenario.parts}
+    texts = {"Parts": "They share no spares, controllers or shocks, and a loss in any of them is a loss."}
+    for topic in dict.fromkeys(topic for own in each.values() for topic in own):
+        said = {name: own[topic] for name, own in each.items() if topic in own}
+        is_common = len(said) == len(each) and len(set(said.values())) == 1
+        texts[topic] = " ".join({*said.values()} if is_common else (f"{name}: {text}" for name, text in said.items()))
+    return texts
+
+
+def _of_array(scenario: ArrayScenario) -> dict[str, str]:
+    links = ["shocks"] * (scenario.shock is not None) + ["stress"] * (scenario.disk.degraded_stress != 1)
+    return {
+        "Loss": _loss(scenario),
+        "Disks": _disks(scenario, links),
+        "Repair": _repair(scenario),
+        "Unreadable data": _errors(scenario),
+        "Controllers": _controllers(scenario),
+        "Left out": "Mistakes, software faults, fire and theft. The model has no racks, and no backups.",
+    }
+
+
+def _of_cluster(scenario: ClusterScenario) -> dict[str, str]:
+    code = scenario.code
+    fatal = f"more than {code.tolerates} of its {code.width} shards" if code.tolerates else "any shard"
+    fatal = "shards that its local and global parities cannot restore" if code.local_groups else fatal
+    destroyed = [f"destroyed {level}s" for level in scenario.enclosures if scenario.can_be_destroyed(level)]
+    return {
+        "Loss": f"Data is lost when a group lacks {fatal}. The smallest loss counts like the largest.",
+        "Disks": _disks(scenario, ["shocks"] * (scenario.shock is not None) + destroyed),
+        "Repair": _healing(scenario),
+        "Unreadable data": _errors(scenario),
+        "Outages": "They come independently, and start no rebuild." if scenario.has_outages else "There are none.",
+        **({"Quorum": _QUORUM} if scenario.min_shards else {}),
+        "Left out": "Mistakes, software faults, the loss of metadata, disks that fill up, and backups.",
+    }
+
+
+def _healing(scenario: ClusterScenario) -> str:
+    rebuild = scenario.rebuild
+    place = "onto any disk that keeps the placement rule, and goes home to the new disk at no risk"
+    place = "in place, once its slot has a new disk" if scenario.placement.in_sets else place
+    start = f"after {wording.period(rebuild.delay.mean)}" if rebuild.delay.mean else "at once"
+    return (
+        f"A loss is noticed {start}. A shard is rebuilt {place}. The cluster rebuilds {rebuild.lanes:,} at a time, "
+        f"{rebuild.order}, in {wording.period(rebuild.shard_hours)} each, whatever the load."
+    )
+
+
+def _loss(scenario: ArrayScenario) -> str:
+    layout = scenario.layout
+    if layout.mirrored_sets:
+        return "Data is lost when a unit is unusable in both stripe sets. One failed disk takes its whole set out."
+    fatal = f"more than {layout.parity} of a stripe's {layout.width} units are" if layout.parity else "any unit is"
+    return f"Data is lost when {fatal} missing or unreadable at once. The smallest loss counts like the largest."
+
+
+def _disks(scenario: Scenario, links: list[str]) -> str:
+    disk = scenario.disk
+    start = f"They start {wording.period(disk.age)} old" if disk.age else "They start new"
+    if scenario.unlike_lives:
+        start = f"Some are unlike the rest, until they are replaced. The rest {start.removeprefix('They ')}"
+    ageing = "does not change" if isinstance(disk.lifetime, Exponential) else "follows the lifetime given"
+    apart = f" but for {' and '.join(links)}" if links else ": no power cut or heat takes several at once"
+    return f"{start}, and their failure rate {ageing} as they age. They fail independently{apart}."
+
+
+def _repair(scenario: ArrayScenario) -> str:
+    if scenario.rebuild.time is None:
+        return "Failed disks are never replaced."
+    spare = "A new disk is always at hand"
+    if scenario.spares:
+        wait = wording.period(scenario.spares.delivery.mean)
+        pool = "Each group's pool" if scenario.spares.per_group else "The pool"
+        kind = "hot spare" if scenario.layout.distributed_spares is None else "distributed spare"
+        spare = f"{pool} holds {wording.counted(scenario.spares.hot, kind)}, and a delivery takes {wait}"
+    rebuild = wording.period(scenario.rebuild.time.mean)
+    return (
+        f"A failure is noticed at once. {spare}. A rebuild takes {rebuild} on average, whatever the load, and the "
+        f"policy for several is {scenario.rebuild.policy}."
+    )
+
+
+def _errors(scenario: Scenario) -> str:
+    errors = scenario.errors
+    read_gap, latent_gap = wording.period(errors.rebuild_read_every), wording.period(errors.latent_every)
+    sources = {
+        f"a rebuild fails to read a bit with the chance {errors.per_bit_read:g}": errors.per_bit_read > 0,
+        f"each disk fails a rebuild's read every {read_gap}": errors.rebuild_read_every < math.inf,
+        f"a unit of each disk silently goes bad every {latent_gap}": errors.latent_every < math.inf,
+        f"a write leaves a bad unit with the chance {errors.per_unit_write:g}": errors.per_unit_write > 0,
+    }
+    present = [source for source, applies in sources.items() if applies]
+    if not present:
+        return "None: a working disk can always be read in full."
+    scrub = "Scrubs repair bad units." if scenario.scrub else "Nothing is scrubbed."
+    return f"{'; '.join(present).capitalize()}. Such errors come singly, and every unit holds data. {scrub}"
+
+
+def _controllers(scenario: ArrayScenario) -> str:
+    if scenario.controller is None:
+        return "They never crash, so there is no write hole."
+    hole = "A crash of the last one opens the write hole" if scenario.has_write_hole else "There is no write hole"
+    return f"Rebuilds stand still while none is running. {hole}."

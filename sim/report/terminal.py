@@ -11,7 +11,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table as Grid
 from rich.text import Text
 
-from .blocks import Block, Caution, Code, Facts, Heading, Paragraph, Plot, Table
+from .blocks import Block, Caution, Code, Facts, Heading, Plot, Table, Words
 from .streams import WIDTH, emit, screen_width
 from .text import printable, wrapped
 
@@ -41,7 +41,7 @@ def as_text(blocks: Iterable[Block], *, width: int = WIDTH, styled: bool = False
     return "".join(line.rstrip() + "\n" for line in buffer.getvalue().splitlines())
 
 
-def _renderable(block: Heading | Paragraph | Caution | Code | Facts | Table, width: int) -> Text | Grid:
+def _renderable(block: Words | Facts | Table, width: int) -> Text | Grid:
     prose = min(width, PROSE_WIDTH)
     match block:
         case Code(text):

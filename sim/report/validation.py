@@ -1,4 +1,4 @@
-"""A validation, for the terminal, a page and a plot. It is drawn from plain data, so a saved one can be redrawn."""
+"""The analytic models' answers: by themselves, and tested against the simulation."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,20 +10,55 @@ from .. import wording
 from ..results.run import PREDATES_CHECKS, Checked
 from ..scenario.loader import load
 from . import numbers
-from .blocks import Axes, Block, Caution, Figure, Heading, Paragraph, Plot, Table
+from .blocks import Axes, Block, Caution, Heading, Paragraph, Plot, Table
 from .inputs import recipe
-from .marks import nothing_to_draw
-from .plots import COLOURS, GREY
-from .predictions import METRIC_NAMES, Row, span
+from .plots import COLOURS, GREY, nothing_to_draw
 from .text import shortened
+
+Row = Mapping[str, Any]
+
+_METRIC_NAMES = {
+    "probability": "loss probability",
+    "mttdl": "MTTDL, h",
+    "mttdl_disks": "MTTDL by disks, h",
+    "mttdl_bad_unit": "MTTDL by bad units, h",
+    "mttdl_write_hole": "MTTDL by write hole, h",
+    "rebuild_unbe": "fatal UNBEs a rebuild",
+    "distribution": "gap in distribution",
+}
 
 _HEADER = ("model", "quantity", "verdict", "ratio", "value", "simulated", "p", "kind")
 _MOST_ROWS = 200
 _MARKS = {"agrees": (COLOURS[0], "o"), "disagrees": (COLOURS[1], "X"), "inconclusive": (GREY, "s")}
 
 
+def _span(low: float, high: float, digits: int) -> str:
+    """A value, or a range."""
+    return wording.number(low, digits) + ("" if high == low else f" to {wording.number(high, digits)}")
+
+
+def untested(name: str, system: str, rows: Sequence[Row], no_chain: str | None) -> list[Block]:
+    """What the models say of one scenario, with no simulation beside it."""
+    blocks: list[Block] = [Heading(name), Paragraph(system)]
+    cells = [
+        (row["model"], _METRIC_NAMES[row["metric"]], _span(row["value"], row["value_high"], 7), row["kind"])
+        for row in rows
+    ]
+    exact = [index for index, row in enumerate(rows) if row["kind"] == "exact"]
+    if cells:
+        blocks.append(Table(("model", "quantity", "value", "kind"), cells, ("value",), exact, keys=2))
+        blocks += map(Paragraph, _model_notes(rows))
+    if no_chain:
+        blocks.append(Paragraph(f"There is no Markov chain: {no_chain}."))
+    if not exact:
+        blocks.append(Paragraph("No model is exact for this scenario. `stripesim run` simulates it."))
+    return blocks
+
+
 @dataclass(frozen=True)
 class ValidationView:
+    """It is drawn from plain data, so a saved one can be redrawn."""
+
     validation: Mapping[str, Any]
 
     def data(self) -> Mapping[str, Any]:
@@ -39,15 +74,10 @@ class ValidationView:
     def page(self) -> str:
         from .page import as_page
 
-        blocks = [
-            *self._cautions(),
-            self.plot(),
-            *self._tables(with_warnings=True),
-            Heading("Method"),
-            Paragraph(self._method()),
-        ]
+        blocks = [*self._cautions(), self.plot(), *self._tables(with_warnings=True)]
+        blocks += [Heading("Method"), Paragraph(self._method()), *self._how_to_repeat()]
         title, failed = "Analytic models against the simulation", not self.validation["passed"]
-        return as_page(title, self._answer(), [*blocks, *self._how_to_repeat()], alarming=failed)
+        return as_page(title, self._answer(), blocks, alarming=failed)
 
     def plot(self) -> Plot:
         return _ratio_plot(self.rows(), self.validation["tolerance"])
@@ -60,7 +90,7 @@ class ValidationView:
             yield from (Caution(f"Warning: {warning}") for warning in about.get("warnings", ()) if with_warnings)
             if rows:
                 yield Table(_HEADER, list(map(_cells, rows)), numeric=("value", "simulated", "ratio", "p"), keys=2)
-            notes = list(dict.fromkeys(f"{row['model']}: {row['note']}." for row in rows if row["note"]))
+            notes = _model_notes(rows)
             notes += (note for note in about["notes"] if note != PREDATES_CHECKS)
             if about["markov_omitted"]:
                 notes.append(f"No Markov chain: {about['markov_omitted']}.")
@@ -80,7 +110,7 @@ class ValidationView:
         if not self.validation.get("self_checked"):
             yield Caution(PREDATES_CHECKS)
         if any(numbers.mark(_measured(row)) for row in self.rows()):
-            yield Caution(f"Figures marked {numbers.DOUBT_MARK} {numbers.DOUBT}.")
+            yield Caution(numbers.MARK_EXPLAINED)
         if not self.validation["finished"]:
             yield Caution("Unfinished: the validation was interrupted, and these are the verdicts so far.")
         elif short := [about for about in self.validation["scenarios"] if not about["converged"]]:
@@ -113,14 +143,18 @@ class ValidationView:
         return [Heading("To repeat this"), *recipe("validate", files, flags, validation["version"])]
 
 
+def _model_notes(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys(f"{row['model']}: {row['note']}." for row in rows if row["note"]))
+
+
 def _cells(row: Row) -> tuple[str, ...]:
     has_ratio = row["trusted"] and row["ratio"] is not None and row["ratio_high"] is not None
     return (
         row["model"],
-        METRIC_NAMES[row["metric"]],
+        _METRIC_NAMES[row["metric"]],
         "DISAGREES" if row["fails"] else row["verdict"],
-        span(row["ratio"], row["ratio_high"], 4) if has_ratio else "",
-        span(row["value"], row["value_high"], 5),
+        _span(row["ratio"], row["ratio_high"], 4) if has_ratio else "",
+        _span(row["value"], row["value_high"], 5),
         _simulated(row),
         wording.brief(row["p_value"], 2) if row["p_value"] >= 1e-9 else "<1e-9",
         row["kind"].replace("approximation", "approx."),
@@ -156,12 +190,11 @@ def _ratio_plot(rows: Sequence[Row], tolerance: float) -> Plot:
     for scenario, of_scenario in groupby(drawn[:_MOST_ROWS], lambda row: str(row["scenario"])):
         lines += [scenario, *of_scenario]
 
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
+    def draw(axes: Axes) -> None:
         if lines:
             _draw_lines(axes, lines, tolerance)
             marks = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
-            figure.legend(marks.values(), marks, loc="outside upper right", ncols=len(marks))
+            axes.figure.legend(marks.values(), marks, loc="outside upper right", ncols=len(marks))
         else:
             nothing_to_draw(axes, "The simulation gave no trusted estimate to compare with.")
 
@@ -180,7 +213,7 @@ def _draw_lines(axes: Axes, lines: Sequence[str | Row], tolerance: float) -> Non
         if isinstance(row, str):
             labels.append(shortened(row, 36))
             continue
-        labels.append(f"{shortened(row['model'], 26)}: {METRIC_NAMES[row['metric']].removesuffix(', h')}")
+        labels.append(f"{shortened(row['model'], 26)}: {_METRIC_NAMES[row['metric']].removesuffix(', h')}")
         colour, marker = _MARKS[row["verdict"]]
         ratio = (row["ratio"] + row["ratio_high"]) / 2
         off = 100 * (ratio - 1)

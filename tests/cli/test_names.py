@@ -12,8 +12,8 @@ import pytest
 
 import stripesim as package
 from stripesim.report.blocks import Facts, Heading, Table
-from stripesim.report.spreadsheet import csv_text
 from stripesim.report.terminal import as_text
+from stripesim.report.text import csv_text
 
 NAME = "=1+1 <b>$\\bad{$ [/red] {{7*7}} 日本\x1b[2J\n"
 SHOWN = "=1+1 <b>$\\bad{$ [/red] {{7*7}} 日本\\x1b[2J\\n"

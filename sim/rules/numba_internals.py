@@ -90,6 +90,8 @@ def load_cache_lightly(dispatcher: Any) -> None:
 
     Damaged files are dropped: numba writes without syncing, so a power cut can leave some that it never reads again.
     """
+    if not hasattr(dispatcher, "_cache"):  # under NUMBA_DISABLE_JIT it is a plain function
+        return
     cache, load = dispatcher._cache, dispatcher._cache.load_overload
 
     def load_or_forget(signature: Any, context: Any) -> Any:

@@ -263,4 +263,4 @@ def test_a_result_says_how_each_clusters_groups_were_kept(tmp_path):
     assert "groups listed in small, counted in large;" in result._repr_html_()
     result.save(tmp_path / "result.json")
     assert stripesim.read_result(tmp_path / "result.json").loss_probability == result.loss_probability
-    assert "; groups listed;" in " ".join(str(quick_run(cluster())).split())
+    assert "; groups listed;" in quick_run(cluster())._repr_html_()

@@ -175,8 +175,19 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
         rebuild_unbe=None,
         routes=dict(sorted(routes.items(), key=lambda pair: -(pair[1].estimate or 0))),
         mission_hours=max(filter(None, (d.mission_hours for d in each)), key=lambda e: e.estimate or 0, default=None),
+        tallies=_tallies(scenario, parts),
         parts={name: PartRisk(shares[name], Checked.of(risk, risk.trusted)) for name, risk in risks.items()},
     )
+
+
+def _tallies(scenario: Scenario, parts: Sequence[tuple[Scenario, Details]]) -> dict[str, Estimate]:
+    """Counts add up, and shares of time are averaged."""
+    terms: dict[str, list[tuple[float, Estimate]]] = {}
+    for part, details in parts:
+        for name, tally in details.tallies.items():
+            weight = part.degrading_parts / scenario.degrading_parts if name.endswith("_hours") else 1.0
+            terms.setdefault(name, []).append((weight, tally))
+    return {name: weighted_sum(each) for name, each in terms.items()}
 
 
 def _product(first: Estimate, second: Estimate) -> Estimate:

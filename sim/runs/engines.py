@@ -13,7 +13,7 @@ from ..sampler.importance import Importance
 from ..sampler.pilot import run_pilot
 from ..scenario.model import Scenario
 from .models import Simulator, simulator_of
-from .waiting import StoppedError
+from .workers import StoppedError
 
 
 class Engine(Protocol):

@@ -26,7 +26,7 @@ from ..scenario.model import Scenario, Start
 from .engines import prepare
 from .models import simulator_of
 from .record import Goal
-from .waiting import StoppedError
+from .workers import StoppedError
 
 # To time a part's healing: the fewest and the most paths, the most events, and the relative error aimed at.
 _PATHS = (200, 200_000)

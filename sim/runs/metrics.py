@@ -19,7 +19,7 @@ from .one_failure import needs_stand_in, stand_in
 from .plan import ONE_FAILURE, metrics_for
 from .record import Answer
 from .run import Run
-from .waiting import in_background, start, wait_for
+from .workers import in_background, start, wait_for
 
 _ASIDE = 0.1  # the most of the time that a run for the loss per failure alone may take before the metrics
 

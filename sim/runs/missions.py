@@ -18,8 +18,7 @@ from ..scenario.model import Scenario
 from ..wording import listed
 from .models import simulator_of
 from .run import Run
-from .waiting import StoppedError, in_background
-from .workers import compiling
+from .workers import StoppedError, compiling, in_background
 
 if TYPE_CHECKING:
     import pandas as pd

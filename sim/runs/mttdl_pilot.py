@@ -12,7 +12,7 @@ from ..rules.unevenness import Unevenness
 from ..scenario.model import Scenario
 from .engines import Engine, prepare
 from .models import simulator_of
-from .waiting import StoppedError
+from .workers import StoppedError
 
 _CHEAP_LOSS = 100.0  # events, up to which a path is simply played until it loses data
 _EXTINCT = 20.0  # a cumulative hazard of loss beyond which nothing is left to simulate

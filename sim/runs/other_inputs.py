@@ -25,7 +25,7 @@ from .metrics import Metrics
 from .record import Answer, Goal, Record
 from .run import Run
 from .trials import Trial, Trials
-from .waiting import StoppedError, in_background, start, wait_for
+from .workers import StoppedError, in_background, start, wait_for
 
 _OWN_SHARE = 1 / 3  # of the time, for the run at the keys' own values if some are uncertain
 _AVERAGED = {"loss_probability": "probability", "unavailability": "availability"}  # a result's fields, and the metrics

@@ -11,9 +11,8 @@ from ..errors import ScenarioError
 from ..estimate.estimator import Estimator
 from ..estimate.intervals import normal_quantile
 from ..estimate.per_failure import lone_columns
-from ..estimate.probability import Probability
+from ..estimate.probability import Probability, most_stripes
 from ..estimate.shortcuts import allowed_for, widening
-from ..estimate.size import most_stripes
 from ..estimate.unavailability import OfControllers, Unavailability
 from ..notes import Note
 from ..results.run import Metric

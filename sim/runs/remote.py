@@ -13,8 +13,7 @@ from distributed import get_worker
 from ..notes import Note
 from ..rules.sample import StopFlag
 from .identity import CODE
-from .waiting import in_background, start
-from .workers import Work, compiling
+from .workers import Work, compiling, in_background, start
 
 _SECONDS_BETWEEN_SURVEYS = 0.5
 

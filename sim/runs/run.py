@@ -20,8 +20,7 @@ from ..rules.sample import StopFlag
 from ..scenario.model import Scenario
 from .checkpoint import Checkpoint, open_checkpoint
 from .options import RunKeywords, check_options, draw_seed
-from .waiting import StoppedError
-from .workers import Threads, Workers
+from .workers import StoppedError, Threads, Workers
 
 _INSISTING = 2.0  # seconds after which another Ctrl-C is no longer put off
 

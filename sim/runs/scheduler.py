@@ -18,8 +18,7 @@ from ..errors import ScenarioError
 from ..notes import Note, warn
 from .identity import CODE
 from .remote import Batch, Roster, Survey, gate, run_chunks
-from .waiting import GRACE, KeepWaiting, StoppedError, start, wait_for
-from .workers import Chunk, Chunks, Threads, Work, compiling
+from .workers import GRACE, Chunk, Chunks, KeepWaiting, StoppedError, Threads, Work, compiling, start, wait_for
 
 CONNECT_SECONDS = 8.0
 LOCAL_SECONDS = 0.2  # a metric that needs no longer is done before the cluster could answer

@@ -19,7 +19,7 @@ from ..scenario.model import Scenario
 from .composite import plan_for
 from .plan import CHANCE_ALONE
 from .record import Goal
-from .waiting import StoppedError
+from .workers import StoppedError
 
 _ERROR = 0.03  # a run's relative standard error, at which some thirty draws reach ±1%
 _USUAL_CHUNKS, _CHUNKS_WITHOUT_LOSS, _MOST_CHUNKS = 8, 24, 128

@@ -16,7 +16,7 @@ from ..results.run import FORMAT, Result, is_doubted
 from ..runs.api import simulate
 from ..runs.options import KeywordsButPrecision, fraction, showing_keywords
 from ..runs.run import Run
-from ..runs.waiting import StoppedError
+from ..runs.workers import StoppedError
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.describe import describe
 from ..scenario.distributions import Exponential

@@ -9,7 +9,7 @@ import pytest
 
 import stripesim as package
 from stripesim.results.run import PREDATES_CHECKS
-from stripesim.runs import checkpoint_file
+from stripesim.runs import checkpoint
 from stripesim.runs.identity import digest
 
 SAVED = Path(__file__).parent / "saved"
@@ -101,7 +101,7 @@ def test_so_it_does_in_an_old_checkpoint(tmp_path):
         record["answer"]["metric"]["trusted"] = False
     texts = [json.dumps(each, separators=(",", ":")) for each in (old["run"], *old["records"])]
     (tmp_path / "old.json").write_text(json.dumps(old | {"checksum": digest(texts[0] + ",\n".join(texts[1:]))}))
-    answers = {entry.key[1]: entry.record().answer for entry in checkpoint_file.read(tmp_path / "old.json")[1]}
+    answers = {entry.key[1]: entry.record().answer for entry in checkpoint.read(tmp_path / "old.json")[1]}
     assert not answers["probability"].details.nomdl.trusted
     assert not answers["one failure"].loss_per_failure.trusted
 

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from importlib import import_module
 from typing import Any, Self
@@ -14,7 +14,7 @@ STORED = "stored"  # the kind of a note whose file kept only its words
 
 
 class Note(str):
-    """Users' programs take it for its words. Our own code reads `kind` and `values`, which are plain data."""
+    """Its words, with the `kind` and the `values` that our own code reads. Users' programs get the plain words."""
 
     kind: str
     values: dict[str, Any]
@@ -35,7 +35,7 @@ class Note(str):
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> Any:
-        return {"type": "is-instance", "cls": cls}  # the checker of stored files would make a plain string of it
+        return {"type": "is-instance", "cls": cls}  # for the checker of stored files
 
 
 def kinds_of(texts: Iterable[str]) -> dict[str, Any]:
@@ -44,15 +44,17 @@ def kinds_of(texts: Iterable[str]) -> dict[str, Any]:
 
 
 def restored(text: str, kinds: Mapping[str, Any]) -> Note:
-    """The words stay as they were stored, whatever this release would say."""
-    data = kinds.get(text, {"kind": STORED, "values": {}})
-    values = {
-        name: restored(value["words"], {value["words"]: value})
-        if isinstance(value, dict) and "words" in value
-        else value
-        for name, value in data["values"].items()
-    }
-    return Note.worded(text, str(data["kind"]), values)
+    """The words stay as they were stored, whatever this release would say. Data that it cannot word is dropped."""
+    with suppress(AttributeError, LookupError, TypeError, ValueError):
+        kind, stored = kinds[text]["kind"], kinds[text]["values"].items()
+        values = {name: _restored_value(value) for name, value in stored if value is not None}
+        Note(kind, **values)
+        return Note.worded(text, kind, values)
+    return Note.worded(text, STORED, {})
+
+
+def _restored_value(value: Any) -> Any:
+    return restored(value["words"], {value["words"]: value}) if isinstance(value, dict) and "words" in value else value
 
 
 def _stored(note: Note) -> dict[str, Any]:

@@ -184,7 +184,7 @@ def _simplifications(scenario: ArrayScenario) -> tuple[Note, ...]:
     if reads_fail and scenario.rebuild.policy == "parallel" and layout.parity > 1 and scenario.disk.units > 1:
         effects[Note("rebuilds at one stripe")] = layout.parity / scenario.disk.units
     if scrub and scrub.duration != Fixed(0.0) and scenario.errors.latent_every < math.inf and layout.parity:
-        span = scenario.healing_hours if scenario.until_healthy else scenario.mission
+        span = scenario.expected_hours
         # Random passes that take time end as randomly as they start, once the first have come through.
         effects[Note("first scrubs late")] = min(scrub.duration.mean / span, _RUINOUS)
     for effect, size in effects.items():

@@ -27,7 +27,7 @@ def fraction(text: str | float) -> float:
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:
     """The keys and values that `--set` gave."""
-    from ..scenario.loader import parse_assignment
+    from ..scenario.overrides import parse_assignment
 
     return dict(parse_assignment(assignment) for assignment in assignments or ())
 

@@ -105,8 +105,7 @@ def sweep(
     """Try a scenario with other values of some keys."""
     from ..report.study import StudyView
     from ..scenario.loader import input_files
-    from ..study.grid import grid
-    from ..study.roles import assumptions_among
+    from ..study.grid import assumptions_among, grid
     from ..study.sweep import possible, run_study, varied
 
     overrides = options.overrides(assignments)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..rules.backlog import late_halves
+from ..rules.kernels import late_halves
 from ..rules.laws import FORGOTTEN
 from ..rules.sample import Sample
 from ..scenario.distributions import ENDLESS, Distribution, Exponential, Fixed, Floats

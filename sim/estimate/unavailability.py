@@ -69,7 +69,10 @@ class Unavailability(Estimator):
         return sums.is_sound
 
     def columns(self, sample: Sample) -> Floats:
-        return np.column_stack([sample.paths[name] for name in (*_FIELDS, *_FIELDS_OF_WEAR)])
+        """An array has no tallies of outages."""
+        paths, names = sample.paths, sample.paths.dtype.names or ()
+        wanted = *_FIELDS, *_FIELDS_OF_WEAR
+        return np.column_stack([paths[name] if name in names else np.zeros(len(paths)) for name in wanted])
 
     def summed(self, sample: Sample, first_path: int) -> Sums:
         """Its `losses` count the missions that add any unavailable time."""

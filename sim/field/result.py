@@ -43,6 +43,10 @@ class Fit:
     doubts: tuple[Doubt, ...] = ()  # reasons to think that the figures are wrong
     by_model: tuple[ModelRate, ...] = ()  # only if it was asked for
 
+    def __post_init__(self) -> None:
+        # Some libraries refuse a subclass of `str`, so the notes as data are kept apart from those that users get.
+        vars(self).update(remarks=self.notes, notes=tuple(map(str, self.notes)))
+
     def to_dict(self) -> dict[str, Any]:
         """The fit as plain data, as `--json` prints it."""
         data: dict[str, Any] = {

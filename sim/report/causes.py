@@ -113,7 +113,7 @@ def _ranked(result: Result) -> list[tuple[str, Estimate]]:
 
 def _routes(result: Result) -> Iterator[tuple[Note, float]]:
     for route, share in result.details.routes.items() if result.details else ():
-        yield route, share.estimate or 0.0
+        yield result.as_note(route), share.estimate or 0.0
 
 
 def _within_part(route: Note) -> Note:

@@ -49,7 +49,7 @@ def save(result: Result, path: PathLike) -> None:
 
 def _summary(result: "Result | Fit", verbose: bool) -> list[Block]:
     if isinstance(result, Result):
-        warnings = map(Caution, filter(None, map(Repeats().warning, result.warnings)))
+        warnings = map(Caution, filter(None, map(Repeats().warning, result.scenario.warnings)))
         return [*warnings, *RunView(Design(result), verbose).summary()]
     from .fit import FitView  # it imports pandas
 

@@ -47,6 +47,9 @@ def remedies(result: Result) -> list[Remedy]:
     """There are none for a target that is not missed, nor where the causes are not known."""
     if not result.causes or share_mark(result) or (result.target and meets(result, result.target) != "no"):
         return []
+    is_beyond_repair = any(part.start.failed > (part.tolerated("disk") or 0) for part in result.scenario.parts)
+    if is_beyond_repair and result.loss_probability and result.loss_probability.estimate == 1:
+        return [Remedy("Restore from a backup: more disks are down than the layout survives")]
     found = list(_Advisor(result).remedies())
     if not result.target and (annual_risk(result).high or 1) < _NEGLIGIBLE:
         return [*found[:1], Remedy("Keep a backup: this risk leaves out mistakes and bugs")]
@@ -72,12 +75,14 @@ class _Advisor:
     def remedies(self) -> Iterator[Remedy]:
         """One against the main cause, and one that makes the layout survive more."""
         part = self.part
-        # Only an array's routes can show that most of the risk comes after the start has healed.
-        comes_later = part.kind == "array" and self.has_routes and "at_start" not in self.in_most
-        if part.start.failed and part.replaces_disks and (part.until_healthy or not comes_later):
-            yield Remedy("Check your backup, and let the repair finish")  # it is too late for parity or a scrub
-            yield from self._quickest(_under_way(part), down=part.start.failed)
-            return
+        if part.start.failed and part.replaces_disks:
+            tells_when = part.kind == "array" and self.has_routes  # only such routes show whether the start had healed
+            is_urgent = part.until_healthy or "at_start" in self.in_most
+            if is_urgent or not tells_when:
+                yield Remedy("Check your backup, and let the repair finish")
+            if is_urgent:  # it is too late for parity or a scrub
+                yield from self._quickest(_under_way(part), down=part.start.failed)
+                return
         if "shock" in self.in_most and (shock := getattr(part, "shock", None)):
             yield from self._first([Remedy("Guard against shocks", {"shock.every": _time(2 * shock.every)})])
             if isinstance(part, ClusterScenario) and shock.within != "cluster":
@@ -119,6 +124,8 @@ class _Advisor:
             return True  # as mirrors it is sure of no more, but fewer pairs of disks are fatal
         if isinstance(changed, ClusterScenario) and self.level != "disk" and _rebuilds_in_vain(changed, self.level):
             return False
+        if isinstance(changed, ArrayScenario) and changed.tolerated("disk") == 1 and _misreads(changed):
+            return False  # its rebuilds may well lose more often than no parity does
         return min(gains.values()) >= 0 and bool(gains[self.level] or (gains["disk"] and changed.tolerated(self.level)))
 
     def _first(self, candidates: Iterable[Remedy], helps: Callable[[Scenario], bool] = bool) -> Iterator[Remedy]:
@@ -134,7 +141,7 @@ class _Advisor:
 
     @cached_property
     def _warnings(self) -> int:
-        return len(variant(self.whole, {}).warnings)
+        return _doubts(variant(self.whole, {}))
 
     def _possible(self, candidates: Iterable[Remedy]) -> Iterator[tuple[Remedy, Scenario]]:
         """Those that load with no new warning and touch no uncertain key, each with the part as it becomes."""
@@ -148,8 +155,13 @@ class _Advisor:
                 changed, warnings = variant(self.whole, changes), self._warnings
             except ScenarioError:
                 continue
-            if len(changed.warnings) <= warnings and changed.parts[place] != self.part:
+            if _doubts(changed) <= warnings and changed.parts[place] != self.part:
                 yield Remedy(words, changes), changed.parts[place]
+
+
+def _doubts(scenario: Scenario) -> int:
+    """A declustered array is meant to keep its disks."""
+    return sum(doubt.kind != "disks kept for a new code" for doubt in scenario.warnings)
 
 
 def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:
@@ -158,13 +170,20 @@ def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:
     return has_errors and cluster.code.tolerates <= cluster.most_shards_in(level)
 
 
+def _misreads(array: ArrayScenario) -> bool:
+    return bool(array.errors.per_bit_read) or array.errors.rebuild_read_every < math.inf
+
+
 def _time(hours: float) -> str:
     """Without the space, so that a shell needs no quotes."""
     return period(hours).replace(" ", "").replace(",", "")
 
 
 def _scrubs(part: Scenario) -> Iterator[Remedy]:
-    """A scrub helps only with bad units that stay hidden for longer than its gap, and for longer than a repair."""
+    """A scrub helps only with bad units that stay hidden for longer than its gap, and for longer than a repair.
+
+    It must also come several times in the mission.
+    """
     scrub, hidden = part.scrub, math.inf
     if isinstance(part, ArrayScenario) and part.workload:
         hidden = part.layout.disks * part.disk.units / part.workload.rate  # until a request meets the unit
@@ -172,7 +191,7 @@ def _scrubs(part: Scenario) -> Iterator[Remedy]:
         hidden = min(hidden, gap.mean)
     key = "scrub.delay" if scrub and scrub.delay else "scrub.interval"
     for value, hours in _SCRUBS.items() if hidden > (part.heal_hours("disk") or 0) else ():
-        if (2 * scrub.duration.mean if scrub else 0) <= hours <= hidden / 2:
+        if (2 * scrub.duration.mean if scrub else 0) <= hours <= min(hidden / 2, part.mission / 4):
             yield Remedy("Scrub more often" if scrub else "Scrub, to find bad sectors early", {key: value})
 
 
@@ -247,17 +266,21 @@ def _spread(part: ClusterScenario, level: Level) -> Iterator[Remedy]:
 
 def _array_layouts(part: ArrayScenario) -> Iterator[Remedy]:
     layout = part.layout
-    data, parity, disks = layout.data, layout.parity + 1, layout.disks + (not layout.declustered)
     if layout.mirrored_sets:
         if layout.disks > 2:
             yield Remedy("Stripe over mirrors", {"layout.code": "raid10"})
         return
-    code = _MORE_PARITY.get(layout.code, f"{parity + 1}x" if data == 1 else f"{data}+{parity}")
-    if layout.distributed_spares is not None:
-        code = f"draid{parity}:{data}d:{disks}c:{layout.distributed_spares}s"
-    changes: dict[str, Any] = {"layout.code": code}
-    if (_has(part, "layout", "disks") and disks != part.document["layout"]["disks"]) or code in _MORE_PARITY.values():
-        changes["layout.disks"] = disks
-    if not _has(part, "layout", "usable") and layout.groups != part.document.get("layout", {}).get("groups", 1):
-        changes["layout.groups"] = layout.groups  # raid10 and ZFS's spellings imply them
-    yield Remedy("Add a copy" if data == 1 else "Add parity", changes)
+    code = layout.code if layout.data > 1 else ""
+    for more in (1,) if layout.parity else (1, 2):
+        data, parity, disks = layout.data, layout.parity + more, layout.disks + more * (not layout.declustered)
+        code = _MORE_PARITY.get(code, f"{parity + 1}x" if data == 1 else f"{data}+{parity}")
+        if layout.distributed_spares is not None:
+            code = f"draid{parity}:{data}d:{disks}c:{layout.distributed_spares}s"
+        changes: dict[str, Any] = {"layout.code": code}
+        if (
+            _has(part, "layout", "disks") and disks != part.document["layout"]["disks"]
+        ) or code in _MORE_PARITY.values():
+            changes["layout.disks"] = disks
+        if not _has(part, "layout", "usable") and layout.groups != part.document.get("layout", {}).get("groups", 1):
+            changes["layout.groups"] = layout.groups  # raid10 and ZFS's spellings imply them
+        yield Remedy("Add a copy" if data == 1 else "Add parity", changes)

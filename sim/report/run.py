@@ -39,7 +39,7 @@ class RunView:
 
     def summary(self) -> list[Block]:
         result, scenario = self.result, self.result.scenario
-        notes = list(result.notes)
+        notes = result.remarks
         shown = notes if self.verbose else remarks.main_notes(notes)
         more = f" and {wording.counted(len(notes) - len(shown), 'more note')}" * (shown != notes)
         title = [Heading(scenario.name)] if scenario.name else []
@@ -148,7 +148,7 @@ class RunView:
         return [Caution(" ".join(found))] if found else []
 
     def _notes(self, notes: Iterable[str]) -> list[Block]:
-        return _listed(("Note", note) for note in (*self.result.scenario.notes, *notes))
+        return _listed(("Note", note) for note in notes)
 
     def _twins(self) -> Rows:
         design, lines = self.design, []

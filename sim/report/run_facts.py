@@ -22,10 +22,11 @@ def loss_probability(result: Result, *, briefly: bool = False) -> Rows:
         yield "Loss probability", f"{_stated(risk, result)} {wording.mission(result.scenario.mission)}"
         if nines := _nines(risk):
             annual = "" if result.scenario.mission == HOURS_PER_YEAR else _nines(annual_risk(result))
-            odds = f"{numbers.odds(risk.estimate)}; " if risk.estimate else ""
-            if annual:
-                nines = f"{annual} a year" if briefly else f"{nines} over the mission, {annual} a year"
-            yield "", odds + nines
+            odds = numbers.odds(risk.estimate) if risk.estimate else ""
+            if annual and briefly and odds:
+                yield "", f"{odds} over the mission; {annual} a year"
+            else:
+                yield "", f"{odds}; " * bool(odds) + (f"{nines} over the mission, {annual} a year" if annual else nines)
         yield from doubts.spread_facts(result, "loss_probability")
 
 
@@ -57,7 +58,9 @@ def parts(result: Result, most: int | None = None) -> Rows:
     if most:
         risks.sort(key=lambda pair: -(pair[1].share.estimate or 0))
     for name, risk in risks[:most]:
-        share = f"{percent(amount)}{share_mark(result)} of the risk, " if (amount := risk.share.estimate) else ""
+        share = ""
+        if amount := risk.share.estimate:
+            share = f"{percent(amount) if amount >= 1e-4 else 'under 0.01%'}{share_mark(result)} of the risk, "
         chance = risk.loss_probability
         lines.append(f"{name}: {share}{numbers.cell(chance) if most and chance.trusted else with_interval(chance)}")
     return labelled("Parts", lines + [f"and {len(risks) - len(lines):,} more"] * (len(risks) > len(lines)))
@@ -110,10 +113,15 @@ def details(result: Result) -> Rows:
         yield "Degraded", f"{with_interval(found.degraded_fraction, percent)} of {whose} time"
     counts = {"Disks replaced": found.disks_replaced} if scenario.replaces_disks else {}
     counts |= {"Waits for a spare": found.spare_waits} if scenario.has_spare_pool else {}
-    counts |= {name.replace("_", " ").capitalize(): tally for name, tally in found.tallies.items()}
     for label, count in counts.items():
         if count.high is not None:
             yield label, f"{with_interval(count)} in a mission"
+    for name, tally in found.tallies.items():
+        is_share, label = name.endswith("_hours"), name.removesuffix("_hours").replace("_", " ").capitalize()
+        yield (
+            label,
+            f"{with_interval(tally, percent)} of the time" if is_share else f"{with_interval(tally)} in a mission",
+        )
 
 
 def reference(result: Result) -> Rows:

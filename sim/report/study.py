@@ -12,7 +12,7 @@ from ..results.run import PREDATES_CHECKS
 from ..scenario.describe import describe
 from ..study.designs import Design, Study, estimate_of, is_trusted
 from ..study.exponential import NoTwin
-from ..study.roles import assumptions_among
+from ..study.grid import assumptions_among
 from ..wording import HOURS_PER_YEAR, listed
 from . import numbers, study_plots, study_tables
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, section
@@ -220,9 +220,8 @@ class StudyView:
     def _notes_on(self, design: Design) -> list[str]:
         # The figures' age has a caution of its own.
         notes: list[str] = [
-            note for note in design.result.notes if not (on_side_figure(note) or note.kind == "predates checks")
+            note for note in design.result.remarks if not (on_side_figure(note) or note.kind == "predates checks")
         ]
-        notes += design.result.scenario.notes
         if keys := [key for key in guessed_keys(design.result.scenario) if key not in self.study.axes]:
             notes.insert(0, f"These are guesses: {listed(keys, 'and')}.")
         for match, twin in design.twins.items():

@@ -29,7 +29,7 @@ def description(scenario: Scenario) -> str:
 def facts(scenario: Scenario, *, briefly: bool = False) -> Rows:
     """After a degraded start, a system survives less than its code promises."""
     degraded = at_the_start(scenario)
-    yield "Survives", survives(scenario) + (" when healthy" if degraded else "")
+    yield "Survives", ("when healthy, " if degraded else "") + survives(scenario)
     if degraded:
         yield "At the start", degraded
     times = [(level, hours) for level in scenario.levels if (hours := scenario.heal_hours(level))]

@@ -4,8 +4,10 @@ import math
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import SkipValidation
+
 from ..files import PathLike
-from ..notes import Note, kinds_of
+from ..notes import Note, kinds_of, restored
 from ..scenario.model import Scenario
 from ..version import VERSION
 from .display import displayed, reporter
@@ -19,6 +21,7 @@ FORMAT = 1
 # Files from before the checks have the same format and version. They lack the key `self_checked`.
 PREDATES_CHECKS = Note("predates checks")
 
+Words = SkipValidation[str]  # they may be a `Note`, of which the checker of stored files would make a plain string
 Method = Literal["plain", "rare"]
 Stop = Literal["precision", "max_time", "interrupted"]
 Verdict = Literal["yes", "no", "unsure"]
@@ -102,7 +105,7 @@ class Details:
     disks_replaced: Estimate  # in a mission
     spare_waits: Estimate  # in a mission
     rebuild_unbe: dict[str, Estimate] | None  # the chance that a rebuild meets a fatal UNBE: "total", "old", "new"
-    routes: dict[Any, Estimate] = field(default_factory=dict)  # shares of the loss probability, the largest first
+    routes: dict[Words, Estimate] = field(default_factory=dict)  # shares of the loss probability, the largest first
     mission_hours: Estimate | None = None  # the mean length of a mission that lasts until the system is healthy
     parts: dict[str, PartRisk] = field(default_factory=dict)
     tallies: dict[str, Estimate] = field(default_factory=dict)  # any others that the model declares, by name
@@ -195,7 +198,7 @@ class Result:
     mttdl_hours: Metric | None
     details: Details | None
     seconds: float = field(compare=False)
-    notes: tuple[Note, ...] = ()  # whatever the reader must know before trusting the figures
+    notes: tuple[Words, ...] = ()  # whatever the reader must know before trusting the figures
     markov: Markov | None = None
     markov_omitted: str | None = None  # why there is no chain
     approximation: Approximation | None = None
@@ -210,11 +213,27 @@ class Result:
     target: float | None = None  # a chance of loss in a year
     availability_target: float | None = None  # a share of time unavailable
     meets_target: Verdict | None = None
+    # The notes and routes as data, by their words. Some libraries refuse a subclass of `str`, so users get none.
+    _data: dict[str, Note] = field(default_factory=dict, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        routes = self.details.routes if self.details else {}
+        given = {str(each): each for each in (*self.notes, *routes) if isinstance(each, Note)}
+        details = self.details and replace(self.details, routes={str(words): share for words, share in routes.items()})
+        vars(self).update(_data=self._data | given, notes=tuple(map(str, self.notes)), details=details)
+
+    def as_note(self, words: str) -> Note:
+        """One of the notes or routes, with its kind and values."""
+        return self._data.get(words) or restored(words, {})
+
+    @property
+    def remarks(self) -> list[Note]:
+        return list(map(self.as_note, self.notes))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is legal in the scenario but hardly meant."""
-        return self.scenario.warnings
+        return tuple(map(str, self.scenario.warnings))
 
     @property
     def at_own_values(self) -> "Result":
@@ -271,10 +290,10 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `--json` prints it."""
+        routes = map(self.as_note, self.details.routes if self.details else ())
         details = _plain(self.details)
         if details:
             details["loss_curve"] = [{"hours": hours, **point} for hours, point in details["loss_curve"].items()]
-            details["routes"] = {str(route): share for route, share in details["routes"].items()}
         return {
             "format": FORMAT,
             "kind": "run",
@@ -288,7 +307,7 @@ class Result:
             "precision": self.precision,
             "converged": self.converged,
             "stopped": self.stopped,
-            "mission_hours": None if self.scenario.until_healthy else self.scenario.mission,
+            "mission_hours": self.scenario.mission_hours,
             "system": asdict(self.system),
             "loss_probability": _plain(self.loss_probability),
             "mttdl_hours": _plain(self.mttdl_hours),
@@ -305,9 +324,10 @@ class Result:
             "markov": _plain(self.markov),
             "markov_omitted": self.markov_omitted,
             "approximation": _plain(self.approximation),
-            "notes": list(map(str, self.notes)),
-            "warnings": list(map(str, self.warnings)),
-            "note_kinds": kinds_of((*self.notes, *self.warnings, *(self.details.routes if self.details else ()))),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "guesses": list(self.scenario.guesses),
+            "note_kinds": kinds_of((*self.remarks, *self.scenario.warnings, *routes)),
             "seconds": {"simulation": self.seconds},
             "scenario": dict(self.scenario.document),
         }

@@ -24,8 +24,8 @@ def upgraded(saved: Mapping[str, Any], metric: Mapping[str, Any] | None, kinds: 
 
 
 def _route(words: str, kinds: Mapping[str, Any]) -> Note:
-    if words in kinds:
-        return restored(words, kinds)
+    if (route := restored(words, kinds)).kind != STORED:
+        return route
     unnamed = words.rpartition(": ")[2]  # a part's name may be any words
     return Note.worded(words, STORED, {"involves": [name for name, sign in _INVOLVED.items() if sign in unnamed]})
 

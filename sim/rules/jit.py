@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -26,7 +27,7 @@ _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER, _ENTRY = _COMMON | options(is_inner=True), _COMMON | options(is_inner=False)
 
 
-class _Clock:
+class Clock:
     """The seconds that count against a run's time. It may find only midway that it needs another kernel."""
 
     def __init__(self) -> None:
@@ -46,7 +47,8 @@ class _Clock:
                 self._state = left_out + time.monotonic() - stopped_at, math.inf
 
 
-CLOCK = _Clock()
+run_clock: ContextVar[Clock] = ContextVar("run_clock")  # of the run that this thread works for
+_compiling = threading.Lock()
 
 
 def inner(function: Function) -> Function:
@@ -74,7 +76,7 @@ def undispatched(function: Function) -> Function:
 
     def call(*arguments: Any) -> Any:
         if not machine_code:
-            with CLOCK.stopped(), _rarely_collected():
+            with run_clock.get(Clock()).stopped(), _compiling, _rarely_collected():
                 machine_code.append(cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
         return machine_code[0](*arguments)
 

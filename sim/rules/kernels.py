@@ -1,4 +1,4 @@
-"""What the kernels of arrays and clusters have in common: the times of a mission, choices and copies."""
+"""What the kernels of arrays and clusters have in common: the times of a mission, its backlog, choices and copies."""
 
 from typing import Annotated, Any, Protocol
 
@@ -8,6 +8,7 @@ from ..scenario.model import Scenario
 from .jit import inner
 from .new_disks import SPANS, batch_spans
 from .records import Records
+from .tallies import StoragePath
 
 MOST_BYTES = 2**31  # of a world with its copies
 
@@ -40,6 +41,25 @@ def batch_views(times: Times, first: int) -> tuple[int, ...]:
 @inner
 def is_counted(times: Times, now: float) -> bool:
     return times.counted_from <= now <= times.last_counted
+
+
+@inner
+def late_halves(counted_from: float, horizon: float) -> tuple[float, float, float]:
+    """The edges of the two spans in which the backlog is compared."""
+    start = max(counted_from, horizon / 2)
+    return start, (start + horizon) / 2, horizon
+
+
+@inner
+def tally_backlog(path: StoragePath, times: Times, backlog: float, now: float, hours: float) -> None:
+    """Add a backlog that lasts for some hours to its integrals over those spans.
+
+    The *backlog* is the damage that waits for repair: an array's degraded groups, a cluster's missing shards. Every
+    failure moves it, so it shows with little noise whether a system has settled, long before its rare losses do.
+    """
+    start, middle, _ = late_halves(times.counted_from, times.horizon)
+    path.backlog_before += backlog * max(min(now + hours, middle) - max(now, start), 0.0)
+    path.backlog_after += backlog * max(now + hours - max(now, middle), 0.0)
 
 
 class _HasGenerator(Protocol):

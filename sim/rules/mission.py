@@ -10,13 +10,12 @@ from ..scenario.model import Scenario
 from .clock import Bell, Clock, Process, Rank, Stopwatch
 from .records import columns, zeros
 from .sample import LOSS, NO_ROUTE, NO_UNBE, Sample
-from .tallies import StoragePath, tallies_of, totals_of
+from .tallies import tallies_of, totals_of
 
 # A process of the user's own, which takes the system of the mission.
 Actor = Callable[[Any], Process]
 
 Totals = Any  # a named tuple, whose fields depend on the model: see `totals_of`
-Tally = totals_of(StoragePath)
 
 
 class Event(NamedTuple):

@@ -6,8 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .records import dtype_of
-from .tallies import Path as Path
-from .tallies import StoragePath
 
 CAUSES = ("disks", "bad_unit", "read_error", "write_hole")
 DISKS, BAD_UNIT, READ_ERROR, WRITE_HOLE = range(4)
@@ -21,6 +19,12 @@ NO_ROUTE = 0
 BLOCKAGES = 0.01
 
 
+class Path:
+    """All that the sampler knows of a mission's row. A model adds its tallies: see tallies.py."""
+
+    hours: float
+
+
 class Loss:
     path: int
     time: float
@@ -32,7 +36,7 @@ class Loss:
     after_lone_failure: bool  # whether one of those began the trouble
 
 
-PATH, LOSS = dtype_of(StoragePath), dtype_of(Loss)
+LOSS = dtype_of(Loss)
 
 # One byte that another thread sets to make an engine drop its work.
 StopFlag = NDArray[np.uint8]

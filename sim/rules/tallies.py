@@ -11,6 +11,7 @@ from typing import Annotated, Any, NamedTuple, get_args
 from .jit import inner
 from .numba_internals import floats_in
 from .records import fields_of
+from .sample import Path
 
 
 class Tally(NamedTuple):
@@ -19,15 +20,9 @@ class Tally(NamedTuple):
 
 
 PerMission = Annotated[float, Tally(is_time=False, is_estimated=True)]
-ShareOfTime = Annotated[float, Tally(is_time=True, is_estimated=True)]  # in hours that are added over an array's groups
+ShareOfTime = Annotated[float, Tally(is_time=True, is_estimated=True)]  # named `..._hours`, added over the groups
 Count = Annotated[float, Tally(is_time=False, is_estimated=False)]
 Hours = Annotated[float, Tally(is_time=True, is_estimated=False)]
-
-
-class Path:
-    """All that the sampler knows of a mission's row."""
-
-    hours: float
 
 
 class StoragePath(Path):
@@ -36,21 +31,20 @@ class StoragePath(Path):
     failures: Count
     replacements: PerMission
     waits: PerMission  # failures that found no spare in the pool
-    interruptions: Count  # times that data became unavailable
-    outage_hours: Hours  # of the unavailable ones, those that outages alone explain
-    shortage_hours: Hours  # and those that missing shards alone do
     lone_failures: Count  # of one disk by itself, in a group or a cluster that was healthy
-    # Only the kernels fill these two: see backlog.py.
+    # Only the kernels fill these two: see `tally_backlog`.
     backlog_before: float
     backlog_after: float
 
 
 class ArrayPath(StoragePath):
-    pass
+    """An array has no others."""
 
 
 class ClusterPath(StoragePath):
-    pass
+    interruptions: Count  # times that data became unavailable
+    outage_hours: Hours  # of the unavailable ones, those that outages alone explain
+    shortage_hours: Hours  # and those that missing shards alone do
 
 
 def path_of(kind: str) -> type:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from ..estimate import composite
 from ..estimate.per_failure import lone_failure_rate, loss_per_failure
 from ..estimate.probability import Probability
-from ..estimate.shortcuts import allowed_for, chance_allowed_for, notes_on, with_sizes_allowed_for
 from ..estimate.unavailability import Unavailability
+from ..estimate.weighting import allowed_for, chance_allowed_for, notes_on, with_sizes_allowed_for
 from ..notes import Note
 from ..results.run import Checked, Estimate, Metric
 from ..rules.shortcuts import are_small

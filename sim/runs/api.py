@@ -59,10 +59,11 @@ def simulate(run: Run, scenarios: Iterable[Source], sensitivity: bool | float = 
             return Means(run, point, scenario)
         return Ranking(run, point, scenario, factor) if factor and point == 0 else Metrics(run, point, scenario)
 
-    with run.keeping_warnings():
-        loaded = [load(source) for source in scenarios]
-        programs = [name for each in loaded if not run.is_cancelled for name in _programs(each, run.options)]
-        return run.carry_out(loaded, programs, task_of) if loaded else []
+    def programs() -> list[str]:
+        return [name for each in loaded if not run.is_cancelled for name in _programs(each, run.options)]
+
+    loaded = [load(source) for source in scenarios]
+    return run.carry_out(loaded, programs, task_of) if loaded else []
 
 
 def _programs(scenario: Scenario, options: Options) -> Iterator[str]:

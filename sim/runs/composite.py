@@ -7,7 +7,7 @@ import numpy as np
 
 from ..estimate import composite
 from ..estimate.mttdl import SurvivalCurve
-from ..estimate.shortcuts import allowed_for, widening
+from ..estimate.weighting import allowed_for, widening
 from ..results.run import Metric
 from ..rules.sample import StopFlag
 from ..rules.shortcuts import Shortcut, error_of

@@ -19,7 +19,7 @@ from .one_failure import needs_stand_in, stand_in
 from .plan import ONE_FAILURE, metrics_for
 from .record import Answer
 from .run import Run
-from .workers import in_background, start, wait_for
+from .workers import in_background
 
 _ASIDE = 0.1  # the most of the time that a run for the loss per failure alone may take before the metrics
 
@@ -30,7 +30,8 @@ class Metrics:
     def __init__(self, run: Run, point: int, scenario: Scenario, share: float = 1.0) -> None:
         self.run, self.point, self.scenario, self.share = run, point, scenario, share
         self.options, self.checkpoint, self.seed = run.options, run.checkpoint, _nth_seed(run.seed, point)
-        names, self.omissions = metrics_for(scenario, self.options)
+        wanted = partial(metrics_for, scenario, self.options)
+        names, self.omissions = run.unless_cancelled(wanted) or wanted(asks_engine=False)
 
         def job(name: str) -> Job:
             return Job(name, scenario, self.options, self.checkpoint.records(point, name) if self.checkpoint else ())
@@ -55,7 +56,7 @@ class Metrics:
         if self.checkpoint:
             self.checkpoint.finish(self.point)
         simulated = self._result("precision" if all(job.is_done for job in self.jobs) else "max_time")
-        self._whole = wait_for(start(partial(with_reference, simulated)), lambda: not run.is_cancelled)
+        self._whole = run.unless_cancelled(partial(with_reference, simulated))
 
     def result(self) -> Result:
         return self._whole or replace(self._result("interrupted"), markov_omitted="the run was interrupted")
@@ -148,6 +149,7 @@ class Metrics:
 
     def _on_the_model(self) -> Iterator[Note]:
         """What it takes for granted that may make the risk look low."""
+        yield from (Note("from the scenario", text=text) for text in self.scenario.notes)
         for part in self.scenario.parts:
             if isinstance(part, ClusterScenario) and part.has_outages and self.options.metric != "availability":
                 yield Note("harmless outages")

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..notes import Note, warn
-from ..rules.mission import Actor, Event, Outcome, Tally
+from ..rules.mission import Actor, Event, Outcome
 from ..rules.sample import CAUSES, StopFlag
+from ..rules.tallies import path_of, totals_of
 from ..sampler.engine import Sampler
 from ..scenario.distributions import Floats
 from ..scenario.loader import Source, certain, load
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_EVENTS = 100_000_000
+_OF_OUTAGES = {"interruptions": 0, "outage_hours": 0.0, "shortage_hours": 0.0}  # columns that an array's table has too
 
 
 class Story(NamedTuple):
@@ -81,7 +83,9 @@ def play(
                 break
             cause = None if outcome.cause is None else CAUSES[outcome.cause]
             rows.append((cause is not None, cause, outcome.stripes, *outcome.tally))
-    table = pd.DataFrame(rows, columns=["lost", "cause", "stripes_lost", *Tally._fields])
+    table = pd.DataFrame(rows, columns=["lost", "cause", "stripes_lost", *totals_of(path_of(scenario.kind))._fields])
+    table = table.assign(**{name: zero for name, zero in _OF_OUTAGES.items() if name not in table})
+    table.insert(12, "lone_failures", table.pop("lone_failures"))  # programs may read columns by their places
     table.attrs.update(seed=run.seed)
     return table
 

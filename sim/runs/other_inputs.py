@@ -231,8 +231,7 @@ class Means(_WithTrials):
             yield self._with_percentiles(average, mean)
 
     def _with_percentiles(self, average: _Average, mean: Mean) -> _Average:
-        fitting = start(lambda: Guide.of(mean.space, mean.probes).percentiles())
-        percentiles = wait_for(fitting, lambda: not self.run.is_cancelled) or {}
+        percentiles = self.run.unless_cancelled(lambda: Guide.of(mean.space, mean.probes).percentiles()) or {}
         risks = {level: each.risk for level, each in percentiles.items()}
         trusted = {level: each.trusted and average.metric.trusted for level, each in percentiles.items()}
         return average._replace(spread=replace(average.spread, percentiles=risks, percentiles_trusted=trusted))

@@ -12,8 +12,8 @@ from ..estimate.estimator import Estimator
 from ..estimate.intervals import normal_quantile
 from ..estimate.per_failure import lone_columns
 from ..estimate.probability import Probability, most_stripes
-from ..estimate.shortcuts import allowed_for, widening
 from ..estimate.unavailability import OfControllers, Unavailability
+from ..estimate.weighting import allowed_for, widening
 from ..notes import Note
 from ..results.run import Metric
 from ..rules.sample import StopFlag
@@ -153,8 +153,10 @@ def _lent(like: np.random.Generator) -> Iterator[np.random.Generator]:
         _spare_generators.append(rng)
 
 
-def metrics_for(scenario: Scenario, options: Options) -> tuple[tuple[str, ...], tuple[Note, ...]]:
-    """The metrics to estimate, and notes on any that would come by default but cannot."""
+def metrics_for(
+    scenario: Scenario, options: Options, asks_engine: bool = True
+) -> tuple[tuple[str, ...], tuple[Note, ...]]:
+    """The metrics to estimate, and notes on any that would come by default but cannot. To ask may be slow."""
     if options.metric == "mttdl" and scenario.no_mttdl:
         raise ScenarioError(f"metric: there is no MTTDL, as {scenario.no_mttdl}. Use the metric probability.")
     if options.metric == "availability" and scenario.until_healthy:
@@ -167,7 +169,7 @@ def metrics_for(scenario: Scenario, options: Options) -> tuple[tuple[str, ...], 
     notes = (Note("no MTTDL", figure="MTTDL", reason=scenario.no_mttdl),) if scenario.no_mttdl else ()
     try:
         for part in scenario.parts:
-            if part.can_be_unavailable:
+            if part.can_be_unavailable and asks_engine:
                 simulator_of(part, watches=True).program(options.engine)
     except ScenarioError as error:
         return names, (*notes, Note("no unavailability", figure="unavailability", reason=str(error)))

@@ -15,12 +15,12 @@ import numpy as np
 from ..errors import ScenarioError
 from ..notes import Note, warnings_copied_to
 from ..results.run import Result
-from ..rules.jit import CLOCK
+from ..rules.jit import Clock, run_clock
 from ..rules.sample import StopFlag
 from ..scenario.model import Scenario
 from .checkpoint import Checkpoint, open_checkpoint
 from .options import RunKeywords, check_options, draw_seed
-from .workers import StoppedError, Threads, Workers
+from .workers import Outcome, StoppedError, Threads, Workers, start, wait_for
 
 _INSISTING = 2.0  # seconds after which another Ctrl-C is no longer put off
 
@@ -45,10 +45,10 @@ class Run:
         self.options = check_options(keywords)
         self.seed = draw_seed() if self.options.seed is None else self.options.seed
         self.stage, self.fraction = "compiling", 0.0
-        self.warnings: list[Note] = []  # its own, whatever other runs the process has
+        self.warnings: list[Note] = []  # of its scenarios and its work, whatever other runs the process has
         self._cancelled_at: float | None = None
         self._stop = np.zeros(1, np.uint8)
-        self._points = 1
+        self._clock, self._points = Clock(), 1
         self._state: tuple[tuple[Result, ...], Task | None] = (), None  # replaced as one, for the sake of snapshots
 
     def cancel(self) -> None:
@@ -66,8 +66,8 @@ class Run:
         return [*finished, task.result()] if task else list(finished)
 
     def now(self) -> float:
-        """Seconds, on a clock that stands still while a kernel is compiled."""
-        return CLOCK.now()
+        """Seconds, on a clock that stands still while a kernel is compiled for this run."""
+        return self._clock.now()
 
     def goes_on(
         self, stage: str, share: float, deadline: float = math.inf, keep: Callable[[], None] = lambda: None
@@ -86,12 +86,20 @@ class Run:
             self.cancel()
         return self.now() < deadline and not self.is_cancelled
 
+    def unless_cancelled(self, task: Callable[[], Outcome]) -> Outcome | None:
+        """For slow work that has no deadline, and cannot be told to stop. A cancel leaves it behind."""
+        return None if self.is_cancelled else wait_for(start(task), lambda: not self.is_cancelled)
+
     def carry_out(
-        self, scenarios: Sequence[Scenario], programs: Sequence[str], task_of: Callable[[int, Scenario], Task]
+        self, scenarios: Sequence[Scenario], programs: Callable[[], list[str]], task_of: Callable[[int, Scenario], Task]
     ) -> list[Result]:
         """A task for each scenario in turn. If the run is cancelled, the last result alone is marked as interrupted."""
-        with self.heeding_ctrl_c(), ExitStack() as cleanup:
-            self._points, self.workers = len(scenarios), cleanup.enter_context(self._hired(programs))
+        assert not self.snapshot(), "a run is carried out once"
+        doubts = (doubt for scenario in scenarios for doubt in scenario.warnings)
+        self._points, self.warnings[:] = len(scenarios), dict.fromkeys((*self.warnings, *doubts))
+        with warnings_copied_to(self.warnings), self.heeding_ctrl_c(), ExitStack() as cleanup:
+            cleanup.callback(run_clock.reset, run_clock.set(self._clock))
+            self.workers = cleanup.enter_context(self._hired(self.unless_cancelled(programs) or []))
             if path := self.options.checkpoint:
                 self.checkpoint = cleanup.enter_context(open_checkpoint(path, scenarios, self.seed, self.options))
                 self.seed = self.checkpoint.header.seed
@@ -99,7 +107,7 @@ class Run:
                 self._finish(task_of(point, scenario))
                 if self.is_cancelled:
                     break
-        *results, last = self._state[0]
+        self.fraction, (*results, last) = 1.0, self._state[0]
         # However late it came, a caller with more runs to do must hear of it.
         return [*results, replace(last, stopped="interrupted") if self.is_cancelled else last]
 
@@ -126,9 +134,6 @@ class Run:
                 'In the folder of stripesim\'s source, run: pip install ".[cluster]"'
             ) from None
         return closing(Cluster(self.options.scheduler, threads))
-
-    def keeping_warnings(self) -> AbstractContextManager[None]:
-        return warnings_copied_to(self.warnings)
 
     @contextmanager
     def stop_flag(self) -> Iterator[StopFlag]:

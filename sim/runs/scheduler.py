@@ -174,7 +174,7 @@ class Cluster:
     def _warn_of_changes(self) -> None:
         survey = self._survey()
         for address, reason in survey.refused.items():
-            self._warn(address, Note("worker refused", reason=reason))
+            self._warn(address, Note("worker refused", reason=reason, remedy=_SAME_VERSION))
         if survey.scheduler_lost:
             self._warn("lost", Note("scheduler lost"))
         elif not (survey.ready or survey.compiling):

@@ -35,7 +35,7 @@ class StoppedError(Exception):
 def start(task: Callable[[], Outcome]) -> Future[Outcome]:
     """Run a task on a daemon thread. An executor's thread would keep the process alive until the task ended."""
     future: Future[Outcome] = Future()
-    in_this_run = copy_context().run  # so that its warnings go where the caller's do
+    in_this_run = copy_context().run  # so that it has the caller's clock, and its warnings go where the caller's do
     threading.Thread(target=in_this_run, args=(fulfil, future, task), name="stripesim", daemon=True).start()
     return future
 

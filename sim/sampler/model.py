@@ -12,8 +12,7 @@ import numpy as np
 
 from ..notes import Note
 from ..rules.records import Floats
-from ..rules.sample import Loss
-from ..rules.tallies import Path
+from ..rules.sample import Loss, Path
 
 # How a segment ends: with the event that is due, with a threat's strike, or with nothing at all.
 DUE, STRIKE, PAUSE = range(3)

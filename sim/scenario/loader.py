@@ -20,7 +20,6 @@ from .fields import is_word, text_of
 from .keys import EVERY_KEY, OF_THE_WHOLE, TABLES, check_keys, key_named
 from .model import Scenario
 from .overrides import apply_overrides, find
-from .overrides import parse_assignment as parse_assignment
 from .schema import check_mission
 from .shipped import shipped_names, shipped_text
 from .text import parse, read_text

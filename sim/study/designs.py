@@ -292,7 +292,7 @@ class Study:
             "disks": scenario.disks_owned,
             "usable_tb": None if scenario.usable_bytes is None else scenario.usable_bytes / 1e12,
             "overhead": self.overhead(design),
-            "mission_hours": None if scenario.until_healthy else scenario.mission,
+            "mission_hours": scenario.mission_hours,
         }
         if self.has_hosts:
             row |= {f"tolerates_{parts}": count for parts, count in result.system.tolerates.items()}

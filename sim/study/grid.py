@@ -1,8 +1,8 @@
-"""The points of a sweep, from lists and ranges of values."""
+"""The points of a sweep, from lists and ranges of values, and which of its keys are choices and which assumptions."""
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import islice, product
 from typing import Any
 
@@ -10,9 +10,10 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..scenario.document import key_steps
-from ..scenario.keys import key_named
+from ..scenario.keys import key_named, role_of
 from ..scenario.overrides import parse_assignment
 from ..scenario.ranges import NUMBER, BadRange, in_unit, read_ends, readings
+from ..wording import listed
 
 MOST_POINTS = 10_000
 
@@ -115,3 +116,20 @@ def _check_count(points: float) -> None:
             f"vary: this makes more than {MOST_POINTS:,} points, the most that a sweep may have. "
             "Use fewer values, or split the sweep."
         )
+
+
+def assumptions_among(keys: Collection[str], choose: Iterable[str] | str, assume: Iterable[str] | str) -> list[str]:
+    """`choose` and `assume` overrule what the keys themselves suggest."""
+    chosen, assumed = _named("choose", choose, keys), _named("assume", assume, keys)
+    if both := chosen & assumed:
+        raise ScenarioError(f"choose: {min(both)} is given to assume too. It is one or the other.")
+    return [key for key in keys if key in assumed or (key not in chosen and role_of(key) == "assumption")]
+
+
+def _named(option: str, names: Iterable[str] | str, keys: Collection[str]) -> set[str]:
+    found = set()
+    for name in [names] if isinstance(names, str) else names:
+        if not (matches := {key for key in keys if key_steps(key) == key_steps(str(name))}):
+            raise ScenarioError(f"{option}: {name} is not varied. Name {listed(keys)}.")
+        found |= matches
+    return found

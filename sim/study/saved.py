@@ -135,7 +135,7 @@ def _result(data: Mapping[str, Any]) -> Result:
 @cache
 def _result_fields() -> type[BaseModel]:
     """A checker for the fields of a result, but for the scenario, which is the loader's to check."""
-    kept = [each for each in fields(Result) if each.name != "scenario"]
+    kept = [each for each in fields(Result) if each.name not in ("scenario", "_data")]
     types: dict[str, Any] = {each.name: (each.type, _default(each)) for each in kept}
     return create_model("Result", **types)
 

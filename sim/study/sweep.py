@@ -18,8 +18,7 @@ from ..scenario.loader import Source, load
 from ..scenario.model import Scenario
 from .designs import Design, Skipped, Study
 from .exponential import MATCHES, NOT_REACHED, Match, NoTwin, exponential_twin
-from .grid import MOST_POINTS, grid
-from .roles import assumptions_among
+from .grid import MOST_POINTS, assumptions_among, grid
 
 Labelled = Sequence[tuple[dict[str, Any], Scenario]]
 Points = Sequence[tuple[dict[str, Any], Scenario | str]]  # the text says why a point cannot exist

@@ -231,7 +231,7 @@ def _about(case: _Case, rows: Sequence[Row]) -> dict[str, Any]:
         "seed": case.result.seed if case.result else None,
         "converged": bool(case.result and case.result.converged),
         "stopped": case.result.stopped if case.result else "interrupted",
-        "notes": list(map(str, case.result.notes)) if case.result else [],
+        "notes": list(case.result.notes) if case.result else [],
         "warnings": list(map(str, case.scenario.warnings)),
         "hint": _hint(case, rows),
         "scenario": dict(case.scenario.document),

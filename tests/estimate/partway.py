@@ -17,4 +17,4 @@ def answer_after(chunks, scenario, metric, engine="numba", method="auto", confid
 
 def kinds(holder):
     """Of its notes, whether they are about the whole or a part."""
-    return [note.values.get("note", note).kind for note in holder.notes]
+    return [note.values.get("note", note).kind for note in getattr(holder, "remarks", holder.notes)]

@@ -65,7 +65,7 @@ def test_the_nomdl_of_parts_has_the_slack_of_their_loss_probability():
 def test_a_shortcut_is_named_where_it_ends_the_trust_in_the_risk_per_failure():
     two_frail = FRAIL["disk"] | {"unlike": [{"count": 98, "mttf": "1e12 h"}]}
     result = run(SPARSE | {"mission": "1e4 h", "rebuild.time": "2 h", "disk": two_frail}, method="plain")
-    [note] = (note for note in result.notes if note.values.get("figure") == "risk per failure")
+    [note] = (note for note in result.remarks if note.values.get("figure") == "risk per failure")
     assert not result.loss_per_failure.trusted
     assert "the same disks are down again" in note
 

@@ -6,7 +6,9 @@ import stripesim
 from stripesim.estimate.intervals import jackknife, student_quantile, wilson
 from stripesim.estimate.probability import Probability
 from stripesim.estimate.weighting import Weighting
-from stripesim.rules.sample import LOSS, PATH, Sample
+from stripesim.rules.records import dtype_of
+from stripesim.rules.sample import LOSS, Sample
+from stripesim.rules.tallies import ArrayPath
 from stripesim.sampler.audit import Audit
 from stripesim.sampler.sums import LANES, deal
 
@@ -38,7 +40,7 @@ def test_lanes_do_not_depend_on_how_paths_are_cut_into_chunks():
 
 
 def metric_of(weights):
-    paths, losses = np.zeros(len(weights), PATH), np.zeros(len(weights), LOSS)
+    paths, losses = np.zeros(len(weights), dtype_of(ArrayPath)), np.zeros(len(weights), LOSS)
     losses["path"], losses["weight"] = np.arange(len(weights)), weights
     estimator = Probability(stripesim.load(MIRROR), 1, Weighting(1e12, Audit(np.zeros(0), np.zeros(0), 0.0)))
     return estimator.metric(estimator.summed(Sample(paths, losses), 0), 0.05, 0.95)

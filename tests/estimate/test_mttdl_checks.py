@@ -15,7 +15,9 @@ from stripesim.cli import main
 from stripesim.estimate.mttdl import SurvivalCurve
 from stripesim.estimate.weighting import Weighting
 from stripesim.rules.memory import risky_tail
-from stripesim.rules.sample import LOSS, PATH, Sample
+from stripesim.rules.records import dtype_of
+from stripesim.rules.sample import LOSS, Sample
+from stripesim.rules.tallies import ArrayPath
 from stripesim.rules.unevenness import Crowd, Unevenness, cover_variance
 from stripesim.scenario.describe import to_toml
 from stripesim.scenario.distributions import Exponential
@@ -189,7 +191,7 @@ def test_the_interval_allows_for_the_width_of_the_spans(shape):
 
 def test_a_system_that_never_outlives_its_first_disks_has_no_long_run():
     """Branching that was to begin once the ages had mixed never does, and the plain losses are all there is."""
-    sample = Sample(np.zeros(200, PATH), np.zeros(200, LOSS))
+    sample = Sample(np.zeros(200, dtype_of(ArrayPath)), np.zeros(200, LOSS))
     sample.paths["hours"] = sample.losses["time"] = np.linspace(1, 99, 200)
     sample.losses["path"], sample.losses["weight"] = np.arange(200), 1.0
     curve = SurvivalCurve(1, Weighting(), 1000.0, 2000.0, True, branch_from=900.0)

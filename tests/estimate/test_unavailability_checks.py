@@ -63,7 +63,7 @@ def test_a_mean_ends_soon_where_its_runs_can_never_be_trusted():
     keys["uncertain"] = {"disk.mttf": ["400 h", "500 h"]}
     result = stripesim.run(keys, metric="availability", seed=1, workers=1, max_time="1 day")
     assert (result.stopped, result.unavailability.trusted) == ("precision", False)
-    assert not any(note.values.get("needs_time") for note in result.notes)
+    assert not any(note.values.get("needs_time") for note in result.remarks)
 
 
 def test_a_table_that_cannot_follow_regular_outages_says_so():

@@ -59,4 +59,4 @@ def notes(source, **options):
 
 
 def noted(fit):
-    return {note.kind: note.values for note in fit.notes}
+    return {note.kind: note.values for note in fit.remarks}

@@ -88,7 +88,7 @@ def test_asking_for_more_continues_to_the_direct_digits(file, added, tighter):
 def test_asking_for_less_gives_all_there_is_and_says_so(file):
     tight, loose = run(checkpoint=file), run(checkpoint=file, precision=0.2)
     assert (loose.loss_probability, loose.precision) == (tight.loss_probability, 0.2)
-    assert loose.notes[-1].kind == "from a tighter goal"
+    assert loose.remarks[-1].kind == "from a tighter goal"
     assert run(checkpoint=file) == tight
 
 
@@ -215,7 +215,7 @@ def test_a_finished_answer_of_format_1_is_given_as_it_is(file):
     assert result.to_dict()["mttdl_hours"] == saved["answer"]["metric"] | {"keeping": None}
     assert result.details.causes["disks"].low == probability["answer"]["details"]["causes"]["disks"]["low"]
     assert (result.seed, result.converged) == (5, True)
-    assert saved["code"] == result.notes[-1].values["code"]
+    assert saved["code"] == result.remarks[-1].values["code"]
 
 
 def test_unfinished_work_of_format_1_is_begun_again_and_kept(file):
@@ -223,7 +223,7 @@ def test_unfinished_work_of_format_1_is_begun_again_and_kept(file):
     with pytest.warns(ScenarioWarning, match="starts again"):
         result = run(checkpoint=file, metric="mttdl", precision=0.03)
     assert result.mttdl_hours == run(metric="mttdl", precision=0.03).mttdl_hours
-    assert result.notes[-1].values["ends"][0] == saved["answer"]["metric"]["estimate"]
+    assert result.remarks[-1].values["ends"][0] == saved["answer"]["metric"]["estimate"]
     answer = saved["answer"] | {"interruptions": None, "loss_per_failure": None, "per_failure_doubts": []}
     answer["metric"] |= {"keeping": None}
     assert records(file)[1] == saved | {

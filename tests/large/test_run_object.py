@@ -115,6 +115,12 @@ def test_a_cancel_saves_the_checkpoint_and_leaves_other_runs_alone(tmp_path):
     assert resumed.loss_probability.paths >= result.loss_probability.paths
 
 
+def test_a_run_has_the_warnings_of_scenarios_that_were_loaded_before_it():
+    run, odd = Run(precision=0.5), array(scrub__interval="1 week")
+    simulate(run, [odd, odd])
+    assert (run.warnings, run.fraction) == ([odd.warnings[0]], 1)
+
+
 def test_two_runs_at_once_keep_their_own_warnings(tmp_path):
     (folder := tmp_path / "doomed").mkdir()
     both = threading.Barrier(2, timeout=PATIENCE)

@@ -11,7 +11,7 @@ from stripesim.scenario.describe import describe, to_toml
 from stripesim.scenario.distributions import Exponential, Fixed, Weibull
 from stripesim.scenario.json_schema import json_schema
 from stripesim.scenario.scaling import scaled_keys
-from stripesim.study.roles import assumptions_among
+from stripesim.study.grid import assumptions_among
 
 pytestmark = pytest.mark.filterwarnings("error::stripesim.ScenarioWarning")
 

@@ -5,8 +5,7 @@ from scipy import stats
 
 import stripesim
 from stripesim.scenario.distributions import Exponential, Fixed, Gamma, Uniform, Weibull
-from stripesim.study.exponential import NoTwin, exponential_twin
-from stripesim.study.renewal import expected_failures
+from stripesim.study.exponential import NoTwin, expected_failures, exponential_twin
 
 
 @pytest.mark.parametrize("hours", [1e-9, 1.0, 500.0, 1e5, 1e12])

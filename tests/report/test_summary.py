@@ -118,7 +118,8 @@ def test_guesses_are_marked_until_they_are_replaced_and_their_notes_are_kept():
     document = dict(result(None).scenario.document) | keys
     run = result(near(1e-3), scenario=stripesim.load(document, {"rebuild.time": "2 days"}))
     assert facts(run)["Guessed"] == ["disk.afr; put in your own figures"]
-    assert facts(run)["Note"] == keys["notes"]
+    assert facts(stripesim.run(run.scenario, precision=0.5))["Note"] == keys["notes"]
+    assert run.to_dict()["guesses"] == ["disk.afr"]
     assert [text for _, text in inputs(run.scenario).rows if "guess" in text] == ["afr = 1% (a guess); capacity = 1 TB"]
 
 

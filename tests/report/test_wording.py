@@ -148,4 +148,4 @@ def test_unfinished_and_untrusted_runs_say_so_on_the_page_too():
 def test_the_headline_says_what_is_survived_from_the_start(failed, words):
     rows = dict(RunView(Design(result(near(1e-3), {"start.failed": failed}))).answer()[-1].rows)
     assert words in rows["At the start" if failed else "Survives"]
-    assert rows["Survives"].endswith("when healthy") == bool(failed)
+    assert rows["Survives"].startswith("when healthy") == bool(failed)

@@ -14,7 +14,7 @@ from scipy.linalg import expm
 from stripesim.rules.jit import entry, inner, undispatched
 from stripesim.rules.numba_internals import by_reference
 from stripesim.rules.records import NONE, Records, dtype_of, zeros
-from stripesim.rules.tallies import Path
+from stripesim.rules.sample import Path
 from stripesim.sampler import splitting
 from stripesim.sampler.model import DUE, LIVE, PAUSE, STRIKE
 

@@ -3,8 +3,8 @@
 import math
 
 from ...notes import Note
-from ...rules.backlog import tally_backlog
 from ...rules.jit import inner
+from ...rules.kernels import tally_backlog
 from ...rules.records import NONE
 from ...rules.sample import CAUSES, WRITE_HOLE, Loss
 from ...rules.tallies import ArrayPath, add_weighted

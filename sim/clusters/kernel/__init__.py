@@ -1,1 +1,1 @@
-"""The compiled engine for clusters. docs/cluster-kernel.md says how it works, and what it leaves out."""
+"""The compiled engine for clusters. docs/method.md says how it works, and what it leaves out."""

@@ -1,4 +1,4 @@
-"""How far counting may move a cluster's risk, worked out from the scenario alone: see docs/cluster-kernel.md.
+"""How far counting may move a cluster's risk, worked out from the scenario alone: see docs/method.md.
 
 The figures are first-order and cautious. They decide whether shards are listed, and never change an estimate.
 """

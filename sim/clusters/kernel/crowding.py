@@ -62,7 +62,7 @@ def unforced_routes(scenario: ClusterScenario, watches: bool = False) -> Iterato
     code, placement = scenario.code, scenario.placement
     spare = min(code.tolerates, code.width - (scenario.min_shards or 0)) if watches else code.tolerates
     fatal = spare // placement.per_domain + 1  # domains
-    hours = scenario.healing_hours if scenario.until_healthy else scenario.mission
+    hours = scenario.expected_hours
     moves = code.width * hours * shard_loss_rate(scenario)  # of a group's shards
     for index, crowding in enumerate(rare_crowdings(scenario, watches)):
         largest, cause = len(crowding.shares) - 1, Note("crowded group", level=LEVELS[crowding.level])

@@ -3,9 +3,8 @@
 import math
 
 from ...notes import Note
-from ...rules.backlog import tally_backlog
 from ...rules.jit import inner
-from ...rules.kernels import copy_row
+from ...rules.kernels import copy_row, tally_backlog
 from ...rules.new_disks import clear_batches
 from ...rules.records import NONE
 from ...rules.sample import CAUSES, DISKS, NO_UNBE, Loss

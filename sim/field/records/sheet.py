@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from pandas.api.types import infer_dtype, is_scalar
 
 from ...errors import ScenarioError
-from ...scenario.encoding import STRAY_BYTES, encoding_of
+from ...scenario.text import STRAY_BYTES, encoding_of
 from . import limits
 from .names import count_known, plain
 

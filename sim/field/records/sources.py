@@ -13,7 +13,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, cast
 
 from ...errors import ScenarioError
-from ...scenario.encoding import STRAY_BYTES, encoding_of
+from ...scenario.text import STRAY_BYTES, encoding_of
 from . import limits
 from .sheet import Opener, Rows, Sheet, parquet_sheet, text_rows, workbook_sheet
 from .smartctl import Snapshot, snapshots

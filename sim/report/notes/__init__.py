@@ -10,17 +10,16 @@ from string import Formatter
 from typing import Any
 
 from ... import wording
-from . import clusters, fits, routes, runs, scenarios, shortcuts
+from . import fits, imports, predictions, routes, runs, scenarios, shortcuts
 
 WORDS: dict[str, str | Callable[..., str]] = {
-    **clusters.WORDS,
     **fits.WORDS,
+    **imports.WORDS,
+    **predictions.WORDS,
     **routes.WORDS,
     **runs.WORDS,
     **scenarios.WORDS,
     **shortcuts.WORDS,
-    "no font": "plot: no installed font has the letters {letters}. Install one that does, such as Noto Sans CJK, or "
-    "write the plot as .svg.",
 }
 
 _FORMATS: dict[str, Callable[[Any], str]] = {

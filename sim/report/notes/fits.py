@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ...field.records.names import first_few, typed, with_rows
 from ...wording import HOURS_PER_YEAR, brief, counted, percent, period
-from . import imports, predictions
 
 _WHOLE = "Give all the days of all the drives, or count each from new with --kind drives."
 _AGES_IF_NOT_NEW = (
@@ -131,8 +130,6 @@ def _ages_covered(youngest: float, oldest: float, at_twice: Sequence[float]) -> 
 
 
 WORDS: dict[str, str | Callable[..., str]] = {
-    **imports.WORDS,
-    **predictions.WORDS,
     # Files and rows.
     "files skipped": lambda files, reason: f"These files were skipped, as {_SKIPPED[reason]}: {first_few(files)}.",
     "value may be cut": "{file} stops without a line end. Check that its last value is not cut short.",

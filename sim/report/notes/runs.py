@@ -10,7 +10,6 @@ _MTTDL = "The MTTDL cannot be trusted:"
 _UNAVAILABILITY = "The unavailability cannot be trusted:"
 _MEAN = "The mean {figure} cannot be trusted, because"
 _APART = "each part is simulated on its own, in missions that match the whole system's only in their mean length"
-_SAME_VERSION = "Install the same version on every worker, and restart them."
 
 _OF_ANY_FIGURE = {
     "no estimate": "The {figure} has no estimate: not enough was simulated in the time allowed. Raise --max-time.",
@@ -97,6 +96,7 @@ _OF_OTHER_INPUTS = {
 }
 
 _OF_THE_MODEL = {
+    "from the scenario": "{text}",
     "instant deliveries": "A dRAID's new disks are taken to arrive at once, so its spares never run out. Set "
     "spares.delivery.",
     "perfect spreading": "A rebuild onto a distributed spare is taken to be spread perfectly over the dRAID's disks. "
@@ -136,13 +136,15 @@ _OF_STORED_WORK: dict[str, str | Callable[..., str]] = {
 }
 
 _OF_THE_WORK = {
+    "no font": "plot: no installed font has the letters {letters}. Install one that does, such as Noto Sans CJK, or "
+    "write the plot as .svg.",
     "missions unfinished": "max_time ran out after {played:,} of {missions:,} missions. Raise it to get them all.",
     "task failed": "scheduler: A task failed ({error}), so its chunks ran on this machine.",
     "scheduler lost": "scheduler: The connection is lost. The run goes on, on this machine, and loses nothing.",
     "no workers": "scheduler: It has no workers to use. The run goes on, on this machine, until one joins.",
     "broken worker": "The worker at {address} cannot run stripesim: {error}.",
     "foreign worker": "The worker {worker} has {found}, but this is stripesim {code}.",
-    "worker refused": "scheduler: {reason} It is refused, and the run goes on without it. " + _SAME_VERSION,
+    "worker refused": "scheduler: {reason} It is refused, and the run goes on without it. {remedy}",
 }
 
 _OF_A_VALIDATION = {

@@ -1,4 +1,4 @@
-"""Scenarios that are each meant to break one shortcut of docs/estimator.md, with references that need no sampler.
+"""Scenarios that are each meant to break one shortcut of docs/method.md, with references that need no sampler.
 
 A kind is a function from a setting to a `Case`. Its decorator lists the settings, and one more, `harsh`, in which
 losses are so common that plain sampling can put the reference on trial.

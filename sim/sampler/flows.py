@@ -14,7 +14,6 @@ from .scouting import LEAST_CHANCE
 _HOME_SHARE = 0.8  # the commonest classes, which fill this share of a mission, are left to the main path
 _MOST_SWEEPS = 3000
 _MOST_DOUBT = 1e3  # the factor for a route that one family took; for n families, its nth root
-_MOST_ADDED = 0.3
 _MINOR = 0.1  # a share of the risk that gets enough work to show its true size
 
 
@@ -133,9 +132,8 @@ class Chain:
         shares = _sums(self.source, self.risks * self._is_loss, self.classes) / self.loss_chance
         feared = shares * _MOST_DOUBT ** (1 / np.maximum(self._families, 1))
         added = np.maximum(np.minimum(feared, _MINOR) - shares, 0.0)
-        doubt = float(added.sum())
-        more = added / np.maximum(shares, LEAST_CHANCE) / max(doubt / _MOST_ADDED, 1.0)
-        return self._valued(self.values * (1 + more[self.source])), doubt
+        more = added / np.maximum(shares, LEAST_CHANCE)
+        return self._valued(self.values * (1 + more[self.source])), float(added.sum())
 
 
 def _settled(inflow: Floats, links: Floats, origins: NDArray[Any], ends: NDArray[Any]) -> Floats:

@@ -23,7 +23,6 @@ _LARGE = 0.1  # the share of all stripes that losses must take on average, for n
 _TRIAL_BRANCHING = 10.0
 _LIGHT_MISSION = 500  # events, up to which branching may go beyond that
 _EVENNESS = 2.0  # evenly spread strikes make more branches worth more than chance alone would
-_BRANCH_EVENT = 1.5  # what an event costs with branching, if a plain one costs 1
 
 
 class Pilot(NamedTuple):
@@ -126,4 +125,4 @@ def _pays(sample: Sample, relative_work: float) -> bool:
     if len(paths) < 2 or not len(losses):
         return True
     chance = min(losses["weight"].sum() / len(paths), 1.0)
-    return bool(_BRANCH_EVENT * relative_work * _variance(sample) * chance < 1 - chance)
+    return bool(relative_work * _variance(sample) * chance < 1 - chance)

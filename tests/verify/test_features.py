@@ -54,7 +54,6 @@ OF_CLUSTERS = {
     "empty_slots": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"disk.replacement": "1 day", "disk.afr": "0.1%"}),
     "crowd": (None, FEW_GROUPS | LOST_RACKS | LISTED),
     "victims": ("rare-clusters/minio", {"shock.every": "10 y", "shock.kill_probability": 0.005}),
-    "exposed": ("rare-clusters/ceph-3x-unreadable", {}),
     "to_fail": (None, FEW_GROUPS | {"mission": "until healthy", "start.failed": 3}),
     "rounds": ("clusters/oldest-first", {"disk.afr": "1%"}),
     "near": (None, FEW_GROUPS | {"placement.groups": 2000, "cluster.hosts": 30}),

@@ -10,7 +10,6 @@ from ...rules.records import Floats
 from ...scenario.arrays.model import ArrayScenario
 from ...scenario.distributions import Distribution, Exponential
 
-_TOLERABLE_VARIANCE = 4.0
 _ERA_RATIO = 8.0  # of the risk for each failure, from one era to the next
 _LIKELIER = 0.8  # the risk with one more slot waiting, over that without, down to which it is still counted
 _MOST_FRAILTY = 16
@@ -64,8 +63,6 @@ def eras(scenario: ArrayScenario, horizon: float) -> Floats:
         return whole
     effects = (overlap.clip(0) / overlap.max()) ** scenario.layout.parity
     effects /= max(failures @ effects / failures.sum(), 1e-100)
-    if failures @ effects**2 / failures.sum() < _TOLERABLE_VARIANCE:
-        return whole
     ranks = np.floor(np.log(np.maximum(effects, 1.0)) / math.log(_ERA_RATIO))
     changes = np.flatnonzero(np.diff(ranks))
     return np.column_stack((np.r_[times[changes + 1], math.inf], ranks[np.r_[changes, -1]])).ravel()

@@ -32,7 +32,6 @@ class Features(NamedTuple):
     empty_slots: int
     crowd: int
     victims: int
-    exposed: int
     to_fail: int
     rounds: int
     near: int  # from here on, of the worst groups
@@ -59,7 +58,6 @@ def features(world: World) -> Features:
         empty_slots=min(_empty_slots(world), max(spare, 0) + 1) * model.is_tight,
         crowd=system.crowd * (system.crowd >= model.least_rare_crowd),
         victims=_victims_to_come(world),
-        exposed=octave(system.exposed) // 2,
         to_fail=octave(system.to_fail),
         rounds=octave(worst.rounds + 1) // 2,
         near=int(system.near[DISK] + system.near[HOST] > 0) * is_damaged * is_drawn,

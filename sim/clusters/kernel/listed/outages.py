@@ -22,7 +22,6 @@ from .placement import positions_in
 from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, Watch, disk_of
 
 _MOST_IN_SEGMENT = 4.0  # inspections, on average
-_AFTER_LOSS = 0.25  # the chance of one that asks whether the loss began an interruption
 _ALL = -1  # positions
 
 
@@ -58,10 +57,10 @@ def inspect(world: Listed, hours: float) -> None:
         if chance > 0:
             _note_blockage(world, chance * hours / expected)
         left -= rng.standard_exponential()
-    if system.lost_at == system.now and rng.random() < _AFTER_LOSS:
+    if system.lost_at == system.now:
         chance = _draw_blockage(world, system.now)
         if chance > 0 and not _blocked_before_loss(world):
-            system.found.interruptions += chance / _AFTER_LOSS
+            system.found.interruptions += chance
 
 
 @inner

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..estimate.weighting import Weighting
 from ..rules.sample import Sample, StopFlag
+from ..sampler.classes import Importance
 from ..sampler.engine import Sampler
-from ..sampler.importance import Importance
 from ..sampler.pilot import run_pilot
 from ..scenario.model import Scenario
 from .models import Simulator, simulator_of

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..rules.records import Floats
+from .classes import Importance
 from .flows import Chain
-from .importance import Importance
 
 _TOLERATED = 0.5  # standard errors' worth of risk that may lie on steps that were hardly taken
 _TOO_HEAVY = 0.3  # standard errors by which one branch that takes a step may move the estimate

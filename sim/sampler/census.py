@@ -12,11 +12,10 @@ import numpy as np
 
 from ..rules.records import Records
 from .audit import Audit
-from .classes import LAST_STRIKE, Entry
+from .classes import LAST_STRIKE, Entry, Importance, blank_importance
 from .flows import Chain
-from .importance import Importance, blank_importance
 from .learning import QUOTAS, TRIALS, Findings, Scouting
-from .scouting import LEAST_CHANCE
+from .scouts import LEAST_CHANCE
 
 _MOST_ADOPTED = 4
 _MOST_ROUNDS = 3  # of a trial

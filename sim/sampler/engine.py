@@ -7,11 +7,9 @@ import numpy as np
 from ..errors import ScenarioError
 from ..rules.records import NONE, Records, columns, dtype_of, zeros
 from ..rules.sample import LOSS, Sample, StopFlag
-from .classes import Entry, Lens
-from .importance import Importance, blank_importance
+from .classes import Entry, Importance, Lens, blank_importance
 from .model import Model
-from .notes import Notes, blank_notes
-from .tallies import PLAIN, RARE, SCOUTING, Branch, Run, Stack, Stop, Strikes, Tallies
+from .state import PLAIN, RARE, SCOUTING, Branch, Context, Control, Log, Stack, Stop, Strikes, blank_log
 
 _UNLIMITED = 2**62
 _MOST_LOSSES = 2**24
@@ -22,14 +20,14 @@ class Played(NamedTuple):
     """The paths that were finished, and what they cost."""
 
     sample: Sample
-    run: Run
+    control: Control
     classes: Records[Entry]  # those of the importance function, and those that scouts added
-    notes: Notes
+    log: Log
 
 
 class Scouts(NamedTuple):
     quota: float  # of visits to each class, and trials of each threat there
-    known_stake: float  # see `Run`
+    known_stake: float  # see `Control`
     most_stripes: float
     on_trial: int = NONE  # a view that splits the classes further
 
@@ -71,29 +69,40 @@ class Sampler:
         lens = zeros(Lens, 1)[0]
         lens.ignored, lens.views, lens.on_trial = self.ignored, importance.views, scouts.on_trial if scouts else NONE
         while True:
-            run, rows, losses = zeros(Run, 1)[0], zeros(model.path, paths), np.zeros(self.losses, LOSS)
-            run.mode, run.horizon, run.branch_from, run.budget = mode, model.horizon, self.branch_from, budget
-            run.classes, depth, used, notes = len(importance.classes), self.depth, importance, blank_notes(0, 0)
+            control, rows, losses = zeros(Control, 1)[0], zeros(model.path, paths), np.zeros(self.losses, LOSS)
+            control.mode, control.horizon, control.branch_from, control.budget = (
+                mode,
+                model.horizon,
+                self.branch_from,
+                budget,
+            )
+            control.classes, depth, used, log = len(importance.classes), self.depth, importance, blank_log(0, 0)
             if scouts:
-                run.quota, run.known_stake, run.most_stripes = scouts.quota, scouts.known_stake, scouts.most_stripes
+                control.quota, control.known_stake, control.most_stripes = (
+                    scouts.quota,
+                    scouts.known_stake,
+                    scouts.most_stripes,
+                )
                 depth, used = model.most_depth, importance.with_classes(importance.classes, self.classes)
-                notes, run.stops_if_cramped = blank_notes(self.classes, model.threats), self.classes < MOST_CLASSES
+                log, control.stops_if_cramped = blank_log(self.classes, model.threats), self.classes < MOST_CLASSES
             world, stack = (
                 model.allocate(depth, rng, flag),
                 Stack(zeros(Branch, depth), zeros(Strikes, depth, model.threats), np.zeros((depth, model.threats))),
             )
-            model.play(world, stack, Tallies(run, rng, flag, lens, used, notes, rows, losses))
+            model.play(world, stack, Context(control, rng, flag, lens, used, log, rows, losses))
             if world.system.full != NONE:
                 model.enlarge(world)
-            elif run.is_cramped and run.stops_if_cramped:
+            elif control.is_cramped and control.stops_if_cramped:
                 self.classes *= 4
-            elif run.too_deep:
+            elif control.too_deep:
                 self.depth = max(self.depth, 2 * depth)
-            elif run.losses == _MOST_LOSSES:
+            elif control.losses == _MOST_LOSSES:
                 raise ScenarioError("One mission of this scenario has too many branches. Use the method plain.")
-            elif run.losses == len(losses):
+            elif control.losses == len(losses):
                 self.losses = max(self.losses, min(4 * len(losses), _MOST_LOSSES))
             else:
-                losses = losses[: np.searchsorted(losses["path"][: run.losses], run.paths)]
-                return Played(Sample(columns(rows)[: run.paths], losses), run, used.classes[: run.classes], notes)
+                losses = losses[: np.searchsorted(losses["path"][: control.losses], control.paths)]
+                return Played(
+                    Sample(columns(rows)[: control.paths], losses), control, used.classes[: control.classes], log
+                )
             rng.bit_generator.state = random_state

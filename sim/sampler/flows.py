@@ -1,4 +1,4 @@
-"""The classes as a Markov chain, made from scouts' notes. It steers and audits, and is never an estimate."""
+"""The classes as a Markov chain, made from scouts' log. It steers and audits, and is never an estimate."""
 
 from copy import copy
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..rules.records import Floats, columns
-from .notes import LOSS_OUTCOME, Notes
-from .scouting import LEAST_CHANCE
+from .scouts import LEAST_CHANCE
+from .state import LOSS_OUTCOME, Log
 
 _HOME_SHARE = 0.8  # the commonest classes, which fill this share of a mission, are left to the main path
 _MOST_SWEEPS = 3000
@@ -27,16 +27,16 @@ class Flows:
     families: Floats  # the effective number of independent ones that reached the class
     hazards: Floats  # by class and threat
     peaks: Floats  # likewise, the most in any one segment
-    steps: NDArray[Any]  # of notes.Step
+    steps: NDArray[Any]  # of state.Step
 
     @classmethod
-    def noted(cls, notes: Notes, classes: int, steps: int, paths: int, effort: float) -> "Flows":
-        visits, taken = columns(notes.visits)[:classes], columns(notes.steps)[1 : steps + 1].copy()
+    def noted(cls, log: Log, classes: int, steps: int, paths: int, effort: float) -> "Flows":
+        visits, taken = columns(log.visits)[:classes], columns(log.steps)[1 : steps + 1].copy()
         factor = effort / paths
         taken["weight"] *= factor
         taken["stripes"] *= factor
         families = (visits["dominance"] > 0) / np.maximum(visits["dominance"], 1e-9)
-        exposures = columns(notes.exposures)[:classes, :-1]
+        exposures = columns(log.exposures)[:classes, :-1]
         sums = visits["segments"] * factor, visits["main_hours"] * factor
         return cls(effort, *sums, families, exposures["hazard"] * factor, exposures["peak"].copy(), taken)
 

@@ -11,10 +11,10 @@ import numpy as np
 from ..rules.records import NONE, Floats, columns
 from ..rules.sample import StopFlag
 from .audit import Audit
+from .classes import Importance, blank_importance
 from .engine import Sampler, Scouts
 from .flows import Chain, Flows
-from .importance import Importance, blank_importance
-from .scouting import LEAST_CHANCE
+from .scouts import LEAST_CHANCE
 
 FIRST_BRANCHING = 3.0  # the work of a mission's branches over that of its main path
 MOST_LOSSES = (32.0, 256.0)  # of a mission: a run needs a hundred missions, however sure each of them is
@@ -35,7 +35,7 @@ class Round(NamedTuple):
     flows: Flows
     importance: Importance  # that which guided it, with the classes that it added
     chance: float  # of a loss
-    stake: float  # see `Run`
+    stake: float  # see `Control`
     is_whole: bool  # whether the budget was enough
     is_blind: bool
 
@@ -74,7 +74,7 @@ class Scouting:
         return _FOR_SIZE if self.most_stripes else 0.0
 
     def findings(self, views: int) -> Findings | None:
-        """Rounds, each from blank notes, until one finds the importance function of the earlier ones sound.
+        """Rounds, each from a blank log, until one finds the importance function of the earlier ones sound.
 
         None if they found no way to a loss, or were stopped.
         """
@@ -108,12 +108,19 @@ class Scouting:
         budget = int(20 * (paths * self.main_work + (pairs * quota or TRIALS[1] / 6)))
         scouts = Scouts(quota, stake, self.most_stripes, on_trial)
         played = self.sampler.play(paths, self.rng, self.stop, importance, scouts, budget)
-        run, classes = played.run, columns(played.classes).copy()
-        begun = min(run.paths + 1, paths)
-        flows = Flows.noted(played.notes, len(classes), run.steps, begun, quota)
+        control, classes = played.control, columns(played.classes).copy()
+        begun = min(control.paths + 1, paths)
+        flows = Flows.noted(played.log, len(classes), control.steps, begun, quota)
         flows.main_hours[:] *= self.sampler.usual_states  # without them, only the first class is left to the main path
         importance = importance.with_classes(classes, len(classes))
-        return Round(flows, importance, run.lost / begun, run.stake / begun, run.paths == paths, bool(run.is_cramped))
+        return Round(
+            flows,
+            importance,
+            control.lost / begun,
+            control.stake / begun,
+            control.paths == paths,
+            bool(control.is_cramped),
+        )
 
     def _would_pass(self, earlier: Findings, last: Chain) -> bool:
         """Whether an ordinary run under the earlier importance function would take the routes of the last round."""

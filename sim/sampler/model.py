@@ -137,5 +137,5 @@ class Model(Protocol):
     def enlarge(self, world: Any) -> None:
         """Give later worlds more of what this one ran out of, or raise ScenarioError."""
 
-    def play(self, world: Any, stack: Any, tallies: Any) -> None:
+    def play(self, world: Any, stack: Any, context: Any) -> None:
         """Call `splitting.play` with the model's dynamics, from a compiled entry of the model's own."""

@@ -12,8 +12,8 @@ import numpy as np
 from ..rules.sample import Sample, StopFlag
 from .audit import Audit
 from .census import Trial, refined
+from .classes import Importance, blank_importance
 from .engine import Played, Sampler
-from .importance import Importance, blank_importance
 from .learning import FIRST_BRANCHING, MAIN_WORK, MOST_LOSSES, Findings, Scouting, learn
 
 _FIRST_PATHS = 8
@@ -47,7 +47,7 @@ def run_pilot(
 
 
 def _work(sampler: Sampler, played: Played) -> float:
-    return int(played.run.events) / max(len(played.sample.paths), 1) + sampler.model.setup_work
+    return int(played.control.events) / max(len(played.sample.paths), 1) + sampler.model.setup_work
 
 
 def _is_cheap(plain: Pilot, most_stripes: float) -> bool:
@@ -111,10 +111,10 @@ def _variance(sample: Sample) -> float:
 
 def _best_branching(played: Played, relative_work: float) -> float:
     """Branches' work for each unit of the main path's, such that work times variance is least."""
-    (paths, losses), run = map(len, played.sample), played.run
+    (paths, losses), control = map(len, played.sample), played.control
     if paths < _FIRST_PATHS or not losses:
         return FIRST_BRANCHING
-    of_main_paths = max(paths * run.offspring_squares / max(run.offspring_sum, 1e-9) ** 2 - 1, 1e-9)
+    of_main_paths = max(paths * control.offspring_squares / max(control.offspring_sum, 1e-9) ** 2 - 1, 1e-9)
     of_branches = max(_variance(played.sample) - of_main_paths, 0.3 * paths / losses)
     return max(_EVENNESS * float(np.sqrt(relative_work * of_branches / of_main_paths)), 1.0)
 

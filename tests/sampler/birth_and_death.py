@@ -142,8 +142,8 @@ dynamics = sys.modules[__name__]
 
 @undispatched
 @entry
-def _play(world, stack, tallies):
-    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(tallies))
+def _play(world, stack, context):
+    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(context))
 
 
 class BirthAndDeath:
@@ -160,8 +160,8 @@ class BirthAndDeath:
     def described_route(self, route):
         return f"counter {route}"
 
-    def play(self, world, stack, tallies):
-        _play(world, stack, tallies)
+    def play(self, world, stack, context):
+        _play(world, stack, context)
 
     def exact(self):
         """The counters are independent, and each is a small chain."""

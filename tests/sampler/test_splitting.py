@@ -41,5 +41,5 @@ def test_a_sample_of_too_many_branches_stands_for_them_all():
         importance.forcing[0] = forcing
         played = sampler.play(20, rng, NEVER, importance)
         found = np.bincount(played.sample.losses["path"], played.sample.losses["weight"], 20)
-        assert played.run.events < 20 * 1e6
+        assert played.control.events < 20 * 1e6
         assert abs(found.mean() - model.exact()) < 4 * stats.sem(found) < 0.3 * model.exact()

@@ -11,7 +11,7 @@ from ...rules.kernels import MOST_BYTES
 from ...rules.numba_internals import by_reference
 from ...rules.tallies import ArrayPath
 from ...sampler import splitting
-from ...sampler.tallies import Stack, Stop, Tallies
+from ...sampler.state import Context, Stack, Stop
 from ...scenario.arrays.model import ArrayScenario
 from . import dynamics
 from .classes import views_of
@@ -29,8 +29,8 @@ _TOO_DEEP = "rare-event sampling branches too deeply for a system of this size. 
 
 @undispatched
 @entry
-def _play(world: World, stack: Stack, tallies: Tallies) -> None:
-    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(tallies))
+def _play(world: World, stack: Stack, context: Context) -> None:
+    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(context))
 
 
 class ArrayModel:
@@ -64,8 +64,8 @@ class ArrayModel:
         self._check(Room(*sizes), _LEAST_DEPTH, _OUTGROWN[world.system.full])
         self.room = Room(*map(int, map(max, self.room, sizes)))
 
-    def play(self, world: World, stack: Any, tallies: Any) -> None:
-        _play(world, stack, tallies)
+    def play(self, world: World, stack: Any, context: Any) -> None:
+        _play(world, stack, context)
 
     def _check(self, room: Room, depth: int, reason: str) -> None:
         if bytes_needed(self.packed, room, depth) > MOST_BYTES:

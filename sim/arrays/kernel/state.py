@@ -11,7 +11,7 @@ from ...rules.new_disks import Batches
 from ...rules.records import NONE, Floats, Records, dtype_of, zeros
 from ...rules.stripe import Stripe
 from ...rules.tallies import ArrayPath
-from ...sampler.tallies import Stop
+from ...sampler.state import Stop
 from .model import InstalledDisk, Packed, Parameters
 from .threats import Threat
 

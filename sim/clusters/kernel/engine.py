@@ -13,7 +13,7 @@ from ...rules.numba_internals import by_reference
 from ...rules.records import columns
 from ...rules.tallies import ClusterPath
 from ...sampler import splitting
-from ...sampler.tallies import Stack, Stop, Tallies
+from ...sampler.state import Context, Stack, Stop
 from ...scenario.clusters.model import ClusterScenario
 from ..figures import lost_levels, most_lost_at_once
 from . import dynamics
@@ -34,14 +34,14 @@ _QUEUED_IN_EVENT = 200  # listed shards that take as long to look over as all el
 # Two entries, as each is compiled and cached for one kind of world.
 @undispatched
 @entry
-def _play_listed(world: World, stack: Stack, tallies: Tallies) -> None:
-    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(tallies))
+def _play_listed(world: World, stack: Stack, context: Context) -> None:
+    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(context))
 
 
 @undispatched
 @entry
-def _play_counted(world: World, stack: Stack, tallies: Tallies) -> None:
-    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(tallies))
+def _play_counted(world: World, stack: Stack, context: Context) -> None:
+    splitting.play(dynamics, by_reference(world), by_reference(stack), by_reference(context))
 
 
 class ClusterModel:
@@ -109,8 +109,8 @@ class ClusterModel:
     def enlarge(self, world: World) -> None:
         self.room = max(self.room, 4 * len(world.delays) // DELAYS_IN_ROOM)
 
-    def play(self, world: World, stack: Any, tallies: Any) -> None:
-        (_play_listed if self.is_listed else _play_counted)(world, stack, tallies)
+    def play(self, world: World, stack: Any, context: Any) -> None:
+        (_play_listed if self.is_listed else _play_counted)(world, stack, context)
 
     def described_route(self, route: int) -> Note:
         return dynamics.described_route(route)

@@ -10,7 +10,7 @@ from ...rules.new_disks import Batches
 from ...rules.records import Floats, Records, zeros
 from ...rules.tails import MOST_STAGES
 from ...rules.tallies import ClusterPath
-from ...sampler.tallies import Stop
+from ...sampler.state import Stop
 from .model import CLUSTER, Model
 from .threats import Threat
 

@@ -7,8 +7,7 @@ unlikely that it could not matter even if it were sure to lose data, and all the
 
 from ..rules.jit import inner
 from ..rules.records import NONE
-from .notes import LOSS_OUTCOME, Visits
-from .tallies import Branch, Tallies
+from .state import LOSS_OUTCOME, Branch, Context, Visits
 
 _NEGLIGIBLE = 1e-3  # of the stake
 _MOST_FAVOURED = 6.0  # quotas, for a class that the importance function takes to be risky
@@ -16,27 +15,27 @@ LEAST_CHANCE = 1e-250
 
 
 @inner
-def _inverse_weight(tallies: Tallies, flow: float, wanted: float) -> float:
+def _inverse_weight(context: Context, flow: float, wanted: float) -> float:
     """For something that real missions would have met `flow` times so far: what the importance function wants, within
     bounds. The quota grows path by path, so that the visits come from many different states."""
-    run = tallies.run
-    quota = 1 + run.quota * (run.paths + 1) / len(tallies.paths)
-    least = quota / max(flow, _NEGLIGIBLE * max(run.stake, run.known_stake * (run.paths + 1)), LEAST_CHANCE)
+    control = context.control
+    quota = 1 + control.quota * (control.paths + 1) / len(context.paths)
+    least = quota / max(flow, _NEGLIGIBLE * max(control.stake, control.known_stake * (control.paths + 1)), LEAST_CHANCE)
     return max(min(wanted, _MOST_FAVOURED * quota / max(flow, LEAST_CHANCE)), least, 1.0)
 
 
 @inner
-def scouts_inverse_weight(tallies: Tallies, kind: int, wanted: float) -> float:
-    return _inverse_weight(tallies, tallies.notes.visits[kind].arrivals, wanted)
+def scouts_inverse_weight(context: Context, kind: int, wanted: float) -> float:
+    return _inverse_weight(context, context.log.visits[kind].arrivals, wanted)
 
 
 @inner
-def scouts_forcing(tallies: Tallies, branch: Branch, hazard: float) -> float:
+def scouts_forcing(context: Context, branch: Branch, hazard: float) -> float:
     """Note the hazard of the branch's present threat in its segment, and say how hard to force it."""
-    exposure, own = tallies.notes.exposures[branch.kind, branch.threat], branch.inverse_weight
+    exposure, own = context.log.exposures[branch.kind, branch.threat], branch.inverse_weight
     exposure.hazard, exposure.peak = exposure.hazard + hazard / own, max(exposure.peak, hazard)
     return (
-        max(_inverse_weight(tallies, exposure.hazard, own * (1 + branch.forcing)) / own - 1, 0.0) if hazard > 0 else 0.0
+        max(_inverse_weight(context, exposure.hazard, own * (1 + branch.forcing)) / own - 1, 0.0) if hazard > 0 else 0.0
     )
 
 
@@ -52,32 +51,32 @@ def _note_arrival(visits: Visits, family: int, weight: float) -> None:
 
 
 @inner
-def note_segment(tallies: Tallies, branch: Branch, main_hours: float) -> None:
-    visits = tallies.notes.visits[branch.kind]
+def note_segment(context: Context, branch: Branch, main_hours: float) -> None:
+    visits = context.log.visits[branch.kind]
     visits.segments += 1 / branch.inverse_weight
     visits.main_hours += main_hours
 
 
 @inner
-def note_step(tallies: Tallies, branch: Branch, source: int, lost: bool) -> None:
+def note_step(context: Context, branch: Branch, source: int, lost: bool) -> None:
     """Note the branch's step from a class to its present one. The culprit NONE indexes the last column."""
-    run, steps, weight = tallies.run, tallies.notes.steps, 1 / branch.inverse_weight
+    control, steps, weight = context.control, context.log.steps, 1 / branch.inverse_weight
     if branch.kind != NONE and branch.kind != source:
-        _note_arrival(tallies.notes.visits[branch.kind], run.family, weight)
+        _note_arrival(context.log.visits[branch.kind], control.family, weight)
     if source == NONE:
         return
-    stripes = tallies.losses[run.losses].stripes if lost else 0.0
-    run.lost += weight * lost
-    run.stake += weight * (stripes / run.most_stripes if run.most_stripes else lost)
-    exposure, target = tallies.notes.exposures[source, branch.culprit], LOSS_OUTCOME if lost else branch.kind
+    stripes = context.losses[control.losses].stripes if lost else 0.0
+    control.lost += weight * lost
+    control.stake += weight * (stripes / control.most_stripes if control.most_stripes else lost)
+    exposure, target = context.log.exposures[source, branch.culprit], LOSS_OUTCOME if lost else branch.kind
     place = exposure.last_step
     while place and steps[place].target != target:
         place = steps[place].earlier
-    if not place and run.steps + 1 < len(steps):
-        run.steps = place = run.steps + 1
+    if not place and control.steps + 1 < len(steps):
+        control.steps = place = control.steps + 1
         step = steps[place]
         step.source, step.threat, step.target, step.earlier = source, branch.culprit, target, exposure.last_step
         exposure.last_step = place
     steps[place].weight += weight
     steps[place].stripes += weight * stripes
-    run.is_cramped |= not place
+    control.is_cramped |= not place

@@ -1,16 +1,57 @@
-"""What the compiled sampler works with: its branches, and the tallies that they add to."""
+"""What the compiled sampler works with: the scouts' log, the branches, and the context of one call."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..rules.records import Floats, Records
+from ..rules.records import Floats, Records, zeros
 from ..rules.sample import Loss, Path
-from .classes import Lens
-from .importance import Importance
-from .notes import Notes
+from .classes import Importance, Lens
 
+LOSS_OUTCOME = -2  # any other outcome of a step is a class, or NONE for the mission's end
+
+_STEPS_FOR_A_CLASS = 48
 PLAIN, RARE, SCOUTING = range(3)
+
+
+class Visits:
+    """Of a class. All but the hours are weighted, so that they add up to what real missions would show."""
+
+    arrivals: float
+    family: int  # the latest to arrive: a branch off the main path, with all its descendants
+    family_arrivals: float
+    dominance: float  # the sum of the squared shares of the families in the arrivals
+    segments: float
+    main_hours: float
+
+
+class Exposure:
+    """Of a class to one threat, or to all other events."""
+
+    hazard: float
+    peak: float  # the most of it in one segment, not weighted
+    last_step: int  # the head of a linked list; 0 ends it
+
+
+class Step:
+    source: int
+    threat: int
+    target: int
+    weight: float
+    stripes: float  # lost, and weighted likewise
+    earlier: int
+
+
+class Log(NamedTuple):
+    """What scouts write down: how often real missions would be in each class, meet each threat, and take each step."""
+
+    visits: Records[Visits]
+    exposures: Records[Exposure]  # by class and threat, with a last column for all other events
+    steps: Records[Step]
+
+
+def blank_log(classes: int, threats: int) -> Log:
+    return Log(zeros(Visits, classes), zeros(Exposure, classes, threats + 1), zeros(Step, _STEPS_FOR_A_CLASS * classes))
 
 
 class Branch:
@@ -51,7 +92,9 @@ class Stack(NamedTuple):
     hazards: Floats  # of each threat in the branch's segment
 
 
-class Run:
+class Control:
+    """The settings of one call of `splitting.play`, and its counts so far."""
+
     mode: int
     horizon: float
     branch_from: float  # until then, paths are plain
@@ -67,7 +110,7 @@ class Run:
     known_stake: float  # from earlier scouts: the chance of a loss, or the mean share of those stripes that is lost
     stake: float  # the same from these scouts, summed over their paths
     lost: float  # the weight of their losses
-    steps: int  # in their notes
+    steps: int  # in their log
     is_cramped: bool  # they met a class or a step that they had no room for
     stops_if_cramped: bool
     family: int
@@ -80,12 +123,12 @@ class Stop:
     asked: bool  # set by another thread
 
 
-class Tallies(NamedTuple):
-    run: Run
+class Context(NamedTuple):
+    control: Control
     rng: np.random.Generator
     stop: Stop
     lens: Lens
     importance: Importance
-    notes: Notes
+    log: Log
     paths: Records[Path]
     losses: Records[Loss]

@@ -12,7 +12,9 @@ from .flows import Chain
 _TOLERATED = 0.5  # standard errors' worth of risk that may lie on steps that were hardly taken
 _TOO_HEAVY = 0.3  # standard errors by which one branch that takes a step may move the estimate
 _FAR_ABOVE = 5.0
+_NEGLIGIBLE = 1e-3
 _ORDINARY_RUN = (20_000, 0.025)  # its losses and its relative error
+_WELL_TAKEN = 20.0  # branches on a step, from which the run's own spread says more than one rough trial of a view
 _HEAVY_PART = 5.0  # the worth up to which a state may just be one in which a mission goes on as usual
 
 
@@ -31,7 +33,7 @@ class Audit:
     def of(cls, importance: Importance, chain: Chain, at_worst: float = 1.0) -> "Audit":
         """A threat that was never tried may bring a loss at once, whose value is `at_worst`."""
         inverse_weights = np.ones((chain.classes, chain.threats + 1))  # just after a step from a class by a threat
-        untried = chain.untried * at_worst
+        untried = chain.untried * at_worst * (chain.untried * at_worst > _NEGLIGIBLE * chain.loss_chance)
         known = len(importance.inverse_weight) - 1
         inverse_weights[:known, :-1] += importance.forcing[:-1]
         inverse_weights[:known] *= np.maximum(importance.inverse_weight[:-1, None], 1.0)
@@ -72,7 +74,8 @@ class Audit:
 
     def passes(self, paths: float, mean: float, relative_error: float) -> bool:
         """Whether a run is long enough to have taken the routes that the scouts found, and is not far below them."""
-        starved = max(audit._starved(paths, relative_error) for audit in (self, *self.finer))
+        in_parts = (audit._starved(paths, relative_error, _WELL_TAKEN) for audit in self.finer)
+        starved = max((self._starved(paths, relative_error), *in_parts))
         return bool(self.can_pass and starved <= _TOLERATED * relative_error and self.scouted_mean <= _FAR_ABOVE * mean)
 
     def shortfall(self, losses: float) -> float:
@@ -80,5 +83,6 @@ class Audit:
         total, relative_error = _ORDINARY_RUN
         return self._starved(total / losses, relative_error) / (_TOLERATED * relative_error)
 
-    def _starved(self, paths: float, relative_error: float) -> float:
-        return float(self.shares[self.worths > _TOO_HEAVY * relative_error * paths].sum())
+    def _starved(self, paths: float, relative_error: float, enough_branches: float = np.inf) -> float:
+        is_heavy = self.worths > _TOO_HEAVY * relative_error * paths
+        return float(self.shares[is_heavy & (self.shares * paths / enough_branches < self.worths)].sum())

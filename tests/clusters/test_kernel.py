@@ -155,5 +155,6 @@ def test_what_can_be_neither_listed_nor_counted_is_refused(keys, cause):
 
 
 def test_the_routes_name_what_was_lost():
-    routes = stripesim.run(case("rare-clusters/ceph-4-2-hosts"), precision=0.1, seed=1, workers=1).details.routes
-    assert next(iter(routes)).values == {"cause": "disks", "involves": ["disk", "host"]}
+    result = stripesim.run(case("rare-clusters/ceph-4-2-hosts"), precision=0.1, seed=1, workers=1)
+    routes = result.details.routes
+    assert result.as_note(next(iter(routes))).values == {"cause": "disks", "involves": ["disk", "host"]}

@@ -194,4 +194,6 @@ def test_an_ordinary_long_tail_of_lives_is_no_cause_for_doubt():
 def test_a_repair_with_no_mean_beside_disks_that_never_fail(mission):
     keys = {"mission": mission, "layout.code": "4+3", "disk.afr": 0, "start.failed": 1}
     keys |= {"shock": {"every": "1e6 h", "kill_probability": 0.1}, "rebuild.time": stats.halfcauchy(scale=5)}
-    assert 0 < run(keys, precision=0.3).loss_probability.estimate < 1e-4
+    risk = run(keys, precision=0.3, max_time=60).loss_probability
+    assert risk.converged
+    assert 0 < risk.estimate < 1e-4

@@ -204,8 +204,8 @@ def test_inputs_that_cannot_be_together_have_no_mean_but_keep_the_run():
 
 
 def test_loading_tries_few_values_if_there_are_many_parts(monkeypatch):
-    tried, make = [], loader._variant
-    monkeypatch.setattr(loader, "_variant", lambda keys, values: tried.append(values) or make(keys, values))
+    tried, make = [], loader._make_certain
+    monkeypatch.setattr(loader, "_make_certain", lambda keys, values: tried.append(values) or make(keys, values))
     parts = [{"name": f"p{number}"} for number in range(100)]
     stripesim.load(MIRROR | {"part": parts, "uncertain": {"disk.afr": [f"{afr}%" for afr in range(1, 201)]}})
     assert [values["disk.afr"] for values in tried] == ["1%", "200%", "2%", "3%"]

@@ -122,7 +122,7 @@ class ArraySimulator:
         timed = layout.width * rebuild.mean / scenario.errors.rebuild_read_every
         misread = min(layout.data * scenario.disk.units * scenario.per_unit_read + timed, 1.0)
         one_more = rival = chance_of_one_more(scenario, layout.data, horizon)
-        if not scenario.workload:  # whose requests would mend latent errors too
+        if not scenario.workload:  # whose requests would repair latent errors too
             scrubs = (scenario.scrub.interval, scenario.scrub.delay) if scenario.scrub else ()
             age = min([scenario.start.since_scrub + horizon / 2, *(law.mean / 2 for law in scrubs if law)])
             rival += min(layout.data * age / scenario.errors.latent_every, 1.0)

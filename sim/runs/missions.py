@@ -25,7 +25,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_EVENTS = 100_000_000
-_OF_OUTAGES = {"interruptions": 0, "outage_hours": 0.0, "shortage_hours": 0.0}  # columns that an array's table has too
+# Every table of missions has these, and in these places, which programs may rely on. Other tallies come after them.
+_COLUMNS = (
+    *("lost", "cause", "stripes_lost", "hours", "degraded_hours", "unavailable_hours", "failures", "replacements"),
+    *("waits", "interruptions", "outage_hours", "shortage_hours", "lone_failures"),
+)
 
 
 class Story(NamedTuple):
@@ -84,8 +88,8 @@ def play(
             cause = None if outcome.cause is None else CAUSES[outcome.cause]
             rows.append((cause is not None, cause, outcome.stripes, *outcome.tally))
     table = pd.DataFrame(rows, columns=["lost", "cause", "stripes_lost", *totals_of(path_of(scenario.kind))._fields])
-    table = table.assign(**{name: zero for name, zero in _OF_OUTAGES.items() if name not in table})
-    table.insert(12, "lone_failures", table.pop("lone_failures"))  # programs may read columns by their places
+    table = table.assign(**{name: 0.0 if name.endswith("_hours") else 0 for name in _COLUMNS if name not in table})
+    table = table[list(dict.fromkeys((*_COLUMNS, *table)))]
     table.attrs.update(seed=run.seed)
     return table
 

@@ -20,6 +20,7 @@ from .outlook import pool_outlook, rebuild_outlook, watches_rebuilds
 from .state import DISK_FAILS, DRAW_DEFERRED, JUDGE, REBUILDING, World, down_in, slots_of
 from .strata import open_code, slowness
 
+_MOST_RUNNING = 7  # controllers that are told apart: counting more multiplies the classes, and slows the pilot
 _STEPS_BETWEEN_LOOKS = 3
 _GRAIN = 0.6  # of an outlook, in e-foldings
 _ROUGH_GRAIN, _MOST_ROUGH_GRAINS = 2.5, 2
@@ -61,7 +62,7 @@ def features(world: World) -> Features:
         damage=group.damage,
         unusable=group.most_unusable,
         spares=0 if model.hot == ABSENT else int(spares > 0) if model.pool_steps else spares,
-        controllers=model.controllers - system.crashed,
+        controllers=min(model.controllers - system.crashed, _MOST_RUNNING),
         pending=8 * open_code(world) + 4 * system.dirty + undrawn,
         unstarted=2 * system.is_unstarted + (system.gathering > 0),
         frailty=(4 * (group.frailty // 2) + 2 * group.after_wait + group.since_start) * (group.down > 0),

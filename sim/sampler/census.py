@@ -42,7 +42,7 @@ def refined(scouting: Scouting, found: Findings) -> tuple[Findings, list[Trial]]
         views = found.importance.views
         others = (view for view in (*scouting.sampler.model.views, LAST_STRIKE) if not views >> view & 1)
         trials = [_try(scouting, found, view) for view in others]
-        audits = {trial.view: trial.audit(found.importance, scouting.for_size) for trial in trials}
+        audits = {trial.view: trial.audit(found.importance, scouting.insisted_for_size) for trial in trials}
         losses = found.losses * _wariness(found)
         shortfall, view = max(((audit.shortfall(losses), view) for view, audit in audits.items()), default=(0, 0))
         if shortfall <= 1 or views.bit_count() == _MOST_ADOPTED:

@@ -23,6 +23,7 @@ QUOTAS = (12.0, 300.0)  # of visits to a class and trials of a threat, in the fi
 TRIALS = (5_000, 300_000)  # in a round, of all threats in all classes
 
 _MOST_ROUNDS = 5
+_AMPLE_ROUNDS = 4  # of the largest size
 _DOUBT = 0.1
 _FOR_SIZE = 0.25  # the share of the work that follows the lost stripes, and not the losses
 
@@ -64,6 +65,7 @@ class Scouting:
     most_stripes: float  # that one loss can take, or 0 if its size is of no interest
     rng: np.random.Generator
     stop: StopFlag
+    events: int = 0  # so far
 
     @property
     def most_trials(self) -> float:
@@ -72,6 +74,11 @@ class Scouting:
     @property
     def for_size(self) -> float:
         return _FOR_SIZE if self.most_stripes else 0.0
+
+    @property
+    def insisted_for_size(self) -> float:
+        """Once scouting has cost much, more is worth doing for the chance of a loss alone."""
+        return self.for_size if self.events < _AMPLE_ROUNDS * self.most_trials else 0.0
 
     def findings(self, views: int) -> Findings | None:
         """Rounds, each from a blank log, until one finds the importance function of the earlier ones sound.
@@ -109,7 +116,7 @@ class Scouting:
         scouts = Scouts(quota, stake, self.most_stripes, on_trial)
         played = self.sampler.play(paths, self.rng, self.stop, importance, scouts, budget)
         control, classes = played.control, columns(played.classes).copy()
-        begun = min(control.paths + 1, paths)
+        begun, self.events = min(control.paths + 1, paths), self.events + control.events
         flows = Flows.noted(played.log, len(classes), control.steps, begun, quota)
         flows.main_hours[:] *= self.sampler.usual_states  # without them, only the first class is left to the main path
         importance = importance.with_classes(classes, len(classes))
@@ -124,7 +131,7 @@ class Scouting:
 
     def _would_pass(self, earlier: Findings, last: Chain) -> bool:
         """Whether an ordinary run under the earlier importance function would take the routes of the last round."""
-        return Audit.of(earlier.importance, last.by_size(self.for_size)).shortfall(earlier.losses) <= 1
+        return Audit.of(earlier.importance, last.by_size(self.insisted_for_size)).shortfall(earlier.losses) <= 1
 
 
 def learn(chain: Chain, earlier: Importance, branch_work: float, most_losses: float) -> Importance:

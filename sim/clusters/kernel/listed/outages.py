@@ -22,6 +22,7 @@ from .placement import positions_in
 from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, Watch, disk_of
 
 _MOST_IN_SEGMENT = 4.0  # inspections, on average
+_AFTER_LOSS = 0.25  # the chance of one that asks whether the loss began an interruption
 _ALL = -1  # positions
 
 
@@ -57,10 +58,10 @@ def inspect(world: Listed, hours: float) -> None:
         if chance > 0:
             _note_blockage(world, chance * hours / expected)
         left -= rng.standard_exponential()
-    if system.lost_at == system.now:
+    if system.lost_at == system.now and rng.random() < _AFTER_LOSS:
         chance = _draw_blockage(world, system.now)
         if chance > 0 and not _blocked_before_loss(world):
-            system.found.interruptions += chance
+            system.found.interruptions += chance / _AFTER_LOSS
 
 
 @inner

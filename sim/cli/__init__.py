@@ -1,5 +1,6 @@
 """The `stripesim` command: a thin function for each subcommand, which imports what it needs only as it runs."""
 
+import gc
 import sys
 import traceback
 from collections.abc import Sequence
@@ -10,6 +11,8 @@ BAD_INPUT, TOO_CLOSE, INTERNAL_ERROR, INTERRUPTED = 2, 3, 70, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and give its exit status."""
+    threshold = gc.get_threshold()
+    gc.set_threshold(threshold[0] and 100_000)  # imports make many objects and no garbage, which Python keeps seeking
     try:
         from .app import execute  # only here, where a Ctrl-C during the imports is caught
 
@@ -23,6 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         traceback.print_exc()
         print("Error: this is a fault in stripesim, not in the input. Please report it.", file=sys.stderr)
         return INTERNAL_ERROR
+    finally:
+        gc.set_threshold(*threshold)
 
 
 def _is_ctrl_c(error: BaseException | None) -> bool:

@@ -64,7 +64,7 @@ def inlined(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """Compile a function that Python calls too, and keep the machine code on disk."""
     folder = _cache_folder(Path(inspect.getfile(function)))
-    with _cached_in(folder or ""):
+    with _configured("CACHE_DIR", folder or ""):
         dispatcher = numba.njit(cache=folder is not None, **_ENTRY)(function)
     load_cache_lightly(dispatcher)
     return cast(Function, dispatcher)
@@ -76,7 +76,8 @@ def undispatched(function: Function) -> Function:
 
     def call(*arguments: Any) -> Any:
         if not machine_code:
-            with run_clock.get(Clock()).stopped(), _compiling, _rarely_collected():
+            # Vectorising gains nothing on branchy loops, and lengthens the compiling.
+            with run_clock.get(Clock()).stopped(), _compiling, _configured("LOOP_VECTORIZE", 0), _rarely_collected():
                 machine_code.append(cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
         return machine_code[0](*arguments)
 
@@ -84,13 +85,14 @@ def undispatched(function: Function) -> Function:
 
 
 @contextmanager
-def _cached_in(folder: str) -> Iterator[None]:
-    """Change numba's setting for our own code only."""
-    users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+def _configured(setting: str, value: object) -> Iterator[None]:
+    """Change one of numba's settings for our own code only."""
+    users_own = getattr(numba.config, setting)
+    setattr(numba.config, setting, value)
     try:
         yield
     finally:
-        numba.config.CACHE_DIR = users_own
+        setattr(numba.config, setting, users_own)
 
 
 @contextmanager

@@ -111,6 +111,10 @@ def test_an_inner_function_has_no_machine_code_of_its_own(compiled_scale):
     assert library._finalized and not library._compiled and compiled_scale.library._compiled
 
 
+def test_the_wrapper_for_python_is_not_optimised(compiled_scale):
+    assert "optnone" in compiled_scale.library.get_llvm_str()
+
+
 def test_the_needless_passes_are_left_out(compiled_scale):
     def passes(result):
         return {name.partition("_")[2] for name in result.metadata["pipeline_times"]["nopython"]}

@@ -1,7 +1,8 @@
 """All that we use of numba's private API. pyproject.toml bounds numba from above for the sake of this file.
 
 Each trick has a test in tests/test_kernels.py. Without the two libraries the array's kernel would take three times as
-long to compile, and a tenth longer each with the needless passes or without the remembered signatures.
+long to compile. It would take a tenth longer each with the needless passes, without the remembered signatures, or with
+its wrapper optimised and its loops vectorised.
 """
 
 from collections.abc import Callable
@@ -33,6 +34,14 @@ class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         for each in (library, *(library._linking_libraries if isinstance(library, _InnerLibrary) else ())):
             if each not in self._linking_libraries:
                 super().add_linking_library(each)
+
+    def add_ir_module(self, module: Any) -> None:
+        # Once the module is parsed it is too late: older llvmlites would put the attributes on the return value.
+        for function in module.functions:
+            if function.name.startswith("_ZN7cpython"):  # it unpacks the arguments: a long job, done once in a call
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
 
 
 class _InnerLibrary(_EntryLibrary):

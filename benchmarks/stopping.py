@@ -16,6 +16,7 @@ PART = {"layout.code": "8+2", "disk": {"capacity": "16 TB", "afr": "2%"}, "rebui
 KINDS = {
     "an array": ([stripesim.load("zfs-pool")], {}),
     "a cluster": ([stripesim.load("ceph-4-2")], {}),
+    "shards that are too many to list": ([stripesim.load("hdfs")], {}),
     "a million groups": ([stripesim.load("ceph-3x", {"placement.groups": 10**6})], {}),
     "the SimPy engine": ([stripesim.load("ceph-3x")], {"engine": "simpy"}),
     "uncertain inputs": ([stripesim.load("home-nas", {"uncertain.disk.afr": "1%..5%"})], {"max_time": 3}),
@@ -40,12 +41,12 @@ def measure(scenarios, keywords, moment):
 
 
 def main():
-    print(f"{'':20}{'snapshot, s':>12}{'cancel, s':>12}{'of the promise':>16}")
+    print(f"{'':34}{'snapshot, s':>12}{'cancel, s':>12}{'of the promise':>16}")
     slowest = 0.0
     for name, (scenarios, keywords) in KINDS.items():
         stripesim.run(scenarios[0], **keywords | {"max_time": 0.01})  # compiles, if need be
         snapshot, cancel = map(max, zip(*(measure(scenarios, keywords, moment) for moment in MOMENTS), strict=True))
-        print(f"{name:20}{snapshot:12.3f}{cancel:12.3f}{cancel / PROMISED:16.2f}")
+        print(f"{name:34}{snapshot:12.3f}{cancel:12.3f}{cancel / PROMISED:16.2f}")
         slowest = max(slowest, cancel)
     if slowest > PROMISED:
         raise SystemExit("A run took too long to stop.")

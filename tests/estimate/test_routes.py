@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from estimate.partway import answer_after, kinds
 from scipy import stats
 
 import stripesim
@@ -75,7 +76,7 @@ def test_a_slow_rebuild_is_forced_where_later_failures_must_wait_for_spares():
     assert any("slow rebuild and while the spare pool was empty" in route for route in routes)
 
 
-def test_a_pilot_that_is_blind_to_read_errors_gives_an_untrusted_result(monkeypatch):
+def test_a_pilot_that_is_blind_to_read_errors_is_not_trusted_until_chance_has_met_them(monkeypatch):
     keys = {"layout.code": "8+2", "disk.afr": "1%", "disk.capacity": "1 TB", "rebuild.time": "10 h", "mission": "5 y"}
     scenario = stripesim.load({}, keys | {"errors.per_bit_read": 1e-18})
     sighted = probability(scenario, 0.05)
@@ -87,10 +88,10 @@ def test_a_pilot_that_is_blind_to_read_errors_gives_an_untrusted_result(monkeypa
         return importance
 
     monkeypatch.setattr(pilot, "learn", learn)
-    blinded = probability(scenario, 0.05, max_time=1)
-    assert sighted.causes["read_error"] > 0.3
-    assert not blinded.loss_probability.trusted
-    assert any("cannot be trusted" in note for note in blinded.notes)
+    early, late = (answer_after(chunks, scenario, "probability") for chunks in (4, 40))
+    assert early.metric.high < 0.7 * sighted.loss_probability.estimate
+    assert (early.metric.trusted, kinds(early)) == (False, ["starved route"])
+    assert late.metric.trusted and sighted.loss_probability.estimate in late.metric
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,8 @@ def test_a_degraded_start_that_seldom_shares_one_of_few_stripes_is_not_trusted()
     scenario = stripesim.load({}, keys | {"disk": {"afr": "1%", "capacity": "4 KiB"}, "rebuild.time": "10 h"})
     (share, chance, _), *_ = simulator_of(scenario).unforced_routes(scenario.horizon)
     assert (share, chance) == (1, pytest.approx(12 * 70 / math.comb(100, 4)))
-    assert not stripesim.run(scenario, seed=1, precision=0.3, max_time=2).loss_probability.trusted
+    found = answer_after(4, scenario, "probability").metric
+    assert found.losses and not found.trusted
 
 
 def test_a_fleet_with_many_classes_is_right_or_with_too_little_room_for_them_untrusted(monkeypatch):
@@ -136,7 +138,8 @@ def test_a_fleet_with_many_classes_is_right_or_with_too_little_room_for_them_unt
 
     monkeypatch.setattr(engine, "FIRST_CLASSES", 1024)
     monkeypatch.setattr(engine, "MOST_CLASSES", 1024)
-    assert not probability(fleet, max_time=3).loss_probability.trusted
+    cramped = answer_after(4, fleet, "probability")
+    assert (cramped.metric.trusted, kinds(cramped)) == (False, ["unsurveyed"])
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -25,7 +25,7 @@ from .metrics import Metrics
 from .record import Answer, Goal, Record
 from .run import Run
 from .trials import Trial, Trials
-from .workers import StoppedError, in_background, start, wait_for
+from .workers import GRACE, StoppedError, in_background, start, wait_for
 
 _OWN_SHARE = 1 / 3  # of the time, for the run at the keys' own values if some are uncertain
 _AVERAGED = {"loss_probability": "probability", "unavailability": "availability"}  # a result's fields, and the metrics
@@ -231,7 +231,8 @@ class Means(_WithTrials):
             yield self._with_percentiles(average, mean)
 
     def _with_percentiles(self, average: _Average, mean: Mean) -> _Average:
-        percentiles = self.run.unless_cancelled(lambda: Guide.of(mean.space, mean.probes).percentiles()) or {}
+        """They mostly take milliseconds, so even a run that was cancelled waits a little for them."""
+        percentiles = self.run.unless_cancelled(lambda: Guide.of(mean.space, mean.probes).percentiles(), GRACE) or {}
         risks = {level: each.risk for level, each in percentiles.items()}
         trusted = {level: each.trusted and average.metric.trusted for level, each in percentiles.items()}
         return average._replace(spread=replace(average.spread, percentiles=risks, percentiles_trusted=trusted))

@@ -86,9 +86,13 @@ class Run:
             self.cancel()
         return self.now() < deadline and not self.is_cancelled
 
-    def unless_cancelled(self, task: Callable[[], Outcome]) -> Outcome | None:
-        """For slow work that has no deadline, and cannot be told to stop. A cancel leaves it behind."""
-        return None if self.is_cancelled else wait_for(start(task), lambda: not self.is_cancelled)
+    def unless_cancelled(self, task: Callable[[], Outcome], grace: float = 0.0) -> Outcome | None:
+        """For work that has no deadline, and cannot be told to stop. It is left behind so long after a cancel."""
+
+        def is_wanted() -> bool:
+            return self._cancelled_at is None or time.monotonic() < self._cancelled_at + grace
+
+        return wait_for(start(task), is_wanted) if is_wanted() else None
 
     def carry_out(
         self, scenarios: Sequence[Scenario], programs: Callable[[], list[str]], task_of: Callable[[int, Scenario], Task]

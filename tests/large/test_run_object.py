@@ -10,6 +10,7 @@ from large.support import ARRAY, ENDLESS, PATIENCE, array, at_call, wait_until
 
 import stripesim
 from stripesim.notes import unwarned
+from stripesim.runs import other_inputs
 from stripesim.runs.api import simulate
 from stripesim.runs.run import Run
 
@@ -68,6 +69,19 @@ def test_a_snapshot_never_shows_the_risk_at_the_own_values_as_the_mean():
     early = [snapshot for stage, [snapshot] in seen if stage != "inputs"]
     assert any(snapshot.at_own_values.loss_probability.estimate for snapshot in early)
     assert {snapshot.loss_probability.estimate for snapshot in early} == {None}
+
+
+def test_a_mean_that_is_cancelled_still_has_its_percentiles(monkeypatch):
+    def cancel_once_there_is_a_mean(stage, fraction):
+        if run.snapshot()[0].loss_probability.estimate:
+            run.cancel()
+
+    monkeypatch.setattr(other_inputs, "GRACE", PATIENCE)
+    run = Run(**FOR_A_DAY | {"precision": 0.02, "progress": cancel_once_there_is_a_mean})
+    [result] = simulate(run, [UNCERTAIN])
+    low, middle, high = result.uncertain["loss_probability"].percentiles.values()
+    assert (result.stopped, result.converged) == ("interrupted", False)
+    assert low < middle < high and low < result.loss_probability.estimate < high
 
 
 def test_a_snapshot_of_a_series_has_the_finished_results_first():

@@ -7,6 +7,8 @@ loss adds nothing to an estimate, but its bound still widens the interval.
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 
@@ -69,8 +71,8 @@ def first_loss(curves: Sequence[SurvivalCurve], sums: Sequence[Sums], precision:
 
     def area(totals: Floats) -> Floats:
         parts = zip(curves, np.split(totals, cuts, axis=1), strict=True)
-        rates = [curve.rates(own)[:, curve.span_of(edges[1:])] for curve, own in parts]
-        return areas(np.sum(rates, axis=0), np.diff(edges))
+        rates = reduce(iadd, (curve.rates(own)[:, curve.span_of(edges[1:])] for curve, own in parts))
+        return areas(rates, np.diff(edges))
 
     lanes = [curve.by_span(sums) for curve, sums in zip(curves, sums, strict=True)]
     (value, _), (error, _), freedom = jackknife(area, np.hstack(lanes))

@@ -14,8 +14,8 @@ from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Distribution, Exponential, Fixed, Floats, Mixture
 from ..scenario.model import Scenario
 
-_REPAIRS = np.array([[1.0], [2.0], [4.0], [8.0], [16.0]])  # in mean ones
-_SLOW = np.array([0.0, 1.0, 0.1, 0.01, 0.001])  # how much each counts in a repair with a long tail
+_REPAIRS = np.array([[1.0], [1.002], [2.0], [4.0], [8.0], [16.0]])  # in mean ones; the second gives a slope
+_SLOW = np.array([0.0, 0.0, 1.0, 0.1, 0.01, 0.001])  # how much each counts in a repair with a long tail
 _MOST_DOWN = 8  # more disks down at once peak in the same places
 _MOST_PEAKS = 240  # of a part
 _GENERATIONS = 4  # of replacements
@@ -95,8 +95,12 @@ class Outlook(NamedTuple):
             down, others = batch.failing(starts, ends), sets.copy()
             for count in range(1, min(self.fatal, batch.disks) + 1):
                 sets[count:] += math.comb(batch.disks, count) * down**count * others[:-count]
-        meetings = np.minimum(sets[-1], 1.0) @ np.diff(edges) / repairs[:, 0]
-        return np.array([self.copies * failures, *-np.expm1(-self.copies * np.array([meetings[0], meetings @ _SLOW]))])
+        overlaps = np.minimum(sets[-1], 1.0) @ np.diff(edges)  # hours with a fatal number down
+        meetings = overlaps / repairs[:, 0]
+        # However briefly failures meet, data is lost. A longer repair lengthens each meeting alike, which counts them.
+        counted = (overlaps[1] - overlaps[0]) / (repairs[1, 0] - repairs[0, 0]) / self.fatal
+        chances = -np.expm1(-self.copies * np.array([max(meetings[0], counted), meetings @ _SLOW]))
+        return np.array([self.copies * failures, *chances])
 
 
 def _replacements(batches: list[Batch], law: Distribution, repair: float, mission: float) -> list[Batch]:

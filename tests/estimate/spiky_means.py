@@ -64,6 +64,7 @@ FAULT = "40000 h"
 HUMP = {"dist": "lognormal", "median": "40000 h", "sigma": 0.002}
 ANY_AGE = {"disk.age": "0 h..8 y"}
 STAGGERED = {"disk.lifetime": mixed(0.02, FAULT), "disk.age": "34980 h", "disk.unlike": [{"age": "34880 h"}]}
+STEP = "a step at the end of a range"
 
 # The keys, and a function that gives the mean.
 SPIKY = {
@@ -87,7 +88,7 @@ SPIKY = {
             YEAR, (atom(0.02, 40_000), np.array([34_980.0])), (atom(0.02, 40_000), even(0, 8 * YEAR, 14_600))
         ).mean(),
     ),
-    "a step at the end of a range": (
+    STEP: (
         MIRROR | STAGGERED | {"mission": "1 y", "uncertain": {"rebuild.time": "10 h..102 h"}},
         lambda: mirror_risk(
             YEAR,

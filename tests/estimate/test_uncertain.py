@@ -7,7 +7,7 @@ import pytest
 from estimate.exact_means import exact_mean, exact_risk
 from estimate.made_up_means import SHAPES, UNIT, mean_of
 from estimate.partway import kinds
-from estimate.spiky_means import ANY_AGE, FAULT, SPIKY, STAGGERED, mixed
+from estimate.spiky_means import ANY_AGE, FAULT, SPIKY, STAGGERED, STEP, mixed
 
 import stripesim
 from stripesim.estimate.averaging import Guide
@@ -139,7 +139,9 @@ def test_a_burst_of_failures_at_one_age():
 
 
 @ATOMS
-@pytest.mark.parametrize("name", ["an atom meets a day's mission", "two ages resonate", "a rare law with an atom"])
+@pytest.mark.parametrize(
+    "name", ["an atom meets a day's mission", "two ages resonate", "a rare law with an atom", STEP]
+)
 def test_the_charts_find_a_spike_without_a_run(name):
     """For a mirror, the chance that two failures meet is the risk, but for a factor of at most 2 or so."""
     keys, exact = SPIKY[name]
@@ -153,6 +155,21 @@ def test_the_charts_find_a_spike_without_a_run(name):
     candidates = space.candidates(cell, lattice)
     chances = space.places(cell, candidates).chances / space.chances[cell]
     assert [chances.sum(), chances @ candidates[:, 0]] == pytest.approx([1, 0.5], rel=0.02)
+
+
+@ATOMS
+def test_the_edge_of_a_step_gets_its_share_of_the_draws():
+    """Failures that barely overlap count in full. If the intervals hold, 4 of 12 miss in 1 set of seeds of 400."""
+
+    def risk(**values):
+        hours = float(values["rebuild.time"].removesuffix(" h"))
+        return 4.6e-9 * hours + 4e-4 * (hours > 100)
+
+    space = Space.charted(stripesim.load(SPIKY[STEP][0]), lambda: None)
+    exact = (4.6e-9 * 92 + 4e-4 * math.log(1.02)) / math.log(10.2)
+    means = [mean_of(space, risk, seed, precision=0.1)[0] for seed in range(12)]
+    assert sum(exact not in mean for mean in means) < 4
+    assert np.mean([mean.estimate for mean in means]) == pytest.approx(exact, rel=0.05)
 
 
 @ATOMS

@@ -71,12 +71,20 @@ def text_in(name: str, data: bytes | None = None) -> str:
 
 def import_texts(texts: Mapping[str, str], pool: str | None = None) -> Draft:
     """`texts` has each input under the name of its file."""
+    return draft_of(pools_in(texts), pool)
+
+
+def pools_in(texts: Mapping[str, str]) -> Drafts:
     pastes = [lines_of(text, name if len(texts) > 1 else "") for name, text in texts.items()]
     found: Drafts = {}
     for tool, find in _TOOLS.items():
         found |= {f"{tool}:{name}" if name in found else name: draft for name, draft in find(pastes).items()}
     if not found:
         raise _not_recognised([line for paste in pastes for line in paste])
+    return found
+
+
+def draft_of(found: Drafts, pool: str | None) -> Draft:
     draft = found[_chosen(list(found), pool)]()
     try:
         with unwarned():  # they will come when it is run

@@ -24,10 +24,17 @@ def describe(scenario: Scenario) -> str:
 
 def to_toml(scenario: Scenario) -> str:
     """The text of a file that loads as an equal scenario, and needs no other file."""
-    tables = {key: value for key, value in scenario.document.items() if isinstance(value, Mapping)}
-    top = {key: value for key, value in scenario.document.items() if key not in (*tables, "part")}
-    sections = [*tables.items(), *(("[part]", table) for table in scenario.document.get("part", ()))]
-    return "\n".join([_lines(top), *(f"[{name}]\n{_lines(table)}" for name, table in sections)])
+    return toml_text(scenario.document)
+
+
+def toml_text(document: Mapping[str, Any]) -> str:
+    top, sections = dict(document), []
+    for key, value in sorted(document.items(), key=lambda pair: isinstance(pair[1], list)):
+        if isinstance(value, Mapping):
+            sections.append(f"[{_key(key)}]\n{_lines(top.pop(key))}")
+        elif value and isinstance(value, list) and all(isinstance(entry, Mapping) for entry in value):
+            sections += [f"[[{_key(key)}]]\n{_lines(entry)}" for entry in top.pop(key)]
+    return "\n".join([_lines(top), *sections])
 
 
 def _lines(table: Mapping[str, Any]) -> str:
@@ -35,7 +42,11 @@ def _lines(table: Mapping[str, Any]) -> str:
 
 
 def _pair(key: str, value: Any) -> str:
-    return f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else toml_value(key)} = {toml_value(value)}"
+    return f"{_key(key)} = {toml_value(value)}"
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch("[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
 def toml_value(value: Any) -> str:
@@ -44,6 +55,8 @@ def toml_value(value: Any) -> str:
         return "{ " + ", ".join(_pair(key, entry) for key, entry in value.items()) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
     text = json.dumps(value, ensure_ascii=False)
     return "".join(char if char.isprintable() else f"\\U{ord(char):08X}" for char in text)
 

@@ -1,7 +1,7 @@
 """Faults that know their key, and the words that their messages share."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import TypeVar
@@ -14,6 +14,8 @@ Value = TypeVar("Value")
 
 class Fault(ScenarioError):
     """What is wrong at a key, and the remedy. The loader adds the file."""
+
+    others: "Sequence[Fault]" = ()  # that were found with it, which a form shows at their own keys
 
     def __init__(self, place: Place | str, problem: str) -> None:
         super().__init__(place, problem)

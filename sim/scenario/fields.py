@@ -7,6 +7,7 @@ from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 from pydantic_core import core_schema
 
 from ..errors import ScenarioError
@@ -45,7 +46,11 @@ class Key:
 
     default: object  # as a file would have it; None if there is none, and ... if the key is required
     help: str
-    unit: str = ""  # that of its kind
+    label: str = ""  # its name in a form, under its table's title; by default its own name
+    is_basic: bool = False  # whether a short form asks for it
+    kind: Kind | None = None  # of its value, or of each entry if it `is_list`
+    table: "type[Table] | None" = None  # in place of a kind, if those are tables
+    is_list: bool = False
     role: Role | None = None  # by default that of its table
     otherwise: str = ""  # what holds without the key, where no value can say it
     scaled: bool = True  # whether a sensitivity analysis scales it, if its unit can be scaled
@@ -53,6 +58,11 @@ class Key:
     uses_capacity: bool = False
     other_words: tuple[str, ...] = ()  # other tools' and authors' names, which no likeness of spelling would lead to
     nearest: str = ""  # what to write in the other kind of system, if that lacks the key
+
+    @property
+    def unit(self) -> str:
+        unit = self.kind.unit if self.kind else "table" * bool(self.table)
+        return f"list of {unit}s" if self.is_list else unit
 
     def __call__(self, json_schema: dict[str, Any]) -> None:
         """Pydantic lets it add to its own JSON Schema."""
@@ -84,6 +94,7 @@ class Table(BaseModel):
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     # Without one of these keys the rest do nothing.
     switches: ClassVar[tuple[str, ...]] = ()
+    title: ClassVar[str] = ""  # in a form; by default the table's own name
     # For the keys that state none of their own.
     role: ClassVar[Role] = "choice"
     nearest: ClassVar[str] = ""
@@ -94,13 +105,20 @@ class Table(BaseModel):
         return {
             name: replace(
                 about,
-                unit=_unit([*field.metadata, field.annotation]),
+                **_held([*field.metadata, field.annotation]),
+                label=about.label or in_words(name),
                 role=about.role or cls.role,
                 nearest=about.nearest or cls.nearest,
             )
             for name, field in cls.model_fields.items()
-            if isinstance(about := field.json_schema_extra, Key)
+            if (about := _about(field))
         }
+
+    @classmethod
+    def rivals_of(cls, key: str) -> list[str]:
+        """The keys that it excludes."""
+        is_one_way = any(key in way for way in cls.alternatives)
+        return [other for way in cls.alternatives if is_one_way and key not in way for other in way]
 
     def into(self, part: type[Part], **derived: object) -> Part:
         """A dataclass of the model. Each field that is not `derived` takes the key of its name, if there is one."""
@@ -123,15 +141,27 @@ class Table(BaseModel):
         return given
 
 
-def _unit(annotations: Iterable[object]) -> str:
+def _about(field: FieldInfo) -> Key | None:
+    """The parameter of a distribution has only a description."""
+    if isinstance(field.json_schema_extra, Key):
+        return field.json_schema_extra
+    return Key(... if field.is_required() else None, field.description) if field.description else None
+
+
+def _held(annotations: Iterable[object]) -> dict[str, Any]:
+    """What the type of a key says of its value, as fields of `Key`."""
     for each in annotations:
         if isinstance(each, Kind):
-            return each.unit
-        if inner := _unit(get_args(each)):
-            return f"list of {inner}s" if get_origin(each) is list else inner
+            return {"kind": each}
+        if inner := _held(get_args(each)):
+            return inner | {"is_list": True} if get_origin(each) is list else inner
         if isinstance(each, type) and issubclass(each, Table):
-            return "table"
-    return ""
+            return {"table": each}
+    return {}
+
+
+def in_words(name: str) -> str:
+    return name.replace("_", " ").capitalize()
 
 
 def positive(read: Reader, remedy: str = "Give a value above zero.") -> Reader:

@@ -19,6 +19,7 @@ from .schema import FORMAT, ScenarioKeys
 TABLES = ClusterKeys.tables() | ArrayKeys.tables()
 EVERY_KEY = ClusterKeys.dotted_keys() | ArrayKeys.dotted_keys()
 OF_THE_WHOLE = (*(key for key in ScenarioKeys.own_keys() if key != "name"), "part")  # which no part may have
+_MOST_FAULTS = 20
 
 
 def keys_of(kind: str) -> dict[str, Key]:
@@ -57,6 +58,7 @@ def schema_of(document: Document) -> type[ArrayKeys | ClusterKeys]:
 
 
 def check_keys(document: Document) -> ArrayKeys | ClusterKeys:
+    """Raises the first fault, which knows the `others`."""
     version = document.get("format")
     if isinstance(version, int) and version > FORMAT:  # before all else, since its keys may be unknown here
         raise Fault("format", f"this is format {shown(version)}, and only {FORMAT} can be read. Upgrade stripesim.")
@@ -68,8 +70,10 @@ def check_keys(document: Document) -> ArrayKeys | ClusterKeys:
     except ValidationError as invalid:
         errors = invalid.errors(include_url=False)
         # A misspelt key also leaves one missing, and is the cause.
-        first = min(errors, key=lambda error: not isinstance(error.get("ctx", {}).get("error"), UnknownKey))
-        raise _explain(first, schema) from None
+        errors.sort(key=lambda error: not isinstance(error.get("ctx", {}).get("error"), UnknownKey))
+        first, *others = (_explain(error, schema) for error in errors[:_MOST_FAULTS])
+        first.others = others
+        raise first from None
 
 
 def _without_removed(document: Document, schema: type[ScenarioKeys]) -> Document:

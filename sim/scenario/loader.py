@@ -47,7 +47,7 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario
         return override(source, overrides) if overrides else source
     file = printable(str(source), 300) if isinstance(source, str | os.PathLike) else None
     try:
-        scenario = _make(_read(source), overrides)
+        scenario = make(_read(source), overrides)
     except ScenarioError as error:
         # Sweeps look at the cause, to tell a combination that cannot exist from a mistake.
         cause = error if isinstance(error, Impossible) else None
@@ -60,13 +60,13 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario
 def override(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
     """The scenario with some keys changed. It warns only of what the change brings."""
     try:
-        unchanged = _make(plain(scenario.document), None) if scenario.document else None
+        unchanged = make(plain(scenario.document)) if scenario.document else None
         if unchanged is None or unchanged.renamed(scenario.name) != scenario:
             raise ScenarioError(
                 "this scenario was built or altered directly, so its keys are not known. "
                 "Make every change through the overrides of stripesim.load."
             )
-        changed = _make(plain(scenario.document), overrides)
+        changed = make(plain(scenario.document), overrides)
     except Fault as fault:
         raise ScenarioError(str(fault)) from (fault if isinstance(fault, Impossible) else None)
     for doubt in changed.warnings:
@@ -115,36 +115,45 @@ def may_be_unavailable(scenario: Scenario) -> bool:
 
 def _read(source: object) -> Document:
     if isinstance(source, Mapping):
-        return _as_document(source)
+        return as_document(source)
     if not isinstance(source, str | os.PathLike):
         raise ScenarioError(f"{shown(source)} is not a scenario. Give a path, a shipped name or a mapping of keys.")
     path = Path(os.path.expanduser(source))
     # A folder that happens to share a shipped scenario's name does not hide it.
     if (not os.path.exists(path) or os.path.isdir(path)) and str(source) in shipped_names():
-        return _as_document(parse(shipped_text(str(source)), as_json=False))
+        return as_document(parse(shipped_text(str(source)), as_json=False))
     if not os.path.lexists(path):
         raise ScenarioError(f"there is no such file or shipped scenario. {_suggest_source(path)}")
     text = read_text(path)
     try:
-        document = _as_document(parse(text, as_json=path.suffix.lower() == ".json" or text.lstrip().startswith("{")))
+        document = as_document(parse(text, as_json=path.suffix.lower() == ".json" or text.lstrip().startswith("{")))
     except ScenarioError:
         _refuse_output(text, path)
         raise
-    if document.keys().isdisjoint({*EVERY_KEY, *TABLES}):  # Ceph can print JSON
+    if not has_known_keys(document):  # Ceph can print JSON
         _refuse_output(text, path)
     anchor_files(document, path.parent)
     return document
 
 
-def _as_document(data: object) -> Document:
+def as_document(data: object) -> Document:
     document = plain(data)
     if not isinstance(document, dict):
         raise ScenarioError(f"it holds {shown(document)}, not a table of keys. `stripesim examples` has models.")
     return document
 
 
+def has_known_keys(document: Document) -> bool:
+    return not document.keys().isdisjoint({*EVERY_KEY, *TABLES})
+
+
+def states_a_mission(text: str) -> bool:
+    """What a scenario is known by, even if it cannot be parsed."""
+    return re.search(r"(?im)^[ \t{]*+\"?mission\b", text) is not None
+
+
 def _refuse_output(text: str, path: Path) -> None:
-    if re.search(r"(?im)^[ \t{]*+\"?mission\b", text):  # a scenario with a slip, whose comments may quote an output
+    if states_a_mission(text):  # a scenario with a slip, whose comments may quote an output
         return
     for tool, pattern in _OUTPUTS.items():
         if re.search(pattern, text, re.MULTILINE):
@@ -161,7 +170,8 @@ def _suggest_source(path: Path) -> str:
     return f"Did you mean the shipped {guess}?" if guess else "Check the path, or list them with `stripesim examples`."
 
 
-def _make(document: Document, overrides: Mapping[str, Any] | None) -> Scenario:
+def make(document: Document, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Unlike `load`, it changes the document, gives no warning, and raises a `Fault` that knows its key."""
     if not isinstance(overrides, Mapping | None):
         raise ScenarioError('the overrides are not a mapping. Write them like {"disk.afr": "2%"}.')
     overridden = apply_overrides(document, overrides or {})
@@ -181,14 +191,14 @@ def _make(document: Document, overrides: Mapping[str, Any] | None) -> Scenario:
         uncertain=inputs,
         warnings=tuple(dict.fromkeys(doubts)),
         notes=tuple(printable(note, limits.TEXT_LENGTH) for note in document.get("notes") or ()),
-        guesses=tuple(_standing_guesses(document)),
+        guesses=tuple(standing_guesses(document)),
     )
 
 
 def _make_certain(document: Mapping[str, Any], values: Mapping[str, Any]) -> Scenario:
     """The scenario at some values of its uncertain inputs."""
     try:
-        return _make(plain({key: value for key, value in document.items() if key != "uncertain"}), values)
+        return make(plain({key: value for key, value in document.items() if key != "uncertain"}), values)
     except Fault as fault:
         setting = ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
         kind = Impossible if isinstance(fault, Impossible) else Fault
@@ -244,7 +254,7 @@ def _part_tables(tables: object) -> Iterator[tuple[str, Document]]:
         yield name, table
 
 
-def _standing_guesses(document: Document) -> Iterator[str]:
+def standing_guesses(document: Document) -> Iterator[str]:
     """The keys of [guessed] that still have their guessed values."""
     table = document.get("guessed")
     if not isinstance(table, dict | None):

@@ -1,7 +1,6 @@
 """Observed durations: reading a file of them, and making a lifetime of them."""
 
 import math
-import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -48,9 +47,7 @@ def lifetime_from(observed: Sequence[float]) -> Distribution:
 
 def read_observations(path: Path, unit: str | None) -> tuple[list[float | str], str | None]:
     """The durations in a file that has one on each line, as written, and the unit of those that have none."""
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise ScenarioError("this is not an ordinary file. Name a text file.")
-    text = read_text(path)
+    text = read_text(path, may_be_a_pipe=False)
     if text.count("\n") > limits.MARKS:
         raise ScenarioError(_TOO_MANY)
     cells = [(row, cell) for row, line in enumerate(text.split("\n"), 1) if (cell := _cell(line))]

@@ -62,6 +62,11 @@ def apply_overrides(document: Document, overrides: Mapping[str, object]) -> set[
             changes |= {(*place, inner): entry for inner, entry in value.items()}
         else:
             changes[place] = value
+    _apply(document, changes)
+    return set(changes)
+
+
+def _apply(document: Document, changes: Mapping[Place, Any]) -> None:
     for size, rival in (_SIZES, _SIZES[::-1]):
         if changes.get(size) is not None and rival not in changes and isinstance(document.get(rival[0]), dict):
             document[rival[0]].pop(rival[1], None)
@@ -70,7 +75,17 @@ def apply_overrides(document: Document, overrides: Mapping[str, object]) -> set[
     # Outer keys come first, so that the order of a table and a key inside it does not matter.
     for place in sorted(changes, key=lambda place: (len(place), place[-1] != "dist")):
         _set(document, place, changes[place], set(changes), schema)
-    return set(changes)
+
+
+def set_at(document: Document, place: Place, value: Any) -> None:
+    """One override, at a place whose lists are entered by number."""
+    _apply(document, {place: plain(value, place)})
+
+
+def numbered_place(document: Document, key: str) -> Place:
+    """The place of a dotted key, with a part's number in place of its name."""
+    place = _place_of(key, document)
+    return ("part", _index(document["part"], place[:2]), *place[2:]) if place[0] == "part" else place
 
 
 def find(document: Document, key: str) -> tuple[Place, Any]:
@@ -139,6 +154,4 @@ def _rivals(place: Place, table: Document, key: str, value: Any, schema: type[Sc
         return []
     if key == "dist" and len(place) > 1:
         return [other for other in table if other not in kind.model_fields]
-    if not any(key in way for way in kind.alternatives):
-        return []
-    return [other for way in kind.alternatives if key not in way for other in way]
+    return kind.rivals_of(key)

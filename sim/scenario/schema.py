@@ -46,11 +46,18 @@ class LifeKeys(Table):
         None,
         "Failures per drive-year, at a constant rate: MTTF = 8760 h / AFR. It may exceed 100%. With 0, disks never "
         "fail, and something else must be able to lose data.",
+        label="Annual failure rate",
+        is_basic=True,
         otherwise="this, `mttf` or `lifetime`",
         role="assumption",
         other_words=("failure_rate",),
     )
-    mttf: f.Span | None = key(None, "Mean time to failure, at a constant rate. Also spelt `mtbf`.", role="assumption")
+    mttf: f.Span | None = key(
+        None,
+        "Mean time to failure, at a constant rate. Also spelt `mtbf`.",
+        label="Mean time to failure",
+        role="assumption",
+    )
     lifetime: Lifetime | None = key(
         None, "The distribution of a disk's life, for a failure rate that changes with age.", role="assumption"
     )
@@ -68,15 +75,19 @@ class LifeKeys(Table):
 class CommonDiskKeys(LifeKeys):
     """The disks, with one of afr, mttf and lifetime."""
 
+    title = "Disks"
+
     capacity: f.Size | None = key(
         None,
         "What one disk holds. Speeds, sizes and read errors need it, as do an array's latent and write errors, and "
         "any report of bytes.",
+        is_basic=True,
         other_words=("size",),
     )
     age: f.Time = key(
         "0 h",
         "The age of the disks at time zero, given that they have survived so far.",
+        label="Age at the start",
         role="assumption",
         scaled=False,
     )
@@ -84,6 +95,7 @@ class CommonDiskKeys(LifeKeys):
         None,
         "From a disk's loss until a new one is in service. In an array it is short for no hot spare and this "
         "`spares.delivery`.",
+        label="Wait for a new disk",
         otherwise="at once",
     )
 
@@ -96,16 +108,22 @@ class CommonDiskKeys(LifeKeys):
 class CommonErrorsKeys(Table):
     """Units that cannot be read."""
 
+    title = "Unreadable data"
     role = "assumption"
 
     per_bit_read: f.Probability = key(
         0,
         "The chance that a bit read by a rebuild is unreadable: the URE rate.",
+        label="Read errors per bit",
+        is_basic=True,
         uses_capacity=True,
         other_words=("ure", "uber", "ber"),
     )
     latent_every: f.Gap = key(
-        "never", "On each disk, a random unit silently goes bad. In a cluster this needs a scrub.", uses_capacity=True
+        "never",
+        "On each disk, a random unit silently goes bad. In a cluster this needs a scrub.",
+        label="A bad sector every",
+        uses_capacity=True,
     )
 
     _bounds = field_validator("per_bit_read", mode="before")(quantities.without_bound)
@@ -118,21 +136,31 @@ class CommonScrubKeys(Table):
     switches = ("interval", "delay")
 
     interval: Annotated[Distribution | None, f.or_word(LASTING, "never", None)] = key(
-        "never", "Between the starts of passes, and in an array from time zero to the first."
+        "never", "Between the starts of passes, and in an array from time zero to the first.", label="A pass every"
     )
-    delay: Duration | None = key(None, "In place of `interval`: each bad unit is found this long after it went bad.")
+    delay: Duration | None = key(
+        None,
+        "In place of `interval`: each bad unit is found this long after it went bad.",
+        label="Bad units are found after",
+    )
 
 
 class ShockKeys(Table):
     """A common cause of failures, such as power or heat."""
 
+    title = "Shocks"
     role = "assumption"
     switches = ("every",)
 
-    every: f.Gap = key("never", "The mean time between shocks: a common cause of failures, such as power or heat.")
+    every: f.Gap = key(
+        "never",
+        "The mean time between shocks: a common cause of failures, such as power or heat.",
+        label="A shock every",
+    )
     kill_probability: f.Probability | None = key(
         None,
         "The chance that a shock destroys each installed disk, or each of a cluster's victims.",
+        label="Chance that it destroys each",
         otherwise="required with `every`",
     )
 
@@ -148,11 +176,13 @@ class ScenarioKeys(Table):
     format: Annotated[int, replace(f.whole(1, FORMAT), json={"const": FORMAT})] = key(
         FORMAT, "The version of this file format.", role="label"
     )
-    name: f.Text | None = key(None, "A title for results.", role="label", other_words=("title",))
+    name: f.Text | None = key(None, "A title for results.", is_basic=True, role="label", other_words=("title",))
     mission: Annotated[float, f.kind("time", _mission, "string", "5 y", "until healthy")] = key(
         ...,
         'The period that the loss probability is for, such as `"5 y"`. With `start.failed` it may be '
         '`"until healthy"`.',
+        label="Period of the risk",
+        is_basic=True,
         scaled=False,
     )
     notes: list[f.Text] | None = key(

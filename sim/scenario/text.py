@@ -2,8 +2,12 @@
 
 import codecs
 import json
+import os
 import re
 import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +80,26 @@ class Pairs(list[tuple[str, Any]]):
     """A JSON object as it was written, so that a key given twice can be refused by its whole name."""
 
 
-def read_text(path: Path) -> str:
+_given_files: ContextVar[Mapping[str, bytes] | None] = ContextVar("given_files", default=None)
+
+
+@contextmanager
+def only_files(given: Mapping[str, bytes]) -> Iterator[None]:
+    """Keep this thread, and the work that it starts, off the disk. A path finds only a given file, by its name."""
+    token = _given_files.set(given)
+    try:
+        yield
+    finally:
+        _given_files.reset(token)
+
+
+def read_text(path: Path, *, may_be_a_pipe: bool = True) -> str:
+    if (given := _given_files.get()) is not None:
+        if path.name not in given:
+            raise ScenarioError("the page reads no file by its name. Open it together with the scenario's own file.")
+        return as_text(given[path.name], path.name)
+    if not may_be_a_pipe and os.path.exists(path) and not os.path.isfile(path):
+        raise ScenarioError("this is not an ordinary file. Name a text file.")
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)

@@ -27,16 +27,20 @@ Stress = Annotated[float, f.between(*limits.STRESS)]
 class StartKeys(Table):
     """What is amiss at time zero."""
 
+    title = "State today"
     nearest = "Its start has only start.failed."
 
-    failed: Failed = key(0, "Slots of the first group that fail at time zero.")
+    failed: Failed = key(0, "Slots of the first group that fail at time zero.", label="Failed disks", is_basic=True)
     rebuilt: Annotated[float, f.kind("share", _progress, "number string", "40%")] | None = key(
-        None, "The failed slots already hold new disks, whose rebuild has come this far. It is under 100%."
+        None,
+        "The failed slots already hold new disks, whose rebuild has come this far. It is under 100%.",
+        label="Share rebuilt so far",
     )
     since_scrub: f.Time = key(
         "0 h",
         "Latent errors have gathered for this long, and the first scrub comes that much sooner. One that is overdue "
         "comes a whole interval after time zero.",
+        label="Time since the last scrub",
         scaled=False,
     )
 
@@ -49,11 +53,15 @@ class LayoutKeys(Table):
     code: Annotated[str, f.kind("code", code_text, "string", "8+3", "3x", "draid2:8d:36c:2s", *LEVEL_NAMES)] = key(
         ...,
         'The code of a stripe, such as `"raid6"`, `"8+3"` (data and parity units) or `"3x"` (copies).',
+        label="RAID level or code",
+        is_basic=True,
         other_words=("level", "raid"),
     )
     disks: Annotated[int, f.whole(1, limits.DISKS_IN_GROUP)] | None = key(
         None,
         "Disks in one group. With more than the width of a k+m code, the group is declustered.",
+        label="Disks in a group",
+        is_basic=True,
         otherwise="the code's width",
         other_words=("drives",),
         nearest="Its size is cluster.hosts times cluster.disks_per_host.",
@@ -61,12 +69,15 @@ class LayoutKeys(Table):
     groups: Annotated[int, f.whole(1, limits.GROUPS)] = key(
         1,
         "Groups (vdevs, spans) in the system. Loss in any is loss. They share spares, controllers and shocks.",
+        label="Groups (vdevs)",
+        is_basic=True,
         other_words=("vdevs",),
         nearest='The nearest is placement.groups, which takes a number or "sets".',
     )
     usable: f.Size | None = key(
         None,
         "In place of `groups`: the user data to hold. The system gets the fewest groups that hold it.",
+        label="Usable space wanted",
         uses_capacity=True,
     )
 
@@ -74,8 +85,10 @@ class LayoutKeys(Table):
 class UnlikeKeys(LifeKeys):
     """Disks that differ from the rest. What they leave out is as for the rest."""
 
-    count: Annotated[int, f.whole(0, limits.DISKS_IN_GROUP)] = key(1, "How many each group starts with.")
-    age: f.Time | None = key(None, "Their age at time zero.", role="assumption", scaled=False)
+    count: Annotated[int, f.whole(0, limits.DISKS_IN_GROUP)] = key(
+        1, "How many each group starts with.", label="Disks in each group"
+    )
+    age: f.Time | None = key(None, "Their age at time zero.", label="Age at the start", role="assumption", scaled=False)
 
 
 class DiskKeys(CommonDiskKeys):
@@ -86,18 +99,26 @@ class DiskKeys(CommonDiskKeys):
     unit: f.Size = key(
         "4 KiB",
         "The piece that goes bad or is repaired as one. A disk has capacity / unit of them, rounded down.",
+        label="Sector size",
         nearest="The nearest is placement.shard, the size of the piece that is rebuilt as one.",
     )
     degraded_stress: Stress = key(
         1,
         "Multiplies the failure rate of a group's healthy disks while it has a disk missing or rebuilding.",
+        label="Stress while degraded",
         role="assumption",
     )
-    rebuild_stress: Stress = key(1, "Multiplies the failure rate of a new disk until it is rebuilt.", role="assumption")
+    rebuild_stress: Stress = key(
+        1,
+        "Multiplies the failure rate of a new disk until it is rebuilt.",
+        label="Stress on a new disk",
+        role="assumption",
+    )
     unlike: Annotated[list[UnlikeKeys], Field(max_length=limits.UNLIKE_KINDS)] | None = key(
         None,
         "Disks that differ, which each group starts with in place of ordinary ones. Each table has a `count` "
         "(default 1), and may have its own `afr`, `mttf` or `lifetime`, and `age`.",
+        label="Unlike disks",
         nearest="The nearest is a disk.lifetime that is a mixture.",
     )
 
@@ -105,6 +126,7 @@ class DiskKeys(CommonDiskKeys):
 class ChannelKeys(Table):
     """A channel in series with each disk."""
 
+    title = "Cables and adapters"
     role = "assumption"
     nearest = "The nearest is host.destroyed_every, or a higher disk.afr."
 
@@ -120,12 +142,19 @@ class SparesKeys(Table):
     nearest = "It heals onto free space. The nearest is disk.replacement, the wait for a new disk."
 
     hot: Annotated[int | None, f.or_word(f.whole(0, limits.HOT_SPARES), "unlimited", None)] = key(
-        "unlimited", "The size of the shared pool, full at time zero. With 0, every failure waits for a delivery."
+        "unlimited",
+        "The size of the shared pool, full at time zero. With 0, every failure waits for a delivery.",
+        label="Hot spares",
+        is_basic=True,
     )
     delivery: Duration | None = key(
-        None, "From a failure to the arrival of the disk that it orders.", otherwise="required with `hot`"
+        None,
+        "From a failure to the arrival of the disk that it orders.",
+        label="Delivery takes",
+        is_basic=True,
+        otherwise="required with `hot`",
     )
-    per_group: f.Flag = key(False, "Each group has such a pool of its own.")
+    per_group: f.Flag = key(False, "Each group has such a pool of its own.", label="A pool for each group")
 
 
 class RebuildKeys(Table):
@@ -134,11 +163,16 @@ class RebuildKeys(Table):
     alternatives = (("time",), ("write_speed", "compute_speed"))
 
     time: Lasting | None = key(
-        None, "One disk's rebuild.", otherwise="this or `write_speed`", other_words=("mttr", "resilver")
+        None,
+        "One disk's rebuild.",
+        label="Time for one disk",
+        otherwise="this or `write_speed`",
+        other_words=("mttr", "resilver"),
     )
     write_speed: f.Speed | None = key(
         None,
         "In place of `time`: a rebuild takes capacity / `write_speed`.",
+        is_basic=True,
         uses_capacity=True,
         other_words=("speed",),
     )
@@ -159,11 +193,13 @@ class ErrorsKeys(CommonErrorsKeys):
     rebuild_read_every: f.Gap = key(
         "never",
         "Read errors as a rate in time: the mean gap between them on each disk that a rebuild is reading.",
+        label="A rebuild's read fails every",
         nearest="The nearest is errors.per_bit_read.",
     )
     per_unit_write: f.Probability = key(
         0,
         "The chance that a user write leaves a written unit bad. It needs a workload.",
+        label="Write errors per unit",
         uses_capacity=True,
         nearest="The nearest is errors.latent_every.",
     )
@@ -176,9 +212,13 @@ class WorkloadKeys(Table):
     switches = ("rate",)
     nearest = "The nearest is a lower rebuild.write_speed or host.bandwidth, for the load of users."
 
-    rate: f.Rate | None = key(None, "One-unit requests to each group.")
+    rate: f.Rate | None = key(None, "One-unit requests to each group.", label="Requests")
     write_fraction: f.Probability | None = key(
-        None, "The share of them that are writes.", otherwise="required with `rate`", scaled=False
+        None,
+        "The share of them that are writes.",
+        label="Share of writes",
+        otherwise="required with `rate`",
+        scaled=False,
     )
 
 
@@ -187,24 +227,36 @@ class ScrubKeys(CommonScrubKeys):
 
     nearest = "Its scrub has only scrub.interval or scrub.delay."
 
-    duration: Duration = key("0 h", "How long a pass takes to sweep the addresses.")
-    restores_failed: f.Flag = key(False, "A scrub that finds a bad unit also completes the group's rebuilds.")
+    duration: Duration = key("0 h", "How long a pass takes to sweep the addresses.", label="A pass takes")
+    restores_failed: f.Flag = key(
+        False, "A scrub that finds a bad unit also completes the group's rebuilds.", label="It completes rebuilds"
+    )
 
 
 class ControllerKeys(Table):
     """Controllers, each able to serve all groups."""
 
+    title = "Controllers"
     switches = ("crash_every",)
     nearest = "The nearest is host.outage_every, with host.outage."
 
-    count: Annotated[int, f.whole(1, limits.CONTROLLERS)] = key(1, "Controllers, each able to serve all groups.")
+    count: Annotated[int, f.whole(1, limits.CONTROLLERS)] = key(
+        1, "Controllers, each able to serve all groups.", label="Controllers"
+    )
     crash_every: f.Gap = key(
-        "never", "The mean time between the crashes of one running controller.", role="assumption", blocks=True
+        "never",
+        "The mean time between the crashes of one running controller.",
+        label="Each crashes every",
+        role="assumption",
+        blocks=True,
     )
     restart: Duration | None = key(
-        None, "How long a crashed controller takes to come back.", otherwise="required with `crash_every`"
+        None,
+        "How long a crashed controller takes to come back.",
+        label="A restart takes",
+        otherwise="required with `crash_every`",
     )
-    resync: Duration = key("0 h", "The parity resync once a controller is back.")
+    resync: Duration = key("0 h", "The parity resync once a controller is back.", label="A resync takes")
     journal: f.Flag = key(False, "A journal or protected cache closes the write hole.")
 
 

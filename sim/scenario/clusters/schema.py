@@ -30,7 +30,9 @@ Shards = Annotated[int, f.whole(1, limits.SHARDS_IN_GROUP)]
 class ClusterStartKeys(Table):
     """What is amiss at time zero."""
 
-    failed: Failed = key(0, "So many random disks fail at time zero, as one loss.")
+    title = "State today"
+
+    failed: Failed = key(0, "So many random disks fail at time zero, as one loss.", label="Failed disks", is_basic=True)
 
 
 class TopologyKeys(Table):
@@ -39,13 +41,14 @@ class TopologyKeys(Table):
     hosts: Count | None = key(
         None,
         "The hosts in the whole cluster. A host may stand for an enclosure or a pod.",
+        is_basic=True,
         otherwise="this or `layout.usable`",
         other_words=("nodes", "servers"),
     )
-    disks_per_host: Count = key(..., "The number of disks in each host: Ceph's OSDs in a node.")
-    racks: Count = key(1, "Racks, rooms or sites. Their number must divide that of the hosts.")
+    disks_per_host: Count = key(..., "The number of disks in each host: Ceph's OSDs in a node.", is_basic=True)
+    racks: Count = key(1, "Racks, rooms or sites. Their number must divide that of the hosts.", is_basic=True)
     fill: Annotated[float, f.kind("share", f.positive(quantities.probability), "number string", "70%")] = key(
-        "100%", "The share of the disks' capacity that holds shards."
+        "100%", "The share of the disks' capacity that holds shards.", label="Share in use"
     )
 
 
@@ -56,11 +59,13 @@ class CodeKeys(Table):
         ...,
         'The code, such as `"4+2"` (data and parity shards), `"3x"` (copies), `"lrc(12,2,2)"` or MinIO\'s `"EC:4"`. '
         "Its width w is the number of shards in a group.",
+        is_basic=True,
         other_words=("level", "raid"),
     )
     min_shards: Shards | None = key(
         None,
         "The shards that must answer for a group to serve, such as Ceph's `min_size`.",
+        label="Shards needed to serve",
         otherwise="whatever decodes",
         blocks=True,
         other_words=("min_size",),
@@ -70,6 +75,7 @@ class CodeKeys(Table):
         None,
         "In place of `cluster.hosts`: the user data to hold. The cluster gets the fewest hosts that hold it and can "
         "be placed.",
+        label="Usable space wanted",
         uses_capacity=True,
     )
 
@@ -83,19 +89,28 @@ class PlacementKeys(Table):
     domain: Annotated[Level, f.one_of(Level)] = key(
         "host",
         'The failure domain that shards are spread over: `"disk"`, `"host"` or `"rack"`.',
+        label="Failure domain",
+        is_basic=True,
         other_words=("failure_domain",),
     )
-    per_domain: Shards | None = key(None, "The most shards of one group in a domain.", otherwise="1, or what sets need")
+    per_domain: Shards | None = key(
+        None,
+        "The most shards of one group in a domain.",
+        label="Most shards in a domain",
+        otherwise="1, or what sets need",
+    )
     groups: Annotated[int | Literal["sets"], f.kind("count", _groups, "integer string", 1024, "sets")] | None = key(
         None,
         'Groups placed at random (Ceph\'s `pg_num`), or `"sets"` for fixed groups with one shard on each disk, which '
         'is the default for `"EC:4"`.',
+        label="Placement groups",
         otherwise="disks × 100 / w",
         other_words=("pg_num",),
     )
     shard: f.Size | None = key(
         None,
         "In place of `groups`: the size of a shard (HDFS's block). The groups are as many as fit.",
+        label="Size of a shard",
         uses_capacity=True,
         other_words=("block_size",),
     )
@@ -109,17 +124,23 @@ class EnclosureKeys(Table):
     destroyed_every: f.Gap = key(
         "never",
         "The mean time until each is lost for good, with the data on its disks. A reboot is an outage.",
+        label="Each is destroyed every",
         role="assumption",
     )
-    replacement: Duration = key("0 h", "From its loss until a new one is in service.")
+    replacement: Duration = key("0 h", "From its loss until a new one is in service.", label="Wait for a new one")
     outage_every: f.Gap = key(
         "never",
         "The mean time in service between the outages of each, which harm no data.",
+        label="Each has an outage every",
         role="assumption",
         blocks=True,
     )
     outage: Lasting | None = key(
-        None, "How long an outage lasts.", otherwise="required with `outage_every`", role="assumption"
+        None,
+        "How long an outage lasts.",
+        label="An outage lasts",
+        otherwise="required with `outage_every`",
+        role="assumption",
     )
     bandwidth: Annotated[float, f.or_word(f.SPEED, "unlimited", math.inf)] = key(
         "unlimited", "What each can give to rebuilds. It needs `rebuild.write_speed`."
@@ -133,20 +154,30 @@ class RepairKeys(Table):
     nearest = "The nearest is rebuild.policy."
 
     write_speed: f.Speed | None = key(
-        None, "The pace of one shard's rebuild.", otherwise="this or `time`", uses_capacity=True, other_words=("speed",)
+        None,
+        "The pace of one shard's rebuild.",
+        is_basic=True,
+        otherwise="this or `time`",
+        uses_capacity=True,
+        other_words=("speed",),
     )
     time: Lasting | None = key(
         None,
         "In place of `write_speed`: how long restoring one lost disk's data takes, as an operator would see it.",
+        label="Time for one disk",
         other_words=("mttr", "resilver"),
     )
     delay: Duration = key(
         "0 h",
         "From a loss until its shards may be rebuilt, drawn once for each loss or shock.",
+        label="Wait before it starts",
         nearest="The nearest is disk.replacement, the wait before a rebuild.",
     )
     at_once: Annotated[int, f.whole(1, limits.LANES)] | None = key(
-        None, "The shards that the cluster rebuilds at a time.", otherwise="what disks and bandwidths allow"
+        None,
+        "The shards that the cluster rebuilds at a time.",
+        label="Shards at a time",
+        otherwise="what disks and bandwidths allow",
     )
     order: Annotated[Order, f.one_of(Order)] = key(
         "most damaged first", 'Which shard is rebuilt next: `"most damaged first"` or `"oldest first"`.'
@@ -159,9 +190,13 @@ class ClusterShockKeys(ShockKeys):
     nearest = "Its shocks strike all its disks, each with the chance shock.kill_probability."
 
     within: Annotated[Reach, f.one_of(Reach)] = key(
-        "cluster", 'What has shocks of its own, at that mean gap: the `"cluster"`, or each `"rack"` or `"host"`.'
+        "cluster",
+        'What has shocks of its own, at that mean gap: the `"cluster"`, or each `"rack"` or `"host"`.',
+        label="It strikes within a",
     )
-    kills: Annotated[Victims, f.one_of(Victims)] = key("disks", 'A shock\'s victims: `"disks"` or `"hosts"`.')
+    kills: Annotated[Victims, f.one_of(Victims)] = key(
+        "disks", 'A shock\'s victims: `"disks"` or `"hosts"`.', label="It destroys"
+    )
 
 
 class ClusterKeys(ScenarioKeys):

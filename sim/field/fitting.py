@@ -15,6 +15,7 @@ from ..wording import counted, period
 from .observed import DISTRIBUTIONS, YEAR, Observed, Reading, Records
 from .records.options import Options, check_choice
 from .records.read import read_records
+from .records.sources import Uploads
 
 if TYPE_CHECKING:
     from .result import Fit
@@ -23,7 +24,7 @@ _EXAMPLE = '--drives 200 --time "3 y" --failures 4'
 
 
 def fit(
-    records: str | os.PathLike[str] | pd.DataFrame | None = None,
+    records: str | os.PathLike[str] | pd.DataFrame | Uploads | None = None,
     *,
     model: str | Sequence[str] | None = None,
     dist: str | None = None,

@@ -21,7 +21,7 @@ from .options import Options
 from .reader import Reader
 from .sheet import Sheet, frame_sheet
 from .smartctl import Snapshot, smartctl_sheet
-from .sources import Sources
+from .sources import Sources, Uploads
 from .table import CUT_SHORT, NOT_WANTED, REPEATED_AGE, REPEATED_DAY, WHEN_FAILED, Progress
 
 _READERS = {"drives": read_drives, "daily": read_daily, "table": read_exposure}
@@ -32,10 +32,14 @@ def read_records(source: object, options: Options, progress: Progress = None) ->
     """What was observed, how it was read, and what the reader of the results should know about that."""
     if isinstance(source, pd.DataFrame) and options.kind != "smartctl":
         return _read_sheets("the DataFrame", [frame_sheet(source)], options, progress)
-    if not isinstance(source, str | os.PathLike) or not (name := os.fsdecode(source)):
+    if isinstance(source, Uploads):
+        name = source.name
+    elif isinstance(source, str | os.PathLike) and (name := os.fsdecode(source)):
+        source = Path(os.path.expanduser(name))
+    else:
         raise ScenarioError("drive records must be given as a path or a pandas DataFrame, and smartctl's as a path.")
     with Sources(options.sheet, list(options.columns.values())) as sources:
-        sheets = sources.sheets(Path(os.path.expanduser(name)))
+        sheets = sources.sheets(source)
         forced = options.kind == "smartctl"
         may_be_smartctl = forced or (not options.kind and len(sources.skipped) > len(sheets))
         outputs = sources.smartctl_outputs() if may_be_smartctl else []

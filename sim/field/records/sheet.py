@@ -9,7 +9,6 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from pathlib import Path
 from typing import IO, Any
 from urllib.parse import unquote
 
@@ -165,10 +164,10 @@ def _hashable(column: pd.Series) -> pd.Series:
     return column.map(lambda cell: cell if is_scalar(cell) else str(cell)) if is_mixed else column
 
 
-def workbook_sheet(path: Path, size: int, wanted: str | None, given: Sequence[str]) -> Sheet:
+def workbook_sheet(name: str, opener: Opener, size: int, wanted: str | None, given: Sequence[str]) -> Sheet:
     """The sheet called `wanted`, or else the only visible one that looks like records."""
-    limits.check_size(str(path), size, limits.WORKBOOK_BYTES, "Save it as CSV.")
-    with _workbook(path) as book:
+    limits.check_size(name, size, limits.WORKBOOK_BYTES, "Save it as CSV.")
+    with _workbook(name, opener) as book:
         titles = [sheet.title for sheet in book.worksheets]
         if wanted is None:
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
@@ -177,14 +176,14 @@ def workbook_sheet(path: Path, size: int, wanted: str | None, given: Sequence[st
         else:
             chosen = [title for title in titles if plain(title) == plain(wanted)]
     if len(chosen) != 1:
-        raise ScenarioError(f"{path} has the sheets {', '.join(map(repr, titles))}. Choose one with --sheet NAME.")
-    return Sheet(f"{path}, sheet {chosen[0]!r}", size, partial(_workbook_rows, path, chosen[0]))
+        raise ScenarioError(f"{name} has the sheets {', '.join(map(repr, titles))}. Choose one with --sheet NAME.")
+    return Sheet(f"{name}, sheet {chosen[0]!r}", size, partial(_workbook_rows, name, opener, chosen[0]))
 
 
-def _workbook_rows(path: Path, title: str) -> Rows:
-    with _workbook(path) as book:
+def _workbook_rows(name: str, opener: Opener, title: str) -> Rows:
+    with _workbook(name, opener) as book:
         for number, cells in _padded_rows(book[title]):
-            limits.check_count(str(path), number, limits.WORKBOOK_ROWS, "rows")
+            limits.check_count(name, number, limits.WORKBOOK_ROWS, "rows")
             yield number, cells
 
 
@@ -198,11 +197,11 @@ def _padded_rows(sheet: Any) -> Rows:
 
 
 @contextmanager
-def _workbook(path: Path) -> Iterator[Any]:
+def _workbook(name: str, opener: Opener) -> Iterator[Any]:
     import openpyxl
 
     try:
-        with path.open("rb") as file:
+        with opener() as file:
             with warnings.catch_warnings(action="ignore"):  # about styles and extensions
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             with closing(book):
@@ -210,7 +209,7 @@ def _workbook(path: Path) -> Iterator[Any]:
     except ScenarioError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise
-        raise ScenarioError(f"cannot read the workbook {path}: {error}. Save it again, or as CSV.") from None
+        raise ScenarioError(f"cannot read the workbook {name}: {error}. Save it again, or as CSV.") from None
 
 
 def parquet_sheet(name: str, opener: Opener) -> Sheet:

@@ -1,13 +1,15 @@
 """The sheets in a file, a folder or an archive. A file is known by its content, not by its name."""
 
 import gzip
+import io
 import lzma
 import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, cast
@@ -25,6 +27,19 @@ _TABLES = (".csv", ".tsv", ".tab", ".xls", ".csv.gz", ".tsv.gz", ".parquet", ".p
 _CONTAINERS = (".zip", ".xlsx")
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
+_File = tuple[str, int, Opener]  # with its name and its size
+
+
+@dataclass(frozen=True)
+class Uploads:
+    """Files that are held in memory, by their names. Several are read as a folder is."""
+
+    files: Mapping[str, bytes]
+
+    @property
+    def name(self) -> str:
+        return next(iter(self.files)) if len(self.files) == 1 else "the upload"
+
 
 class Sources(ExitStack):
     """Finds sheets, and keeps their archives open until it is closed."""
@@ -36,14 +51,13 @@ class Sources(ExitStack):
         self.skipped: list[str] = []
         self.broken: list[str] = []  # files that start as JSON, and are not
 
-    def sheets(self, path: Path) -> list[Sheet]:
-        with _explained(str(path)):
-            files = self._in_folder(path) if path.is_dir() else [path]
+    def sheets(self, source: Path | Uploads) -> list[Sheet]:
+        whole = str(source) if isinstance(source, Path) else source.name
         sheets: list[Sheet] = []
-        for file in files:
-            sheets += self._in_file(file)
-            limits.check_count(str(path), len(sheets), limits.FILES, "files")
-        limits.check_size(str(path), sum(sheet.size for sheet in sheets), limits.TOTAL_BYTES)
+        for file in self._on_disk(source) if isinstance(source, Path) else self._in_memory(source):
+            sheets += self._in_file(*file)
+            limits.check_count(whole, len(sheets), limits.FILES, "files")
+        limits.check_size(whole, sum(sheet.size for sheet in sheets), limits.TOTAL_BYTES)
         self.skipped = [name for name, _ in self._others]
         return sheets
 
@@ -58,6 +72,22 @@ class Sources(ExitStack):
             limits.check_count(name, len(found), limits.DRIVES, "outputs")
         return found
 
+    def _on_disk(self, path: Path) -> Iterator[_File]:
+        with _explained(str(path)):
+            files = self._in_folder(path) if path.is_dir() else [path]
+        for file in files:
+            with _explained(str(file)):
+                size = file.stat().st_size
+                if not file.is_file():
+                    raise ScenarioError(f"{file} is a pipe or a device, and cannot be read twice. Save it as a file.")
+            yield str(file), size, partial(_open, file)
+
+    def _in_memory(self, uploads: Uploads) -> Iterator[_File]:
+        for name, content in sorted(uploads.files.items()):
+            opener = partial(io.BytesIO, content)
+            if len(uploads.files) == 1 or self._is_wanted(PurePosixPath(name), _TABLES + _CONTAINERS, opener):
+                yield name, len(content), opener
+
     def _in_folder(self, folder: Path) -> list[Path]:
         found: list[Path] = []
         for parent, folders, names in os.walk(folder, onerror=_raise):
@@ -71,32 +101,28 @@ class Sources(ExitStack):
             if self._is_wanted(file, _TABLES + _CONTAINERS, partial(_open, folder / file))
         ]
 
-    def _in_file(self, path: Path) -> list[Sheet]:
-        with _explained(str(path)):
-            size = path.stat().st_size
-            if not path.is_file():
-                raise ScenarioError(f"{path} is a pipe or a device, and cannot be read twice. Save it as a file.")
-            with path.open("rb") as file:
+    def _in_file(self, name: str, size: int, opener: Opener) -> list[Sheet]:
+        with _explained(name):
+            with opener() as file:
                 start = file.read(4)
-            if start.startswith(_ZIP) and not start.decode("latin-1").isprintable():
-                return self._in_archive(path, size)
-            return self._in_stream(str(path), size, partial(_open, path))
+            is_archive = start.startswith(_ZIP) and not start.decode("latin-1").isprintable()
+            return (self._in_archive if is_archive else self._in_stream)(name, size, opener)
 
-    def _in_archive(self, path: Path, packed: int) -> list[Sheet]:
-        archive = self.enter_context(zipfile.ZipFile(path))
+    def _in_archive(self, name: str, packed: int, whole: Opener) -> list[Sheet]:
+        archive = self.enter_context(zipfile.ZipFile(self.enter_context(whole())))
         members = sorted(archive.infolist(), key=lambda member: member.filename)
         size = sum(member.file_size for member in members)  # zipfile never gives more than a member declares
-        limits.check_count(str(path), len(members), limits.FILES, "files")
-        limits.check_size(str(path), size, limits.TOTAL_BYTES)
-        limits.check_packing(str(path), packed, size)
+        limits.check_count(name, len(members), limits.FILES, "files")
+        limits.check_size(name, size, limits.TOTAL_BYTES)
+        limits.check_packing(name, packed, size)
         if "[Content_Types].xml" in archive.namelist():
-            return [workbook_sheet(path, size, self._sheet, self._given)]
+            return [workbook_sheet(name, whole, size, self._sheet, self._given)]
         files = [member for member in members if member.file_size]
         return [
             sheet
             for member, opener in ((member, partial(archive.open, member)) for member in files)
             if len(files) == 1 or self._is_wanted(PurePosixPath(member.filename), _TABLES, opener)
-            for sheet in self._in_stream(f"{path}, {member.filename}", member.file_size, opener)
+            for sheet in self._in_stream(f"{name}, {member.filename}", member.file_size, opener)
         ]
 
     def _in_stream(self, name: str, size: int, opener: Opener) -> list[Sheet]:

@@ -116,12 +116,13 @@ class Table:
 
     def batches(self, counts: RowCounts, progress: Progress = None) -> Iterator[Batch]:
         for done, layout in enumerate(self._layouts):
-            if progress:
-                progress(done / len(self._layouts))
             indices = {LABEL: 0} | layout.indices
             prefix = f"{layout.sheet.name}, " if len(self._layouts) > 1 else ""
             read = self._read_rows if layout.sheet.columns is None else _read_columns
-            yield from read(layout, indices, prefix, counts)
+            for batch in read(layout, indices, prefix, counts):
+                if progress:
+                    progress(done / len(self._layouts))
+                yield batch
 
     def scan(self, *roles: str) -> Iterator[object]:
         """The cells of some columns, with few repeats, in a pass of its own."""

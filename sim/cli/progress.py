@@ -5,21 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from ..report.remarks import STAGES
 from ..runs.options import Progress
 from .options import Sampling
 
 if TYPE_CHECKING:
     from ..runs.run import Run
     from ..scenario.model import Scenario
-
-_STAGES = {
-    "compiling": "Getting ready",
-    "pilot": "Choosing a method",
-    "probability": "Estimating the loss probability",
-    "mttdl": "Estimating the MTTDL",
-    "availability": "Estimating the unavailability",
-    "inputs": "Trying other inputs",
-}
 
 
 @contextmanager
@@ -38,7 +30,7 @@ def progress_bar() -> Iterator[Progress | None]:
         task = bar.add_task("Starting", total=1.0)
 
         def update(stage: str, fraction: float) -> None:
-            bar.update(task, description=_STAGES.get(stage, stage), completed=min(fraction, 0.99))
+            bar.update(task, description=STAGES.get(stage, stage), completed=min(fraction, 0.99))
 
         yield update
 

@@ -3,7 +3,7 @@
 All text in them is plain. Each renderer does its own escaping.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -61,7 +61,25 @@ class Plot:
     panels: int = 1
 
 
-Block = Words | Facts | Table | Plot
+@dataclass(frozen=True)
+class Box:
+    """A group, a host or the like. Each disk has one or more states, such as "parity unlike"."""
+
+    label: str
+    disks: Sequence[str] = ()
+    boxes: "Sequence[Box]" = ()
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """A picture of disks in boxes, with the words for their states. The terminal leaves it out."""
+
+    boxes: Sequence[Box]
+    legend: Mapping[str, str]
+    caption: str
+
+
+Block = Words | Facts | Table | Plot | Hardware
 Rows = Iterator[tuple[str, str]]  # of facts
 
 

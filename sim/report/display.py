@@ -30,7 +30,7 @@ def as_text(result: "Result | Fit") -> str:
 
 
 def as_html(result: "Result | Fit") -> str:
-    return page.as_fragment(_summary(result, verbose=True))
+    return page.as_fragment(_summary(result, verbose=True), in_a_notebook=True)
 
 
 def plot(result: Result, path: PathLike | None) -> Figure:

@@ -62,6 +62,13 @@ class FitView:
         ]
 
     def page(self) -> str:
+        return as_page(self._title(), self.verdict(), self.sections(), alarming=bool(self.fit.doubts))
+
+    def verdict(self) -> list[str]:
+        """What opens a page."""
+        return list(self._answer())
+
+    def sections(self) -> list[Block]:
         fit = self.fit
         blocks: list[Block] = [Caution(doubt.text) for doubt in fit.doubts]
         advice = [*map(Caution, fit.notes), *self._line()]
@@ -73,8 +80,7 @@ class FitView:
                 blocks += [Heading("Records and fits"), *age_plots(fit, fit.kaplan_meier)]
             blocks += self._ranking()
         blocks += [Heading("What was read"), Facts([*self._reading(), *self._totals()])]
-        blocks += [Heading("Method"), Paragraph(_METHOD)]
-        return as_page(self._title(), list(self._answer()), blocks, alarming=bool(fit.doubts))
+        return [*blocks, Heading("Method"), Paragraph(_METHOD)]
 
     def plot(self) -> Plot:
         return (models_plot if self.fit.by_model else both_plots)(self.fit, self._title())

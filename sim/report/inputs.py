@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from ..results.run import Result
 from ..runs.options import Options
@@ -64,12 +65,23 @@ def _is_guess(key: str, prefix: str, whole: Scenario) -> bool:
     return any(f"{guess}.".startswith((f"{key}.", f"{prefix}{key}.")) for guess in whole.guesses)
 
 
-def recipe(command: str, files: Mapping[str, Scenario], flags: list[str], version: str) -> list[Block]:
-    return [
-        Paragraph(f"Save each scenario below under the name given, and run this with stripesim {version}:"),
-        Code(shlex.join(["stripesim", command, *files, *flags])),
-        *(Code(f"# {name}\n{to_toml(scenario)}") for name, scenario in files.items()),
-    ]
+class Recipe(NamedTuple):
+    """How to get the same digits again."""
+
+    command: str
+    files: Mapping[str, Scenario]
+    flags: list[str]
+    version: str
+
+    def line(self, *more_flags: str) -> str:
+        return shlex.join(["stripesim", self.command, *self.files, *self.flags, *more_flags])
+
+    def blocks(self) -> list[Block]:
+        return [
+            Paragraph(f"Save each scenario below under the name given, and run this with stripesim {self.version}:"),
+            Code(self.line()),
+            *(Code(f"# {name}\n{to_toml(scenario)}") for name, scenario in self.files.items()),
+        ]
 
 
 def flags_of(result: Result, *, vs_exponential: bool) -> list[str]:

@@ -19,13 +19,17 @@ def as_page(title: str, answer: Sequence[str | Block], blocks: Iterable[Block], 
     """A page that opens with the `answer` in plain words, and loads nothing."""
     opening = as_fragment(Paragraph(each) if isinstance(each, str) else each for each in answer)
     parts = {"answer": Markup(opening), "sections": Markup(as_fragment(blocks))}
-    return _environment().get_template("page.html").render(title=title, alarming=alarming, version=VERSION, **parts)
+    return (
+        templates(__package__)
+        .get_template("page.html")
+        .render(title=title, alarming=alarming, version=VERSION, **parts)
+    )
 
 
-def as_fragment(blocks: Iterable[Block]) -> str:
+def as_fragment(blocks: Iterable[Block], *, in_a_notebook: bool = False) -> str:
     """Neighbours of one kind are drawn together, so that plots can stand side by side."""
     runs = [(kind.__name__, list(run)) for kind, run in groupby(blocks, type)]
-    return _environment().get_template("blocks.html").render(runs=runs)
+    return templates(__package__).get_template("blocks.html").render(runs=runs, in_a_notebook=in_a_notebook)
 
 
 def _data_address(plot: Plot) -> str:
@@ -40,9 +44,10 @@ def _unbroken(text: str) -> Markup:
 
 
 @cache
-def _environment() -> Environment:
+def templates(package: str) -> Environment:
+    """Those in a package's folder of that name. Whatever they are given stays text."""
     environment = Environment(
-        loader=PackageLoader(__package__),
+        loader=PackageLoader(package),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=lambda value: printable(value) if type(value) is str else value,

@@ -1,6 +1,7 @@
 """What all plots share: their style, the marks for estimates, and files. Matplotlib's global state is left alone."""
 
 import io
+import threading
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -21,6 +22,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 GREY = "#6b7480"
 DOUBTED = "doubted"  # the id of whatever is drawn from a figure that cannot be trusted
 
+_drawing = threading.Lock()  # Matplotlib's style is one for all threads
 _OWN_FONT = "DejaVu Sans"
 # Where a point's name may stand, the best first: its distance in points, and its direction across and up.
 _NAME_PLACES = [
@@ -65,7 +67,7 @@ def drawn(plot: Plot, file_format: str) -> tuple[Figure, bytes]:
     from matplotlib import style, ticker
     from matplotlib.figure import Figure
 
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
+    with _drawing, style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=plot.inches, layout="constrained")
         plot.draw(*figure.subplots(1, plot.panels, squeeze=False)[0])

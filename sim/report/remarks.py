@@ -1,10 +1,18 @@
-"""Which notes and warnings a short summary shows."""
+"""What is said beside the figures: the stages of a run, and which notes and warnings a short summary shows."""
 
 from collections import Counter
 from collections.abc import Iterable
 
 from ..notes import Note
 
+STAGES = {
+    "compiling": "Getting ready",
+    "pilot": "Choosing a method",
+    "probability": "Estimating the loss probability",
+    "mttdl": "Estimating the MTTDL",
+    "availability": "Estimating the unavailability",
+    "inputs": "Trying other inputs",
+}
 MOST_PARTS = 3  # that a short summary names
 
 # Whatever is not listed here is shown, so that a new doubt is never hidden by oversight.

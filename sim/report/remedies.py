@@ -32,10 +32,11 @@ _MORE_PARITY = {"raid0": "raid5", "raid4": "raid6", "raid5": "raid6", "raidz1": 
 class Remedy(NamedTuple):
     words: str
     changes: Mapping[str, Any] = {}  # overrides, as `load` takes them
+    flag: str = ""  # in place of those
 
     def __str__(self) -> str:
         pairs = (f"{key}={'unset' if value is None else value_text(value)}" for key, value in self.changes.items())
-        flags = " ".join(f"--set {shlex.quote(pair)}" for pair in pairs)
+        flags = " ".join(f"--set {shlex.quote(pair)}" for pair in pairs) or self.flag
         return f"{self.words}: {flags}" if flags else self.words
 
 
@@ -53,7 +54,7 @@ def remedies(result: Result) -> list[Remedy]:
     found = list(_Advisor(result).remedies())
     if not result.target and (annual_risk(result).high or 1) < _NEGLIGIBLE:
         return [*found[:1], Remedy("Keep a backup: this risk leaves out mistakes and bugs")]
-    ranking = [] if result.sensitivity else [Remedy("Find which input matters most: --sensitivity")]
+    ranking = [] if result.sensitivity else [Remedy("Find which input matters most", flag="--sensitivity")]
     return found or [Remedy("Keep a copy of the data elsewhere"), *ranking]
 
 
@@ -146,7 +147,7 @@ class _Advisor:
     def _possible(self, candidates: Iterable[Remedy]) -> Iterator[tuple[Remedy, Scenario]]:
         """Those that load with no new warning and touch no uncertain key, each with the part as it becomes."""
         place, uncertain = self.whole.parts.index(self.part), [f".{each.key}." for each in self.whole.uncertain]
-        for words, own in candidates:
+        for words, own, _ in candidates:
             prefix = self._prefix(own)
             changes = {prefix + key: value for key, value in own.items()}
             if any(f".{key}." in each for key in own for each in uncertain):

@@ -14,6 +14,7 @@ from ..study.exponential import NoTwin, mean_life
 from ..wording import HOURS_PER_YEAR
 from . import causes, doubts, inputs, numbers, remarks, remedies, run_facts, run_plots, system, verdicts
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, Rows, labelled, section
+from .hardware import hardware
 from .run_plots import TWINS
 
 _OWN_VALUES = "At the keys' own values"  # over the figures that are no means over uncertain inputs
@@ -47,7 +48,8 @@ class RunView:
             ending = remedies.facts(result), self._checks(), run_facts.methods(result)
             figures = [Paragraph(describe(scenario)), *self._all_figures(*ending)]
         else:
-            figures = [Paragraph(system.description(scenario)), *self._main_figures()]
+            risk = run_facts.loss_probability(result, briefly=True)
+            figures = [Paragraph(system.description(scenario)), *self.main_figures(risk, remedies.facts(result))]
         return [
             *title,
             *figures,
@@ -69,7 +71,6 @@ class RunView:
     def sections(self) -> list[Block]:
         """The rest of a page, which has everything."""
         result, scenario = self.result, self.result.scenario
-        flags = inputs.flags_of(result, vs_exponential=bool(self.design.twins))
         warnings = [f"Warning: {warning}" for warning in result.warnings]
         return [
             *map(Caution, warnings if len(warnings) <= _MOST_BOXES else ()),
@@ -78,9 +79,11 @@ class RunView:
             Paragraph(describe(scenario)),
             *self._all_figures(),
             *self._notes(result.notes),
-            *run_plots.panels(replace(self.design, result=result.at_own_values)),
             *doubts.tables(result),
             *run_plots.tornadoes(result),
+            Heading("The system and its risk"),
+            hardware(scenario),
+            *run_plots.panels(replace(self.design, result=result.at_own_values)),
             *section("Warnings", map(Paragraph, warnings if len(warnings) > _MOST_BOXES else ())),
             *section("Against simpler models", _listed(self._checks())),
             Heading("Inputs"),
@@ -89,24 +92,43 @@ class RunView:
             system.assumptions(scenario),
             Heading("To repeat this"),
             Facts(list(run_facts.methods(result))),
-            *inputs.recipe("run", {"scenario.toml": scenario}, flags, result.version),
+            *self.recipe().blocks(),
         ]
+
+    def gist(self) -> list[Block]:
+        """The figures under the headline of a live page, with all that qualifies them."""
+        result = self.result
+        return [
+            *self._cautions(),
+            *map(Caution, filter(None, map(remarks.Repeats().warning, result.scenario.warnings))),
+            *self.main_figures(),
+            *self._notes(remarks.main_notes(result.remarks)),
+            *doubts.tables(result),
+        ]
+
+    def recipe(self) -> inputs.Recipe:
+        flags = inputs.flags_of(self.result, vs_exponential=bool(self.design.twins))
+        return inputs.Recipe("run", {"scenario.toml": self.result.scenario}, flags, self.result.version)
+
+    @property
+    def is_alarming(self) -> bool:
+        result = self.result
+        return result.meets_target in ("no", "unsure") or not all(each.trusted for each in result.metrics.values())
 
     def page(self) -> str:
         from .page import as_page
 
-        result = self.result
-        alarming = result.meets_target in ("no", "unsure") or not all(each.trusted for each in result.metrics.values())
-        return as_page(result.scenario.name or "Risk of data loss", self.answer(), self.sections(), alarming=alarming)
+        title = self.result.scenario.name or "Risk of data loss"
+        return as_page(title, self.answer(), self.sections(), alarming=self.is_alarming)
 
     def plot(self) -> Plot:
         return run_plots.overview(self.design)
 
-    def _main_figures(self) -> list[Block]:
+    def main_figures(self, loss: Iterable[tuple[str, str]] = (), advice: Iterable[tuple[str, str]] = ()) -> list[Block]:
         """What was asked for, why, and what to do. An exact chain is shown only if it disagrees."""
         result, own = self.result, self.result.at_own_values
         has_risk = result.loss_probability is not None
-        risk = [*system.facts(result.scenario, briefly=True), *run_facts.loss_probability(result, briefly=True)]
+        risk = [*system.facts(result.scenario, briefly=True), *loss]
         mttdl, availability = run_facts.mttdl(result, briefly=has_risk), run_facts.availability(result)
         guesses = inputs.guesses(result.scenario)
         rest = chain(
@@ -114,7 +136,7 @@ class RunView:
             () if has_risk else run_facts.interruptions(result),
             run_facts.parts(result, remarks.MOST_PARTS),
             causes.main_facts(result),
-            remedies.facts(result),
+            advice,
             run_facts.reference(own) if verdicts.disagrees(own) else (),
             self._twins(),
         )

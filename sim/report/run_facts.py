@@ -17,12 +17,12 @@ _INTERRUPTED_BY = {
 _METHODS = {"plain": "plain sampling", "rare": "rare-event sampling"}
 
 
-def loss_probability(result: Result, *, briefly: bool = False) -> Rows:
+def loss_probability(result: Result, *, briefly: bool = False, with_odds: bool = True) -> Rows:
     if risk := result.loss_probability:
         yield "Loss probability", f"{_stated(risk, result)} {wording.mission(result.scenario.mission)}"
         if nines := _nines(risk):
             annual = "" if result.scenario.mission == HOURS_PER_YEAR else _nines(annual_risk(result))
-            odds = numbers.odds(risk.estimate) if risk.estimate else ""
+            odds = numbers.odds(risk.estimate) if risk.estimate and with_odds else ""
             if annual and briefly and odds:
                 yield "", f"{odds} over the mission; {annual} a year"
             else:

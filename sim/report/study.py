@@ -17,7 +17,7 @@ from ..wording import HOURS_PER_YEAR, listed
 from . import numbers, study_plots, study_tables
 from .blocks import Block, Caution, Facts, Heading, Paragraph, Plot, section
 from .causes import share_mark
-from .inputs import flags_of, guessed_keys, inputs, recipe, target_flags
+from .inputs import Recipe, flags_of, guessed_keys, inputs, target_flags
 from .remarks import on_side_figure
 from .run_plots import TWINS
 from .study_tables import in_words, title_of
@@ -42,7 +42,7 @@ class StudyView:
         seconds = sum(run.seconds for design in self.study.designs for run in design.runs)
         return [
             Heading(self._title()),
-            *self._tables(),
+            *self.tables(),
             *(self._causes() if self.verbose else ()),
             *self._skipped(),
             *map(Paragraph, self._target()),
@@ -55,15 +55,14 @@ class StudyView:
         """All of a page that follows its opening sentences."""
         study = self.study
         chosen = study.best or study.designs[0]
-        warnings = self._gathered("Warning", lambda design: design.result.warnings)
         plots = [*study_plots.overhead_plots(study), *study_plots.design_plots(study), *study_plots.trade_plots(study)]
         blocks: list[Block] = [
             *self._cautions(),
             *(plots if len(study.designs) > 1 else ()),
             Heading("Results"),
-            *self._tables(),
+            *self.tables(),
             *study_plots.factor_plots(study),
-            *section("Warnings", map(Paragraph, warnings)),
+            *section("Warnings", map(Paragraph, self._warnings())),
             *self._skipped(),
             *self._notes(),
             *self._causes(),
@@ -71,16 +70,34 @@ class StudyView:
         for design in study.designs if study.kind == "compare" else [chosen]:
             scenario = design.result.scenario
             blocks += [Heading(f"Inputs of {title_of(design)}"), Paragraph(describe(scenario)), inputs(scenario)]
-        return [*blocks, Heading("Assumptions"), self._assumptions(chosen), Heading("To repeat this"), *self._recipe()]
+        blocks += [Heading("Assumptions"), self._assumptions(chosen)]
+        return [*blocks, *section("To repeat this", self.recipe().blocks())]
+
+    def verdict(self) -> list[str]:
+        """What opens a page."""
+        designs, answer = self.study.designs, [*self._target(), *self._extremes()]
+        if warned := sum(bool(design.result.warnings) for design in designs):
+            answer.append(f"Mind the warnings below, which concern {warned:,} of the {len(designs):,} rows.")
+        return answer
+
+    @property
+    def is_alarming(self) -> bool:
+        return self.study.has_target and self.study.best is None
+
+    def gist(self) -> list[Block]:
+        """The figures under the verdict of a live page, with all that qualifies them."""
+        return [
+            *self._cautions(),
+            *self.tables(),
+            *map(Caution, self._warnings()),
+            *self._skipped(),
+            *self._notes(_MOST_NOTES),
+        ]
 
     def page(self) -> str:
         from .page import as_page
 
-        designs, answer = self.study.designs, [*self._target(), *self._extremes()]
-        if warned := sum(bool(design.result.warnings) for design in designs):
-            answer.append(f"Mind the warnings below, which concern {warned:,} of the {len(designs):,} rows.")
-        is_missed = self.study.has_target and self.study.best is None
-        return as_page(self._title(), answer, self.sections(), alarming=is_missed)
+        return as_page(self._title(), self.verdict(), self.sections(), alarming=self.is_alarming)
 
     def plot(self) -> Plot:
         """With a target the question is what to buy, which the plot against overhead answers."""
@@ -95,7 +112,7 @@ class StudyView:
         count = wording.counted(self.study.planned, "case" if self.study.assumptions else "design")
         return f"Sweep of {count}" + (f" from: {name}" if name else "")
 
-    def _tables(self) -> list[Block]:
+    def tables(self) -> list[Block]:
         study = self.study
         key = f"± is the {wording.percent(study.first.confidence)} interval. Overhead counts parity and hot spares"
         has_surplus = any(study.overhead(design) != design.result.scenario.overhead for design in study.designs)
@@ -194,6 +211,9 @@ class StudyView:
         cautions = [] if study.self_checked else [Caution(PREDATES_CHECKS)]
         return [*cautions, Caution(" ".join(found))] if found else cautions
 
+    def _warnings(self) -> list[str]:
+        return self._gathered("Warning", lambda design: design.result.warnings)
+
     def _notes(self, most: int | None = None) -> list[Paragraph]:
         notes = self._gathered("Note", self._notes_on)
         if most is not None and len(notes) > most:
@@ -240,7 +260,7 @@ class StudyView:
         own, varies = assumptions(chosen.result.scenario).rows, f"This varies. For {title_of(chosen)}: "
         return Facts([(topic, text if (topic, text) in shared else varies + text) for topic, text in own])
 
-    def _recipe(self) -> list[Block]:
+    def recipe(self) -> Recipe:
         study = self.study
         if study.kind == "sweep":
             files = {"scenario.toml": study.first.scenario}
@@ -254,7 +274,7 @@ class StudyView:
             words = []
         words += target_flags(study.target, study.availability_target)
         words += flags_of(study.first, vs_exponential=bool(study.designs[0].twins))
-        return recipe(study.kind, files, words, study.first.version)
+        return Recipe(study.kind, files, words, study.first.version)
 
 
 def _as_typed(label: object) -> str:

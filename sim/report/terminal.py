@@ -11,7 +11,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table as Grid
 from rich.text import Text
 
-from .blocks import Block, Caution, Code, Facts, Heading, Plot, Table, Words
+from .blocks import Block, Caution, Code, Facts, Hardware, Heading, Plot, Table, Words
 from .streams import WIDTH, emit, screen_width
 from .text import printable, wrapped
 
@@ -34,7 +34,7 @@ def as_text(blocks: Iterable[Block], *, width: int = WIDTH, styled: bool = False
     console = Console(file=buffer, width=_UNLIMITED, color_system="standard" if styled else None, force_jupyter=False)
     for block in blocks:
         for part in _fitted(block, width) if isinstance(block, Table) else [block]:
-            if not isinstance(part, Plot):
+            if not isinstance(part, Plot | Hardware):
                 buffer.write(gap)
                 console.print(_renderable(part, width))
                 gap = "" if isinstance(part, Heading) else "\n"

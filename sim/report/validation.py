@@ -11,7 +11,7 @@ from ..results.run import PREDATES_CHECKS, Checked
 from ..scenario.loader import load
 from . import numbers
 from .blocks import Axes, Block, Caution, Heading, Paragraph, Plot, Table
-from .inputs import recipe
+from .inputs import Recipe
 from .plots import COLOURS, GREY, nothing_to_draw
 from .text import shortened
 
@@ -140,7 +140,7 @@ class ValidationView:
         settings = ("seed", "tolerance", "confidence", "precision", "engine", "method")
         flags = [f"--expect={text}" for text in validation["expect"]]
         flags += [f"--{key}={validation[key]}" for key in settings]
-        return [Heading("To repeat this"), *recipe("validate", files, flags, validation["version"])]
+        return [Heading("To repeat this"), *Recipe("validate", files, flags, validation["version"]).blocks()]
 
 
 def _model_notes(rows: Sequence[Row]) -> list[str]:

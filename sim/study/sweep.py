@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
 from ..errors import ScenarioError
-from ..estimate.risk import read_targets
+from ..estimate.risk import Targets, read_targets
 from ..results.frames import DataFrame
 from ..results.run import Result
 from ..runs.api import simulate
@@ -134,10 +134,20 @@ def run_study(
     assumptions: Sequence[str] = (),
     vs_exponential: bool,
 ) -> Study:
-    labelled, skipped = possible(points), [Skipped(labels, why) for labels, why in points if isinstance(why, str)]
+    labelled = possible(points)
     targets = read_targets(target, availability_target, run.options.metric, [each for _, each in labelled])
+    return study_of(kind, points, run_designs(run, labelled, vs_exponential=vs_exponential), targets, assumptions)
+
+
+def study_of(
+    kind: Literal["sweep", "compare"],
+    points: Points,
+    designs: Sequence[Design],
+    targets: Targets,
+    assumptions: Sequence[str],
+) -> Study:
+    skipped = [Skipped(labels, why) for labels, why in points if isinstance(why, str)]
     axes = {key: list(dict.fromkeys(labels[key] for labels, _ in points)) for key in points[0][0]}
-    designs = run_designs(run, labelled, vs_exponential=vs_exponential)
     return Study(kind, axes, designs, *targets, assumptions, skipped)
 
 

@@ -13,15 +13,22 @@ STUDIES := $(wildcard analysis/[a-z]*.py)
 # Between them, these use every library.
 QUICK_TESTS := tests/cli tests/scenario/test_commands.py tests/scenario/test_keys.py tests/field/test_fit_command.py \
 	tests/field/test_ordinary_files.py tests/analytic/test_analytic_command.py tests/processes/test_trace.py \
-	tests/field/test_parquet.py tests/large/test_adaptive.py
+	tests/field/test_parquet.py tests/serve tests/large/test_adaptive.py
 
-.PHONY: run test verify lowest lowest-kernels lint docs analysis $(STUDIES)
+.PHONY: run serve test browser verify lowest lowest-kernels lint docs analysis $(STUDIES)
 
 run: .venv/installed
 	$(BIN)/stripesim run $(SCENARIO)
 
+serve: .venv/installed
+	$(BIN)/stripesim serve
+
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# Chromium or Chrome must be on the PATH, or be named by CHROMIUM.
+browser: .venv/installed-dev
+	$(BIN)/pytest -q tests/browser
 
 verify: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 tests/verify

@@ -13,7 +13,7 @@ from ..errors import ScenarioError, ScenarioWarning
 from ..report.remarks import Repeats
 from ..report.streams import emit, tell, tolerate_any_text
 from ..version import VERSION
-from . import BAD_INPUT, analytic, fit, report, runs, scenarios, trace
+from . import BAD_INPUT, analytic, fit, report, runs, scenarios, serve, trace
 from .options import with_groups
 
 # Plain help: Rich's would double the time that `--help` takes.
@@ -28,6 +28,7 @@ app = typer.Typer(
 # In the order that the help lists them.
 for command in (
     runs.run,
+    serve.serve,
     runs.sweep,
     runs.compare,
     trace.trace,

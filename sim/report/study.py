@@ -41,7 +41,7 @@ class StudyView:
     def summary(self) -> list[Block]:
         seconds = sum(run.seconds for design in self.study.designs for run in design.runs)
         return [
-            Heading(self._title()),
+            Heading(self.title()),
             *self.tables(),
             *(self._causes() if self.verbose else ()),
             *self._skipped(),
@@ -91,13 +91,13 @@ class StudyView:
             *self.tables(),
             *map(Caution, self._warnings()),
             *self._skipped(),
-            *self._notes(_MOST_NOTES),
+            *self._notes(),
         ]
 
     def page(self) -> str:
         from .page import as_page
 
-        return as_page(self._title(), self.verdict(), self.sections(), alarming=self.is_alarming)
+        return as_page(self.title(), self.verdict(), self.sections(), alarming=self.is_alarming)
 
     def plot(self) -> Plot:
         """With a target the question is what to buy, which the plot against overhead answers."""
@@ -105,7 +105,7 @@ class StudyView:
         by_design = study_plots.design_plots(self.study)
         return (by_overhead + by_design if self.study.has_target else by_design + by_overhead)[0]
 
-    def _title(self) -> str:
+    def title(self) -> str:
         if self.study.kind == "compare":
             return f"Comparison of {self.study.planned} designs"
         name = self.study.first.scenario.name

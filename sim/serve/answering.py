@@ -1,0 +1,93 @@
+"""An answer as it comes: provisional figures while the run goes on, then the final ones, then their plots."""
+
+import time
+from collections.abc import Sequence
+from concurrent.futures import Future, wait
+from dataclasses import replace
+from functools import partial
+
+from ..errors import ScenarioError
+from ..report.blocks import Axes, Plot
+from ..report.remarks import STAGES
+from ..report.study import StudyView
+from ..runs.run import Run
+from ..runs.workers import start
+from . import limits, regions
+from .changes import checked
+from .compiler import COMPILER
+from .headline import headline
+from .kept import Answer, Kept
+from .messages import Inputs
+from .questions import ManyRuns, Work
+from .regions import Regions, View
+from .watching import POLL, Watcher
+
+_PACE = 0.25  # seconds between provisional figures
+_FIRST_PLOTS = 2.0  # seconds. Drawing slows the run, so a short one goes without, and a long one draws ever less often
+
+
+def answer(inputs: Inputs, kept: Kept, watcher: Watcher) -> None:
+    found = kept.final_answer_to(inputs)
+    if found is None:
+        check = checked(inputs)
+        if check.work is None:
+            raise ScenarioError(check.obstacles[0][0])
+        with watcher.turn():
+            found = kept.keep(inputs, _watched(check.work, watcher), check.work)
+    watcher.show(regions.final(found.view) | {"status": "", "outputs": _outputs(found)})
+    watcher.show({"plots": _drawn(regions.plots_of(found.view), watcher)})
+
+
+def _watched(work: Work, watcher: Watcher) -> View:
+    run = Run(**work.keywords)
+    outcome: Future[View] = start(lambda: work.answer(run))
+    began = run.now()
+    shown_at, plots_due, has_figure = time.monotonic(), _FIRST_PLOTS, False
+    try:
+        while not wait([outcome], POLL).done:
+            watcher.heed()
+            if (seconds := run.now() - began) > limits.SECONDS:
+                run.cancel()
+            is_due = time.monotonic() > shown_at + _PACE
+            if has_figure and not is_due:
+                continue
+            view = work.so_far(results) if (results := run.snapshot()) else None
+            is_first = not has_figure and (has_figure := _has_figure(view))
+            if is_due or is_first:
+                watcher.show(_status(run, work) | (regions.so_far(view) if view else {}))
+                shown_at = time.monotonic()
+            if view and _has_figure(view) and seconds > plots_due:
+                watcher.show({"plots": _drawn(regions.plots_of(view), watcher)})
+                plots_due = 3 * seconds
+    finally:
+        if not outcome.done():
+            run.cancel()
+            wait([outcome])
+    return outcome.result()
+
+
+def _has_figure(view: View | None) -> bool:
+    if view is None:
+        return False
+    first = view.study.first if isinstance(view, StudyView) else view.result
+    return bool(first.loss_probability and first.loss_probability.trusted)
+
+
+def _status(run: Run, work: Work) -> Regions:
+    if COMPILER.is_busy:
+        words = "Compiling the simulator. Only the first run needs that, and it takes about half a minute"
+        return {"status": regions.status(words, COMPILER.fraction)}
+    knows_how_far = isinstance(work, ManyRuns) or run.stage not in ("compiling", "pilot")
+    return {"status": regions.status(STAGES.get(run.stage, run.stage), run.fraction if knows_how_far else None)}
+
+
+def _drawn(plots: Sequence[Plot], watcher: Watcher) -> str:
+    def draw(plot: Plot, *axes: Axes) -> None:
+        watcher.heed()
+        plot.draw(*axes)
+
+    return regions.fragment(replace(plot, draw=partial(draw, plot)) for plot in plots)
+
+
+def _outputs(found: Answer) -> str:
+    return regions.drawn("outputs", answer=found, repeats=headline(found.view, is_final=True).standing == "final")

@@ -1,0 +1,162 @@
+"""The form of a scenario, made from the schema. A new key, table or list of tables needs nothing here."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import count
+
+from ..scenario.describe import toml_value, value_text
+from ..scenario.document import Document, dotted_entries
+from ..scenario.durations import FORMS
+from ..scenario.faults import Place, printable
+from ..scenario.fields import Key, Table, in_words
+from ..scenario.keys import OF_THE_WHOLE, schema_of
+from ..scenario.limits import PARTS, TEXT_LENGTH
+from .editing import text_of, value_at
+from .fields import Field, Group
+from .messages import Edit
+
+_NO_FIELD = ("format", "guessed", "uncertain", "file")  # the page opens no file by its name
+_MANY_EXAMPLES = 4
+_PARTS = "Parts share nothing, and a loss in any is a loss. Each takes the keys above, and overrides some."
+_DOUBT = "A range such as `0.5%..4%`, or a list such as `[0, 1e-14]`. The risk is then the mean over it."
+
+
+@dataclass(frozen=True)
+class Form:
+    """Parts and doubts have a field only for the keys that they set, and for those at the `wanted` places."""
+
+    document: Document
+    wanted: frozenset[Place] = frozenset()
+
+    def fields(self) -> list[Field]:
+        parts = self.document.get("part")
+        parts = parts[:PARTS] if isinstance(parts, list) else []
+        alike = {schema_of(self.document | part) for part in parts if isinstance(part, dict)}
+        schema = alike.pop() if len(alike) == 1 else schema_of(self.document)
+        groups = [self._group((name,), table) for name, table in schema.tables().items()]
+        groups.sort(key=lambda group: group.key == "start")  # what the system is comes before how it stands
+        return [*self._fields((), schema), *groups, self._parts(len(parts)), self._doubts(_by_place(groups))]
+
+    def _group(self, place: Place, table: type[Table]) -> Group:
+        fields = list(self._fields(place, table))
+        return self._holding(fields, place, table.title or in_words(str(place[-1])))
+
+    def _holding(self, fields: list[Field], place: Place, label: str) -> Group:
+        is_shown = any(each.is_in_short_form for each in fields)
+        return Group(key=self._key(place), place=place, label=label, within=fields, is_in_short_form=is_shown)
+
+    def _fields(self, place: Place, table: type[Table]) -> Iterator[Field]:
+        for name, about in table.own_keys().items():
+            if name in _NO_FIELD:
+                continue
+            field = (self._list if about.table else self._field)((*place, name), about)
+            has_rival = any(self._has((*place, rival)) for rival in table.rivals_of(name))
+            is_set = self._has((*place, name)) and about.role != "label"
+            yield replace(field, is_in_short_form=is_set or (about.is_basic and not has_rival))
+
+    def _field(self, place: Place, about: Key) -> Field:
+        value, schema = value_at(self.document, place), about.kind.json if about.kind else {}
+        words = ["true", "false"] if about.unit == "true or false" else schema.get("enum", ())
+        examples = [value_text(each) for each in schema.get("examples", ()) if not about.is_list]
+        default, need = _default_or_need(about)
+        field = Field(
+            key=self._key(place),
+            place=place,
+            label=about.label,
+            text=text_of(value, place),
+            help=about.help,
+            unit=about.unit,
+            default=default,
+            need=need,
+            hint=about.unit.replace("text", ""),
+            example=next(iter(examples), ""),
+            choices=[(word, word) for word in words],
+            suggestions=examples if len(examples) > _MANY_EXAMPLES else (),
+            is_uncertain=self._has(("uncertain", *place)),
+        )
+        if about.unit != "duration":
+            return field
+        law = str(value.get("dist")).strip().lower() if isinstance(value, dict) else ""
+        if law not in FORMS:
+            return replace(field, law="", example="8 h")
+        parameters = [replace(each, is_in_short_form=True) for each in self._fields(place, FORMS[law])]
+        return replace(field, law=law, within=parameters)
+
+    def _list(self, place: Place, about: Key) -> Group:
+        assert about.table
+        if not about.is_list:
+            return replace(self._group(place, about.table), label=about.label, help=about.help)
+        entries, groups = value_at(self.document, place), list[Field]()
+        for index in range(len(entries) if isinstance(entries, list) else 0):
+            entry = self._holding(
+                list(self._fields((*place, index), about.table)), (*place, index), f"Kind {index + 1}"
+            )
+            groups.append(replace(entry, is_in_short_form=True, buttons=[("Remove", Edit(place=entry.place, text=""))]))
+        add = "Add a kind", Edit(place=(*place, len(groups)), text="{}")
+        return replace(self._holding(groups, place, about.label), help=about.help, buttons=[add])
+
+    def _parts(self, number: int) -> Group:
+        parts: list[Field] = [self._part(index) for index in range(number)]
+        names = {part.label for part in parts}
+        name = next(name for place in count(number + 1) if (name := f"part {place}") not in names)
+        add = "Add a part", Edit(place=("part", number), text=toml_value({"name": name}))
+        return replace(self._holding(parts, ("part",), "Parts"), help=_PARTS, buttons=[add])
+
+    def _part(self, index: int) -> Group:
+        place, own = ("part", index), value_at(self.document, ("part", index))
+        schema = schema_of(self.document | own if isinstance(own, dict) else self.document)
+        every = [each for each in self._fields(place, schema) if each.place[-1] not in OF_THE_WHOLE]
+        every += _by_place([self._group((*place, name), table) for name, table in schema.tables().items()]).values()
+        every = [replace(each, default="as for the whole", need="") if len(each.place) > 3 else each for each in every]
+        group = self._sparse(every, place, self._key(place).removeprefix("part."))
+        return replace(group, is_in_short_form=True, buttons=[("Remove this part", Edit(place=place, text=""))])
+
+    def _doubts(self, certain: Mapping[Place, Field]) -> Group:
+        table = self.document.get("uncertain")
+        given = dotted_entries(table if isinstance(table, dict) else {}, "values", "weights")
+        labels = {steps: ".".join(steps) for steps, _ in given}
+        labels |= {tuple(map(str, at)): each.label for at, each in certain.items() if not isinstance(each, Group)}
+        places = {("uncertain", *steps): label for steps, label in labels.items()}
+        every = [self._field(place, Key(None, _DOUBT, label)) for place, label in sorted(places.items())]
+        return replace(self._sparse(every, ("uncertain",), "Uncertain inputs"), help=_DOUBT)
+
+    def _sparse(self, every: list[Field], place: Place, label: str) -> Group:
+        def is_shown(field: Field) -> bool:
+            if any(at[: len(field.place)] == field.place for at in self.wanted):
+                return True
+            value = value_at(self.document, field.place)
+            is_deeper = place == ("uncertain",) and isinstance(value, dict) and "values" not in value
+            return value is not None and not is_deeper
+
+        shown = [replace(each, is_in_short_form=True) for each in every if is_shown(each)]
+        others = [(each.label, each.place) for each in every if not is_shown(each)]
+        return replace(self._holding(shown, place, label), addable=others)
+
+    def _has(self, place: Place) -> bool:
+        return value_at(self.document, place) is not None
+
+    def _key(self, place: Place) -> str:
+        """Messages call a part by its name."""
+        name = value_at(self.document, (*place[:2], "name")) if place[0] == "part" and place[1:] else None
+        steps = ("part", name, *place[2:]) if isinstance(name, str) and name.strip() else place
+        return key_of(steps)
+
+
+def key_of(place: Place) -> str:
+    return ".".join(printable(str(step), TEXT_LENGTH) for step in place)
+
+
+def _by_place(groups: list[Group]) -> dict[Place, Field]:
+    """Their fields, labelled so that they can stand in one list."""
+    return {
+        each.place: replace(each, label=f"{group.label}: {each.label}") for group in groups for each in group.within
+    }
+
+
+def _default_or_need(about: Key) -> tuple[str, str]:
+    if about.default is not None:
+        return ("", "required") if about.default is ... else (value_text(about.default), "")
+    otherwise = about.otherwise.replace("`", "")
+    if otherwise.startswith(("required", "this")):
+        return "", otherwise.replace("this", "give this")
+    return otherwise, ""

@@ -45,6 +45,7 @@ class Page:
         for line in self.answering.getresponse():
             if found := re.search(pattern, "".join(json.loads(line)["regions"].values())):
                 return found
+        raise SystemExit(f"The answer ended without {pattern}.")
 
 
 def timed(task, *arguments, **keywords):
@@ -100,9 +101,8 @@ def quick_changes(page, name):
         memory.append(megabytes())
         left = sum(thread.name == "stripesim" for thread in threading.enumerate())
         are_right &= is_right and not left
-        print(
-            f"{done:>{len(name) + 7},}{memory[-1]:10.0f}{threading.active_count():9}{most:14}{'right' if is_right else 'WRONG':>13}"
-        )
+        threads, verdict = threading.active_count(), "right" if is_right else "WRONG"
+        print(f"{done:>{len(name) + 7},}{memory[-1]:10.0f}{threads:9}{most:14}{verdict:>13}")
     print(f"memory, last over first: {memory[-1] / memory[0]:.2f}")
     return are_right and memory[-1] <= MOST_GROWTH * memory[0]
 

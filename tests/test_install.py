@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from serving import Client
 
 ROOT = Path(__file__).parent.parent
 
@@ -53,6 +55,21 @@ def test_a_shipped_scenario_runs_and_writes_nothing_into_the_package(installed):
     result = json.loads(python(installed, "-m", "stripesim", "run", "long-raid5", *options))
     assert result["converged"]
     assert set(installed.rglob("*")) == before
+
+
+def test_the_page_is_served_from_the_wheel(installed):
+    line, environment = [sys.executable, "-m", "stripesim", "serve", "--port", "0", "--no-browser"], {"PYTHONPATH": "."}
+    environment |= {"PYTHONDONTWRITEBYTECODE": "1", "STRIPESIM_CACHE": str(installed.parent / "cache")}
+    with subprocess.Popen(
+        line, env=os.environ | environment, cwd=installed, stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            client = Client(server.stdout.readline().strip())
+            named = re.findall(r'(?:href|src)="([^#"]+)"', client.call("/").text)
+            assert named and [client.call(f"/{name}").status for name in named] == [200] * len(named)
+            assert client.change(client.ask("/open", {"shipped": "vault"})["scenario"])["has_work"]
+        finally:
+            server.kill()
 
 
 def test_a_change_in_any_folder_that_compiled_code_imports_is_never_served_from_the_cache(installed, tmp_path):

@@ -1,6 +1,8 @@
 """Listen on this machine, until Ctrl-C."""
 
+import ctypes
 import gc
+import platform
 import secrets
 import socket
 from contextlib import suppress
@@ -16,6 +18,8 @@ from .guards import HOST, Guarded
 
 USUAL_PORT = 8765
 
+_M_ARENA_MAX = -8
+
 
 class Server:
     """It listens from the start, so its `link` may be opened before `run` is called."""
@@ -29,13 +33,20 @@ class Server:
         self._server: uvicorn.Server = uvicorn.Server(config)
 
     def run(self) -> None:
-        gc.set_threshold(2_000)  # a command's own setting is for a process that ends soon
+        _keep_memory_level()
         with self._socket, COMPILER.watched(), suppress(KeyboardInterrupt):
             compiling("numba").add_done_callback(lambda _: start(lambda: import_module("matplotlib.figure")))
             self._server.run([self._socket])
 
     def stop(self) -> None:
         self._server.should_exit = True
+
+
+def _keep_memory_level() -> None:
+    gc.set_threshold(2_000)  # a command's own setting is for a process that ends soon
+    if platform.libc_ver()[0] == "glibc":
+        # Each thread would get a heap of its own, and each heap would keep the most that a run ever took from it.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _listening(port: int | None) -> socket.socket:

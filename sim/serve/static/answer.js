@@ -11,6 +11,7 @@ let running = null;
 export function withdraw() {
   running?.abort();
   for (const region of results) region.classList.add("stale");
+  byId("spoken").textContent = "";
   fill(byId("status"), WORKING);
   summarise("Working…", "working");
 }

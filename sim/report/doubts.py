@@ -74,14 +74,20 @@ def _rows(effect: Effect) -> Iterator[tuple[str, str, str, str]]:
 
 def advice(result: Result) -> Iterator[str]:
     """Which input is worth measuring."""
-    for quantity, _, (first, *others), _ in rankings(result):
+    for quantity, own, (first, *others), _ in rankings(result):
         least, most = first.ends
         risks = [setting.risk for effect in (first, *others) for setting in effect.settings]
         if not any(risk.estimate for risk in risks):
             yield f"The inputs cannot be ranked, as no run at their other values found any {quantity}."
             continue
+        mean, most_tried = result.metrics[quantity], max(risk.high or 0.0 for risk in (own, *risks))
         if not all(risk.trusted for risk in risks):
             yield "Some runs at other inputs cannot be trusted, so their ranking may be wrong."
+        elif mean.trusted and (mean.low or 0.0) > _SMALL_SWING * most_tried:
+            yield (
+                f"The mean {quantity} is higher than at any of the values that were tried singly. So it peaks between "
+                "them, or where several inputs go together, and the ranking misses that."
+            )
         elif first.swing < _SMALL_SWING:
             yield f"No input is worth measuring better: none moves the {quantity} by more than {_SMALL_SWING - 1:.0%}."
         if first.swing < _SMALL_SWING:

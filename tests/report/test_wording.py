@@ -8,7 +8,7 @@ from stripesim.report import numbers
 from stripesim.report.run import RunView
 from stripesim.report.terminal import as_text
 from stripesim.report.verdicts import factor_in_words
-from stripesim.results.run import Approximation, Effect, Markov, Sensitivity, Setting
+from stripesim.results.run import Approximation, Effect, Markov, Sensitivity, Setting, Spread
 from stripesim.study.designs import Design
 
 
@@ -131,6 +131,13 @@ def test_an_availability_target_without_a_figure(keys, words):
 def test_the_advice_on_what_to_measure_claims_no_more_than_the_runs_show(ends, words):
     effect = Effect("disk.afr", tuple(map(Setting, ("0.5%", "2%"), ends)))
     assert words in said(near(1e-6), sensitivity=Sensitivity(2, (effect,)))
+
+
+def test_a_mean_far_above_every_value_tried_is_not_said_to_have_nothing_worth_measuring():
+    effect = Effect("disk.age", (Setting("1 y", near(1e-10)), Setting("5 y", near(1.1e-10))))
+    spread = {"loss_probability": Spread(near(1e-10), {}, (effect,))}
+    words = said(near(2e-7), {"uncertain.disk.age": "1 y..5 y"}, uncertain=spread)
+    assert "peaks between" in words and "No input" not in words
 
 
 def test_unfinished_and_untrusted_runs_say_so_on_the_page_too():

@@ -66,7 +66,7 @@ class Tab:
 
 if __name__ == "__main__":
     with serving() as server, chromium() as browser:
-        tab = Tab(browser.new_page(viewport={"width": 1280, "height": 1160}))
+        tab = Tab(browser.new_page(viewport={"width": 1280, "height": 880}))
         tab.goto(server.link)
         tab.settle()
         tab.screenshot(path=Path(__file__).parent.parent / "docs" / "figures" / "page.png")

@@ -115,6 +115,8 @@ def parse_target(target: str | float, key: str = "target") -> float:
     try:
         if nines := re.fullmatch(r"(\d{1,2}(?:\.\d+)?)[\s-]*nines?", text):
             chance = Decimal(10) ** -Decimal(nines[1])
+        elif odds := re.fullmatch(r"1 in (\d{1,3}(?:,\d{3})+|\d+(?:e\d+)?)", text):
+            chance = 1 / Decimal(odds[1].replace(",", ""))
         else:
             # In decimal, since a float has no room for 99.9999999999999999%.
             share = Decimal(text[:-1]) / 100 if text.endswith("%") else Decimal(text)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
@@ -129,6 +129,6 @@ def _read_quoted(drives: object, failures: object, options: Options) -> Records:
 
 
 def _count(flag: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= 1e12 or value % 1:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= cast(float, value) <= 1e12 or value % 1:
         raise ScenarioError(f"{flag} cannot be {value!r}. Give a whole number from {least} to 1e12.")
     return int(float(value))

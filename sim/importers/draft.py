@@ -79,17 +79,20 @@ class Draft:
         keys = (key for keys in (self.keys, *self.parts) for key, value in keys.items() if value.is_guess)
         return list(dict.fromkeys(keys))
 
+    @property
+    def asides(self) -> list[Note]:
+        return [note for note in dict.fromkeys(self.notes) if note.kind in _ASIDES]
+
     def text(self) -> str:
         tables: dict[str, Keys] = {}
         for dotted, value in self.keys.items():
             table, _, key = dotted.rpartition(".")
             tables.setdefault(table, {})[key] = value
-        notes = dict.fromkeys(self.notes)
         blocks = [
             _comment(_PREAMBLE),
-            *(_comment(f"Note: {note}") for note in notes if note.kind in _ASIDES),
+            *(_comment(f"Note: {note}") for note in self.asides),
             _entries(tables.pop("")),
-            _notes([note for note in notes if note.kind not in _ASIDES]),
+            _notes([note for note in dict.fromkeys(self.notes) if note.kind not in _ASIDES]),
             # Not last, where it would swallow a key that is added at the end.
             f"{_comment(_GUESSED)}[guessed]\n{_guessed(self.keys)}"
             + "".join(_guessed(keys, f"part.{keys['name'].value}.") for keys in self.parts),

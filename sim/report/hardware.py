@@ -1,8 +1,7 @@
 """The picture of a system: its disks, what each holds, which are down, and what it still survives."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import islice
+from itertools import groupby
 
 from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
@@ -14,6 +13,7 @@ from .blocks import Box, Hardware
 # The most that are drawn of each.
 _PARTS, _GROUPS, _DISKS_IN_GROUP, _SPARES = 4, 6, 60, 12
 _HOSTS, _DISKS_IN_HOST = 20, 12
+_FEW = 8
 
 _LEGEND = {
     "data": "data",
@@ -52,7 +52,8 @@ def _how_to_read(part: Scenario) -> str:
         by_chance = " Which disks are down is left to chance." * bool(part.start.failed)
         return f"The colours show where the shards of one group may lie.{by_chance}"
     assert isinstance(part, ArrayScenario)
-    return f"The colours show one stripe{', and each lies on other disks' * part.layout.declustered}."
+    stripe = f"The colours show one stripe{', and each lies on other disks' * part.layout.declustered}."
+    return stripe + " Disks that are down are drawn first, wherever they are." * bool(part.start.failed)
 
 
 def _array(array: ArrayScenario) -> list[Box]:
@@ -74,8 +75,10 @@ def _group(array: ArrayScenario, index: int) -> Box:
         disks[slot] += " unlike"
     disks[:failed] = ["failed" if array.start.rebuilt is None else "rebuilding"] * failed
     label = f"Group {index + 1}" if layout.groups > 1 else "Disks"
-    box = Box(f"{label}: {_margin(layout.parity, failed)}", disks[:_DISKS_IN_GROUP])
-    return replace(box, boxes=_more(len(disks) - _DISKS_IN_GROUP, "disk"))
+    if len(disks) > _DISKS_IN_GROUP:  # the long runs of like disks are cut, so that every state is still there
+        runs = [list(run) for _, run in groupby(disks)]
+        disks = [disk for run in runs for disk in run[: _DISKS_IN_GROUP // len(runs)]]
+    return Box(f"{label}: {_margin(layout.parity, failed)}", disks, _more(layout.disks - len(disks), "disk"))
 
 
 def _margin(parity: int, failed: int) -> str:
@@ -83,7 +86,7 @@ def _margin(parity: int, failed: int) -> str:
         return "data may be lost"
     if failed == parity:
         return "no failure to spare"
-    return f"{parity - failed} more may fail" if failed else f"any {parity} may fail"
+    return f"{parity - failed} more may fail" if failed else f"any {parity if parity > 1 else 'one'} may fail"
 
 
 def _cluster(cluster: ClusterScenario) -> list[Box]:
@@ -95,8 +98,10 @@ def _cluster(cluster: ClusterScenario) -> list[Box]:
     hosts = max(min(per_rack, _HOSTS // racks), max(host % per_rack for host in holders) + 1)
     disks = max(min(per_host, _DISKS_IN_HOST), max(disk % per_host for disk in shards) + 1)
     drawn = [rack * per_rack + host for host in range(hosts) for rack in range(racks)]
-    from_the_end = (host * per_host + disk for disk in reversed(range(disks)) for host in drawn)
-    states = shards | dict.fromkeys(islice(from_the_end, cluster.start.failed), "failed")
+    from_the_end = [host * per_host + disk for disk in reversed(range(disks)) for host in drawn]
+    states = shards | dict.fromkeys(
+        sorted(from_the_end, key=shards.__contains__)[: _down(cluster, len(from_the_end))], "failed"
+    )
 
     def host_box(host: int) -> Box:
         own = [states.get(host * per_host + disk, "other") for disk in range(disks)]
@@ -109,6 +114,12 @@ def _cluster(cluster: ClusterScenario) -> list[Box]:
     if topology.racks == 1:
         return list(rack_box(0).boxes)
     return [*map(rack_box, range(racks)), *_more(topology.racks - racks, "rack")]
+
+
+def _down(cluster: ClusterScenario, drawn: int) -> int:
+    """How many of the disks that are drawn are shown as failed: all of a few, or else their share."""
+    failed = cluster.start.failed
+    return max(min(failed, _FEW), round(failed * drawn / cluster.disks))
 
 
 def _one_group(cluster: ClusterScenario) -> dict[int, str]:

@@ -97,14 +97,14 @@ class RunView:
 
     def gist(self) -> list[Block]:
         """The figures under the headline of a live page, with all that qualifies them."""
-        result = self.result
-        return [
-            *self._cautions(),
-            *map(Caution, filter(None, map(remarks.Repeats().warning, result.scenario.warnings))),
-            *self.main_figures(),
-            *self._notes(remarks.main_notes(result.remarks)),
-            *doubts.tables(result),
-        ]
+        notes = (note for note in remarks.main_notes(self.result.remarks) if note.kind != "from the scenario")
+        rest = [*self.main_figures(), *self._notes(notes), *doubts.tables(self.result)]
+        return [*self._cautions(), *self.about_the_scenario(), *rest]
+
+    def about_the_scenario(self) -> list[Block]:
+        scenario = self.result.scenario
+        warnings = filter(None, map(remarks.Repeats().warning, scenario.warnings))
+        return [Caution(text) for text in (*warnings, *(f"Note: {note}" for note in scenario.notes))]
 
     def recipe(self) -> inputs.Recipe:
         flags = inputs.flags_of(self.result, vs_exponential=bool(self.design.twins))
@@ -113,7 +113,8 @@ class RunView:
     @property
     def is_alarming(self) -> bool:
         result = self.result
-        return result.meets_target in ("no", "unsure") or not all(each.trusted for each in result.metrics.values())
+        is_in_doubt = verdicts.disagrees(result.at_own_values) or any(map(is_doubted, result.metrics.values()))
+        return is_in_doubt or result.meets_target in ("no", "unsure")
 
     def page(self) -> str:
         from .page import as_page

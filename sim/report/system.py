@@ -51,7 +51,9 @@ def at_the_start(scenario: Scenario) -> str | None:
 def survives(scenario: Scenario) -> str:
     """As in "the loss of any 2 disks, but not of a host"."""
     counts = {level: scenario.tolerated(level) or 0 for level in scenario.levels}
-    borne = [f"any {counted(count, level).removeprefix('1 ')}" for level, count in counts.items() if count]
+    borne = [
+        f"any {counted(count, level) if count > 1 else f'one {level}'}" for level, count in counts.items() if count
+    ]
     fatal = [f"a {level}" for level, count in counts.items() if not count]
     if not borne:
         return "not even the loss of one disk"

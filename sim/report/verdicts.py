@@ -24,10 +24,19 @@ _TOO_WIDE = "inside the interval, which is too wide to make a real check"
 
 def answer(result: Result) -> list[str]:
     """A few sentences, for someone who will read nothing else. The verdict comes first."""
-    warned = ["Mind the warning below: the scenario may not be what was meant."] if result.warnings else []
     age = [] if result.self_checked else ["These figures predate the checks that a run now makes of itself."]
     sentences = [*on_targets(result), *_risk(result), *_others(result)]
-    return [*(sentences or ["The run gave no estimate."]), *warned, *doubts.advice(result), *age]
+    return [*(sentences or ["The run gave no estimate."]), *caveats(result), *doubts.advice(result), *age]
+
+
+def caveats(result: Result) -> Iterator[str]:
+    """What must not be overlooked beside the risk, though it is spelt out further down."""
+    if disagrees(result.at_own_values):
+        yield "An exact Markov chain disagrees with this run, as is shown below. Try another --seed."
+    if result.warnings:
+        yield "Mind the warning below: the scenario may not be what was meant."
+    if result.scenario.notes:
+        yield "Mind the notes below: they may say how the real system differs from this scenario."
 
 
 def goal_in_words(risk: float | None, unavailability: float | None) -> str:

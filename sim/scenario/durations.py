@@ -64,9 +64,9 @@ class ExponentialForm(Form):
     alternatives = (("mean",), ("afr",), ("survival", "at"))
 
     mean: Span | None = Field(None, description="The mean.")
-    afr: Afr | None = Field(None, description="Failures per drive-year.")
-    survival: Probability | None = Field(None, description="The chance of lasting until `at`.")
-    at: Span | None = Field(None, description="The age that `survival` is for.")
+    afr: Afr | None = Field(None, title="Annual rate", description="Failures per drive-year.")
+    survival: Probability | None = Field(None, title="Chance to last", description="The chance of lasting until `at`.")
+    at: Span | None = Field(None, title="Until", description="The age that `survival` is for.")
 
     def build(self, lifetime: bool) -> Distribution:
         if self.mean is not None:
@@ -138,7 +138,9 @@ class PiecewiseForm(Form):
     """A constant hazard from each age to the next, such as a bathtub curve."""
 
     ages: list[Time] = Field(max_length=limits.PIECES, description='Where each rate starts, such as ["0 y", "4 y"].')
-    afr: list[AfrOrZero] = Field(max_length=limits.PIECES, description='A rate for each age, such as ["1%", "8%"].')
+    afr: list[AfrOrZero] = Field(
+        max_length=limits.PIECES, title="Annual rates", description='A rate for each age, such as ["1%", "8%"].'
+    )
 
     def build(self, lifetime: bool) -> Distribution:
         if self.ages[:1] != [0]:

@@ -145,7 +145,9 @@ def _about(field: FieldInfo) -> Key | None:
     """The parameter of a distribution has only a description."""
     if isinstance(field.json_schema_extra, Key):
         return field.json_schema_extra
-    return Key(... if field.is_required() else None, field.description) if field.description else None
+    return (
+        Key(... if field.is_required() else None, field.description, field.title or "") if field.description else None
+    )
 
 
 def _held(annotations: Iterable[object]) -> dict[str, Any]:

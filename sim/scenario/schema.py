@@ -1,6 +1,7 @@
 """The keys that arrays and clusters share, and what they need of each other."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -15,7 +16,7 @@ from . import fields as f
 from . import limits, quantities
 from .distributions import ENDLESS, Distribution, Exponential
 from .durations import LASTING, Duration, Lifetime
-from .faults import Fault, require
+from .faults import Fault, require, shown
 from .fields import Key, Table, key
 from .model import Scenario
 
@@ -29,6 +30,8 @@ def _mission(value: object) -> float:
         if value.lower().replace("-", " ").replace("_", " ").split() != ["until", "healthy"]:
             raise ScenarioError('it is either a time, such as "5 y", or the words "until healthy".')
         return math.inf
+    if re.fullmatch(r"\s*\d{1,3}\s*", str(value)):
+        raise ScenarioError(f'{shown(value)} has no unit. Write "{int(str(value))} y", or use h, days or months.')
     return f.positive(quantities.hours)(value)
 
 

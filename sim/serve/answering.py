@@ -15,7 +15,7 @@ from ..runs.workers import start
 from . import limits, regions
 from .changes import checked
 from .compiler import COMPILER
-from .headline import headline
+from .headline import standing_of
 from .kept import Answer, Kept
 from .messages import Inputs
 from .questions import ManyRuns, Work
@@ -54,7 +54,7 @@ def _watched(work: Work, watcher: Watcher) -> View:
             view = work.so_far(results) if (results := run.snapshot()) else None
             is_first = not has_figure and (has_figure := _has_figure(view))
             if is_due or is_first:
-                watcher.show(_status(run, work) | (regions.so_far(view) if view else {}))
+                watcher.show(_status(run, work, has_figure) | (regions.so_far(view) if view else {}))
                 shown_at = time.monotonic()
             if view and _has_figure(view) and seconds > plots_due:
                 watcher.show({"plots": _drawn(regions.plots_of(view), watcher)})
@@ -73,12 +73,13 @@ def _has_figure(view: View | None) -> bool:
     return bool(first.loss_probability and first.loss_probability.trusted)
 
 
-def _status(run: Run, work: Work) -> Regions:
+def _status(run: Run, work: Work, has_figure: bool) -> Regions:
     if COMPILER.is_busy:
         words = "Compiling the simulator. Only the first run needs that, and it takes about half a minute"
         return {"status": regions.status(words, COMPILER.fraction)}
     knows_how_far = isinstance(work, ManyRuns) or run.stage not in ("compiling", "pilot")
-    return {"status": regions.status(STAGES.get(run.stage, run.stage), run.fraction if knows_how_far else None)}
+    words = "Going on to the next figure" if has_figure and run.stage == "pilot" else STAGES.get(run.stage, run.stage)
+    return {"status": regions.status(words, run.fraction if knows_how_far else None)}
 
 
 def _drawn(plots: Sequence[Plot], watcher: Watcher) -> str:
@@ -90,4 +91,4 @@ def _drawn(plots: Sequence[Plot], watcher: Watcher) -> str:
 
 
 def _outputs(found: Answer) -> str:
-    return regions.drawn("outputs", answer=found, repeats=headline(found.view, is_final=True).standing == "final")
+    return regions.drawn("outputs", answer=found, repeats=standing_of(found.view) in ("final", "disputed"))

@@ -1,13 +1,15 @@
 """The reply to a change: the scenario's new text, its form and its picture, and whether there is work to do."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import ScenarioError
 from ..report.hardware import hardware
 from ..scenario.distributions import Exponential
-from ..scenario.faults import Fault
+from ..scenario.faults import Fault, Place
 from ..scenario.model import Scenario
+from ..wording import listed
 from . import limits
 from .designs import contenders
 from .editing import edited
@@ -19,7 +21,7 @@ from .reading import Reading, sentence
 from .regions import drawn, fragment
 from .settings import Settings
 
-_AGEING = Edit(place=("disk", "lifetime", "dist"), text="weibull")
+_AGEING = [Edit(place=("disk", "lifetime", key), text=text) for key, text in (("dist", "weibull"), ("shape", "1.2"))]
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,9 @@ class Checked:
     is_faulty: bool = False
 
 
-def checked(inputs: Inputs, change: Change | None = None, displaced: dict[str, Any] | None = None) -> Checked:
+def checked(inputs: Inputs, focus: Place = (), displaced: Mapping[Place, list[str]] = {}) -> Checked:
     reading = Reading.of(inputs.scenario)
-    form = reading.form(change.focus if change else (), displaced or {})
+    form = reading.form(focus, displaced)
     settings = Settings(inputs, reading.scenario, form)
     if reading.faults:
         obstacles = tuple((str(fault), nearest(form, key_of(fault.place))) for fault in reading.faults)
@@ -46,7 +48,7 @@ def checked(inputs: Inputs, change: Change | None = None, displaced: dict[str, A
     except NothingToAskError as hint:
         return Checked(reading, form, settings, None, ((str(hint), None),))
     except Fault as fault:
-        field = next(each for each in settings.fields if each.key == fault.place[-1])
+        field = settings.field(str(fault.place[-1]))
         field.faults.append(sentence(fault.problem))
         return Checked(reading, form, settings, None, ((f"{field.label}: {fault.problem}", field),), is_faulty=True)
 
@@ -61,21 +63,25 @@ def reply_to(change: Change) -> dict[str, Any]:
     except ScenarioError as error:
         raise ScenarioError(f"that change cannot be made. {error}") from None
     inputs = change.inputs.model_copy(update={"scenario": text})
-    found = checked(inputs, change, displaced)
+    found = checked(inputs, change.focus, displaced)
     scenario, is_comparison = found.reading.scenario, inputs.question == "compare"
     asked = {
         "designs": contenders(inputs, found.reading) if is_comparison else [],
         "can_keep": len(inputs.designs) < limits.DESIGNS,
-        "ageing": [_AGEING] if scenario and not any(map(_ages, scenario.parts)) else [],
+        "ageing": _AGEING if scenario and not any(map(_ages, scenario.parts)) else [],
     }
+    picture = fragment([hardware(scenario)]) if scenario and inputs.question == "risk" else ""
     regions = {
-        "form": drawn("form", fields=found.form),
+        "form": drawn("form", fields=found.form, has_parts="part" in (found.reading.document or {})),
         "text-faults": drawn("faults", faults=found.reading.faults),
         "controls": drawn("controls", question=inputs.question, settings=found.settings.fields, **asked),
-        "layout": drawn("layout", picture=fragment([hardware(scenario)]))
-        if scenario and inputs.question == "risk"
-        else "",
+        "layout": picture and drawn("layout", picture=picture),
     }
     if found.obstacles:
         regions["headline"] = drawn("obstacles", obstacles=found.obstacles, is_faulty=found.is_faulty)
-    return {"scenario": text, "regions": regions, "has_work": found.work is not None, "is_faulty": found.is_faulty}
+    reply = {"scenario": text, "regions": regions, "has_work": found.work is not None, "is_faulty": found.is_faulty}
+    if displaced and not change.focus:  # a button did it, and the field that says so may be out of sight
+        reply["remark"] = (
+            f"That took the place of {listed([line for lines in displaced.values() for line in lines], 'and')}."
+        )
+    return reply

@@ -1,43 +1,45 @@
 """What is typed into the form, as changes to the scenario's text. They follow the rules of `--set`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from copy import deepcopy
 from functools import cache
 from typing import Any, NamedTuple
 
 from ..errors import ScenarioError
 from ..scenario.describe import toml_value
-from ..scenario.document import Document, dotted_entries, without_unset
-from ..scenario.durations import FORMS
+from ..scenario.document import Document, dotted_entries, key_steps, plain, without_unset
+from ..scenario.durations import FORMS, duration
 from ..scenario.faults import Place
 from ..scenario.fields import is_word
 from ..scenario.keys import without_labels
 from ..scenario.overrides import parse_value, set_at
+from ..scenario.schema import LifeKeys
 from ..scenario.shipped import shipped_names, shipped_text
 from .messages import Edit
 from .texts import document_in, rewritten
 
 _CHANGED = " (changed)"
 _MIDDLES = ("mean", "median")  # the parameters that stand for a fixed time
+_ABOUT_KEYS = ("uncertain", "guessed")  # tables that name other keys
 
 
 class Edited(NamedTuple):
     text: str
-    displaced: dict[str, Any]  # the keys that the last edit excludes, with the values that they had
+    displaced: dict[Place, list[str]]  # for the place of an edit, the lines that had to make way for it
 
 
 def edited(text: str, edits: Sequence[Edit]) -> Edited:
     if not edits:
         return Edited(text, {})
     document, displaced = document_in(text), {}
-    for edit in edits:
-        before = deepcopy(document)
-        _make(document, edit.place, value_of(edit.text, edit.place))
-        displaced = _displaced(before, document, edit.place) if edit.text.strip() else {}
-        for key in displaced:  # a doubt about a key would bring the key back
-            _remove(document, ("uncertain", *key.split(".")))
+    for place, typed in ((edit.place, edit.text) for edit in edits):
+        before, value = plain(document), value_of(typed, place)
+        _make(document, place, value)
+        if place[0] == "part" and place[2:] in ((), ("name",)):
+            _follow_part(document, value_at(before, (*place[:2], "name")), value if place[2:] else None)
+        if lines := list(_make_way(before, document, place)):
+            displaced[place] = lines
     if edits[-1].place != ("name",):
         _rename(document)
     return Edited(rewritten(text, document), displaced)
@@ -57,10 +59,12 @@ def value_of(text: str, place: Place) -> Any:
 
 
 def text_of(value: Any, place: Place) -> str:
-    """What `value_of` reads as this value."""
+    """What `value_of` reads as this value. Text has quotes only where it would be taken for more than that."""
     if value is None:
         return ""
-    return value if isinstance(value, str) and value_of(value, place) == value else toml_value(value)
+    is_plain = isinstance(value, str) and (place[-1] == "name" or not is_word(value, "null"))
+    is_plain = is_plain and (value_of(value, place) == value or not value.lstrip().startswith(tuple("{[\"'")))
+    return str(value) if is_plain else toml_value(value)
 
 
 def value_at(holder: Any, place: Place) -> Any:
@@ -84,20 +88,6 @@ def _make(document: Document, place: Place, value: Any) -> None:
         set_at(document, place, value)
 
 
-def _change_law(document: Document, place: Place, name: Any) -> None:
-    """A fixed time becomes a distribution's mean, and back."""
-    old = value_at(document, place)
-    middle = next((old[key] for key in _MIDDLES if key in old), None) if isinstance(old, dict) else old
-    if name is None:
-        _make(document, place, middle)
-        return
-    set_at(document, (*place, "dist"), name)
-    form = FORMS.get(str(name))
-    key = next((key for key in _MIDDLES if form and key in form.model_fields), None)
-    if key and middle is not None and value_at(document, (*place, key)) is None:
-        set_at(document, (*place, key), middle)
-
-
 def _remove(document: Document, place: Place) -> None:
     if value_at(document, place) is not None:
         holder = value_at(document, place[:-1])
@@ -106,14 +96,67 @@ def _remove(document: Document, place: Place) -> None:
             _remove(document, place[:-1])
 
 
-def _displaced(before: Document, after: Document, place: Place) -> dict[str, Any]:
+def _change_law(document: Document, place: Place, name: Any) -> None:
+    """The duration keeps its size, where the new distribution has a parameter for that."""
+    old = value_at(document, place)
+    if name == (old.get("dist") if isinstance(old, dict) else None):
+        return
+    size = _size_of(document, place)
+    if name is None:
+        _make(document, place, size)
+        return
+    set_at(document, (*place, "dist"), name)
+    form = FORMS.get(str(name))
+    if size is not None and (key := next((key for key in _MIDDLES if form and key in form.model_fields), None)):
+        set_at(document, (*place, key), size)
+
+
+def _size_of(document: Document, place: Place) -> Any:
+    """A duration's time, mean or median. A lifetime that is not given has that of the failure rate beside it."""
+    old = value_at(document, place)
+    if written := next((old[key] for key in _MIDDLES if key in old), None) if isinstance(old, dict) else old:
+        return written
+    rate = {key: value_at(document, (*place[:-1], key)) for key in ("afr", "mttf") if place[-1:] == ("lifetime",)}
+    try:
+        mean = (duration(old) if old else LifeKeys.model_validate(rate).life()).mean
+    except ValueError:
+        return None
+    return f"{mean:.6g} h" if math.isfinite(mean) else None
+
+
+def _follow_part(document: Document, old_name: object, new_name: object) -> None:
+    """What is uncertain or guessed of a part is renamed or removed with it."""
+    for table in _ABOUT_KEYS if isinstance(old_name, str) else ():
+        if (entries := value_at(document, place := (table, "part", *key_steps(str(old_name))))) is not None:
+            _remove(document, place)
+            if isinstance(new_name, str):
+                set_at(document, (table, "part", *key_steps(new_name)), entries)
+
+
+def _make_way(before: Document, after: Document, place: Place) -> Iterator[str]:
+    """The other lines that an edit has cost. A doubt about such a key would bring it back, so that goes too."""
     part = place[:2] if place[0] == "part" else ()
-    old, new = (value_at(each, part) for each in (before, after))
+    old, new, own = value_at(before, part), value_at(after, part), place[len(part) :]
     if not (isinstance(old, dict) and isinstance(new, dict)):
-        return {}
-    gone = ((steps, value) for steps, value in dotted_entries(old, "dist") if value_at(new, steps) is None)
-    own = place[len(part) :]
-    return {".".join(steps): value for steps, value in gone if steps[: len(own)] != own[: len(steps)]}
+        return
+    doubts = ("uncertain", "part", *key_steps(str(old.get("name")))) if part else ("uncertain",)
+    for steps, value in dotted_entries(old, "dist"):
+        now, is_own = value_at(new, steps), steps[: len(own)] == own[: len(steps)]
+        is_lost_law = own == (*steps, "dist") and not _holds(now, value)
+        if is_lost_law or (now is None and not is_own and steps[0] not in _ABOUT_KEYS):
+            yield f"{'.'.join(steps)} = {toml_value(value)}"
+        if now is None and not is_own and (doubt := value_at(after, (*doubts, *steps))) is not None:
+            _remove(after, (*doubts, *steps))
+            yield f"its uncertain value {toml_value(doubt)}"
+
+
+def _holds(law: Any, old: Any) -> bool:
+    """Whether all the figures of the old distribution are still there."""
+    figures = [
+        [value for key, value in each.items() if key != "dist"] if isinstance(each, dict) else [each]
+        for each in (law, old)
+    ]
+    return all(figure in figures[0] for figure in figures[1])
 
 
 def _rename(document: Document) -> None:

@@ -19,11 +19,10 @@ class Field:
     unit: str = ""
     default: str = ""
     need: str = ""  # in place of a default, when it must be given
-    example: str = ""
+    examples: Sequence[str] = ()  # if they are many, they can be picked from a list
     hint: str = ""  # what it shows while it is empty, if it has no default
     flag: str = ""  # by which messages call it
     choices: Sequence[tuple[str, str]] = ()  # values and their labels, if no others are allowed
-    suggestions: Sequence[str] = ()
     law: str | None = None  # for a duration, its distribution, which is empty for a fixed time
     within: "list[Field]" = field(default_factory=list)
     is_in_short_form: bool = True

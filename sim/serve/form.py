@@ -16,7 +16,6 @@ from .fields import Field, Group
 from .messages import Edit
 
 _NO_FIELD = ("format", "guessed", "uncertain", "file")  # the page opens no file by its name
-_MANY_EXAMPLES = 4
 _PARTS = "Parts share nothing, and a loss in any is a loss. Each takes the keys above, and overrides some."
 _DOUBT = "A range such as `0.5%..4%`, or a list such as `[0, 1e-14]`. The risk is then the mean over it."
 
@@ -69,16 +68,15 @@ class Form:
             default=default,
             need=need,
             hint=about.unit.replace("text", ""),
-            example=next(iter(examples), ""),
+            examples=examples,
             choices=[(word, word) for word in words],
-            suggestions=examples if len(examples) > _MANY_EXAMPLES else (),
             is_uncertain=self._has(("uncertain", *place)),
         )
         if about.unit != "duration":
             return field
         law = str(value.get("dist")).strip().lower() if isinstance(value, dict) else ""
         if law not in FORMS:
-            return replace(field, law="", example="8 h")
+            return replace(field, law="", examples=("8 h", "3 days"))
         parameters = [replace(each, is_in_short_form=True) for each in self._fields(place, FORMS[law])]
         return replace(field, law=law, within=parameters)
 
@@ -87,12 +85,13 @@ class Form:
         if not about.is_list:
             return replace(self._group(place, about.table), label=about.label, help=about.help)
         entries, groups = value_at(self.document, place), list[Field]()
+        noun = about.table.title or about.label
         for index in range(len(entries) if isinstance(entries, list) else 0):
             entry = self._holding(
-                list(self._fields((*place, index), about.table)), (*place, index), f"Kind {index + 1}"
+                list(self._fields((*place, index), about.table)), (*place, index), f"{noun} {index + 1}"
             )
             groups.append(replace(entry, is_in_short_form=True, buttons=[("Remove", Edit(place=entry.place, text=""))]))
-        add = "Add a kind", Edit(place=(*place, len(groups)), text="{}")
+        add = f"Add a {noun.lower()}", Edit(place=(*place, len(groups)), text="{}")
         return replace(self._holding(groups, place, about.label), help=about.help, buttons=[add])
 
     def _parts(self, number: int) -> Group:

@@ -8,15 +8,16 @@ from ..report import doubts, numbers, run_facts, system, verdicts
 from ..report.run import RunView
 from ..report.run_plots import TWINS
 from ..report.study import StudyView
-from ..results.run import Metric, Result
+from ..results.run import Metric, Result, is_doubted
 from ..study.designs import Design
 
-Standing = Literal["provisional", "final", "short", "untrusted"]
+Standing = Literal["provisional", "final", "short", "disputed", "untrusted"]
 
 STANDINGS: dict[Standing, str] = {
     "provisional": "Provisional",
     "final": "Final",
     "short": "Fell short",
+    "disputed": "In dispute",
     "untrusted": "Cannot be trusted",
 }
 _WIDEST = 0.5  # the interval's half-width that fills the bar
@@ -37,7 +38,9 @@ class Headline(NamedTuple):
         """For the foot of a narrow screen."""
         if self.figure:
             return f"Risk: {self.figure}" if self.standing == "final" else f"{STANDINGS[self.standing]}: {self.figure}"
-        return {"provisional": "Working…", "final": "Done"}.get(self.standing, STANDINGS[self.standing])
+        if self.standing == "final" and self.verdicts:
+            return self.verdicts[0]
+        return "Working…" if self.standing == "provisional" else STANDINGS[self.standing]
 
     @property
     def bar_share(self) -> float:
@@ -45,39 +48,43 @@ class Headline(NamedTuple):
 
 
 def headline(view: RunView | StudyView, is_final: bool) -> Headline:
-    if isinstance(view, RunView):
-        return _of_a_run(view, is_final)
-    study = view.study
-    if not is_final:
-        return Headline(
-            "provisional", title=view.title(), lines=[f"Simulating design {len(study.designs)} of {study.planned}."]
-        )
-    is_whole = study.finished and all(design.result.converged for design in study.designs)
-    return Headline(
-        "final" if is_whole else "short", title=view.title(), verdicts=view.verdict(), is_alarming=view.is_alarming
-    )
+    standing = standing_of(view) if is_final else "provisional"
+    top = _of_a_run(view, standing) if isinstance(view, RunView) else _of_a_study(view, standing)
+    return top._replace(is_alarming=is_final and view.is_alarming)
 
 
-def _of_a_run(view: RunView, is_final: bool) -> Headline:
+def standing_of(view: RunView | StudyView) -> Standing:
+    """Of a run that has ended."""
+    whole = view.design if isinstance(view, RunView) else view.study
+    designs = [view.design] if isinstance(view, RunView) else view.study.designs
+    if all(is_doubted(design.result.loss_probability) for design in designs):
+        return "untrusted"
+    if isinstance(view, RunView) and verdicts.disagrees(view.result.at_own_values):
+        return "disputed"
+    runs = [run for design in designs for run in design.runs]
+    return "final" if whole.finished and all(run.converged and run.stopped == "precision" for run in runs) else "short"
+
+
+def _of_a_study(view: StudyView, standing: Standing) -> Headline:
+    if standing == "provisional":
+        so_far = f"Simulating {len(view.study.designs)} of {view.study.planned}."
+        return Headline(standing, title=view.title(), lines=[so_far])
+    return Headline(standing, title=view.title(), verdicts=view.verdict())
+
+
+def _of_a_run(view: RunView, standing: Standing) -> Headline:
     result, risk = view.result, view.result.loss_probability
     assert risk
     title = f"Chance of losing data {wording.mission(result.scenario.mission)}"
-    top = Headline("provisional", system.description(result.scenario), title)
-    if is_final:
-        is_whole = (
-            view.design.finished and result.stopped == "precision" and all(run.converged for run in view.design.runs)
-        )
-        top = top._replace(
-            standing="untrusted" if not risk.trusted else "final" if is_whole else "short",
-            verdicts=[*verdicts.on_targets(result), *doubts.advice(result), *_on_twins(view.design)],
-            is_alarming=result.meets_target in ("no", "unsure"),
-        )
+    said = [*verdicts.caveats(result)]
+    if standing != "provisional":
+        said = [*verdicts.on_targets(result), *said, *doubts.advice(result), *_on_twins(view.design)]
+    top = Headline(standing, system.description(result.scenario), title, verdicts=said)
     if not risk.trusted:
-        return top._replace(lines=[_why_unknown(risk) if is_final else _meanwhile(result)])
-    lines = [line for _, line in run_facts.loss_probability(result, with_odds=False)]
-    has_width = risk.estimate and risk.low is not None and risk.high is not None
-    half_width = ((risk.high or 0) - (risk.low or 0)) / 2 / (risk.estimate or 1) if has_width else None
-    return top._replace(figure=_figure(risk), lines=lines, half_width=half_width)
+        return top._replace(lines=[_meanwhile(result) if standing == "provisional" else _why_unknown(risk)])
+    top = top._replace(lines=[line for _, line in run_facts.loss_probability(result, with_odds=False)])
+    half_width = (risk.high - risk.low) / 2 / risk.estimate if risk.estimate and risk.low and risk.high else None
+    return top if standing == "disputed" else top._replace(figure=_figure(risk), half_width=half_width)
 
 
 def _on_twins(design: Design) -> Iterator[str]:

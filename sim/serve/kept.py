@@ -10,7 +10,7 @@ from ..report.text import csv_text
 from ..runs.identity import digest
 from ..runs.options import Options, check_max_time
 from . import limits
-from .headline import headline
+from .headline import standing_of
 from .messages import Inputs
 from .questions import Work
 from .regions import View
@@ -62,7 +62,7 @@ class Kept:
     def final_answer_to(self, inputs: Inputs) -> Answer | None:
         """One that fell short is worth another try."""
         answer = self._answers.get(_id(inputs))
-        is_final = answer and headline(answer.view, is_final=True).standing == "final"
+        is_final = answer and standing_of(answer.view) == "final"
         return self.keep(inputs, answer.view, answer.work) if answer and is_final else None
 
     def __getitem__(self, id: str) -> Answer:

@@ -6,7 +6,10 @@ from typing import Any
 
 from ..errors import ScenarioError
 from ..importers.choose import draft_of, pools_in, text_in
-from ..scenario.describe import toml_text
+from ..importers.draft import Drafts
+from ..notes import Note, warnings_to
+from ..report.system import at_the_start
+from ..scenario.describe import describe, toml_text
 from ..scenario.document import Document, inline_files, named_files, without_unset
 from ..scenario.faults import printable, shown
 from ..scenario.loader import as_document, has_known_keys, states_a_mission
@@ -17,9 +20,11 @@ from . import limits
 from .messages import File, Opening
 from .texts import check_length, rewritten
 
+_MOST_SUMMARIES = 30
+
 
 def opened(opening: Opening) -> dict[str, Any]:
-    """The `scenario`, or else the `pools` to choose from, or that the files `are_records`."""
+    """The `scenario` with a `remark` on how it was read, or the `pools` to choose from, or that they `are_records`."""
     if opening.shipped is not None:
         if opening.shipped not in shipped_names():
             raise ScenarioError(f"no shipped scenario is called {shown(opening.shipped)}.")
@@ -27,7 +32,9 @@ def opened(opening: Opening) -> dict[str, Any]:
     files = by_name(opening.files)
     if any(b'"json_format_version"' in content[:4096] for content in files.values()):  # smartctl's
         return {"are_records": True}
-    texts = {name: text_in(name, content) for name, content in files.items()}
+    remarks: list[Note] = []
+    with warnings_to(remarks.append):
+        texts = {name: text_in(name, content) for name, content in files.items()}
     scenarios = {name: found for name, text in texts.items() if (found := _scenario_in(text))}
     if len(scenarios) > 1:
         raise ScenarioError(f"{listed(map(printable, scenarios), 'and')} are all scenarios. Open one at a time.")
@@ -36,10 +43,23 @@ def opened(opening: Opening) -> dict[str, Any]:
     else:
         pools = pools_in(texts)
         if len(pools) > 1 and opening.pool is None:
-            return {"pools": list(pools)}
-        scenario = draft_of(pools, opening.pool).text()
+            return {
+                "pools": [
+                    (name, _summary(pools, name) if place < _MOST_SUMMARIES else "") for place, name in enumerate(pools)
+                ]
+            }
+        draft = draft_of(pools, opening.pool)
+        scenario, remarks = draft.text(), remarks + draft.asides
     check_length(scenario)
-    return {"scenario": scenario}
+    return {"scenario": scenario, "remark": " ".join(remarks)}
+
+
+def _summary(pools: Drafts, name: str) -> str:
+    try:
+        scenario = draft_of(pools, name).scenario()
+    except ScenarioError as error:
+        return str(error)
+    return "; ".join(filter(None, (describe(scenario).partition(", ")[0], at_the_start(scenario))))
 
 
 def by_name(files: Sequence[File]) -> dict[str, bytes]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ..errors import ScenarioError
-from ..estimate.risk import Targets, read_targets
+from ..estimate.risk import Targets, parse_target
 from ..report.run import RunView
 from ..report.study import StudyView
 from ..results.run import Result, is_doubted
@@ -91,12 +91,17 @@ def work_for(inputs: Inputs, reading: Reading, settings: Settings) -> Work:
 
 
 def _targets(settings: Settings, points: Points) -> Targets:
-    scenarios = [scenario for _, scenario in possible(points)]
-    with blamed_on("target"):
-        risk, _ = read_targets(settings["target"] or None, None, "both", scenarios)
-    with blamed_on("availability_target"):
-        _, unavailability = read_targets(None, settings["availability_target"] or None, "both", scenarios)
-    return Targets(risk, unavailability)
+    """A degraded pool's risk is wanted even if a target is left over from before."""
+    has_no_year = any(scenario.until_healthy for _, scenario in possible(points))
+
+    def read(key: str) -> float | None:
+        with blamed_on(key):
+            chance = parse_target(settings[key], key) if settings[key] else None
+        if chance and has_no_year:
+            settings.field(key).remarks.append('This is for a year, and so is not used for a period "until healthy".')
+        return None if has_no_year else chance
+
+    return Targets(read("target"), read("availability_target"))
 
 
 def _compared(inputs: Inputs, reading: Reading) -> tuple[Points, list[str]]:

@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 from ..errors import ScenarioError
-from ..scenario.describe import toml_value
 from ..scenario.document import Document, key_steps, plain
 from ..scenario.faults import Fault, Place
 from ..scenario.loader import make, standing_guesses
@@ -37,7 +35,7 @@ class Reading:
         except ScenarioError as error:
             return cls(document, None, [Fault((), str(error))])
 
-    def form(self, focus: Place = (), displaced: Mapping[str, Any] = {}) -> list[Field]:
+    def form(self, focus: Place = (), displaced: Mapping[Place, list[str]] = {}) -> list[Field]:
         if self.document is None:
             return []
         in_parts = (_numbered(fault.place, self.document) for fault in self.faults)
@@ -51,9 +49,11 @@ class Reading:
         for key in self._guesses():
             if found := nearest(fields, key):
                 found.guess = Edit(place=("guessed", *key_steps(key)), text="")
-        if displaced and (found := next((each for each in flattened(fields) if each.place == focus), None)):
-            old = listed([f"{key} = {toml_value(value)}" for key, value in displaced.items()], "and")
-            found.remarks.append(f"This takes the place of {old}.")
+        for each in flattened(fields):
+            if lines := displaced.get(each.place) or displaced.get((*each.place, "dist")):
+                each.remarks.append(f"This takes the place of {listed(lines, 'and')}.")
+            if _is_overridden(each, self.document):
+                each.remarks.append("This has no effect, as every part has its own.")
         for each in fields:
             _bring_into_view(each)
         return fields
@@ -86,6 +86,13 @@ def _at_its_source(fault: Fault, document: Document) -> Fault:
     if value_at(document, place[2:4]) is None:
         return fault
     return Fault(place[2:], f"for the part {key_of(fault.place[1:2])}, {fault.problem}")
+
+
+def _is_overridden(field: Field, document: Document) -> bool:
+    parts = document.get("part")
+    if not (field.text and len(field.place) == 2 and parts and isinstance(parts, list)):
+        return False
+    return all(value_at(part, field.place) is not None for part in parts)
 
 
 def _numbered(place: Place, document: Document) -> Place:

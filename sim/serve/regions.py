@@ -40,7 +40,7 @@ def status(stage: str, fraction: float | None = None) -> str:
 
 def so_far(view: View) -> Regions:
     top = headline(view, is_final=False)
-    blocks = view.tables() if isinstance(view, StudyView) else view.main_figures()
+    blocks = view.tables() if isinstance(view, StudyView) else [*view.about_the_scenario(), *view.main_figures()]
     return {"headline": drawn("headline", top=top), "figures": drawn("figures", blocks=fragment(blocks), advice=())}
 
 

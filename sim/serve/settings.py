@@ -22,13 +22,17 @@ from .messages import Inputs
 AXES = (("vary", "values"), ("and_vary", "and_values"))
 STUDY_PRECISION = 0.05  # designs mostly differ by far more, and it takes a twenty-fifth of the time
 
-_VALUES = "A list such as `8+2,8+3`, or a range such as `4..12`, `1%..5% lin 9` or `1e-16..1e-14 log 5`."
+_WORTH_A_SWEEP = ("disk.afr", "layout.code", "layout.disks")
+_VALUES = (
+    "A list such as `8+2,8+3`, or a range such as `4..12`, `1%..5% lin 9` or `1e-16..1e-14 log 5`. "
+    f"A sweep may have {limits.SWEEP_POINTS} points."
+)
 SETTINGS = {
     "target": Field(
         key="target",
         label="Target",
         hint="such as 6 nines",
-        help="The most risk that you accept in a year: `6 nines`, `99.9999%` or `1e-6`. It is `--target`.",
+        help="The most risk that you accept in a year: `6 nines`, `99.9999%` or `1 in 1e6`. It is `--target`.",
     ),
     "factor": Field(
         key="factor",
@@ -66,7 +70,7 @@ class Settings:
         self._typed = inputs.settings
         self._fields = dict(self._axes(scenario, form)) if inputs.question == "sweep" else {}
         self._fields |= {
-            key: replace(field, text=self._typed.get(key, ""), is_in_short_form=key in _IN_VIEW, faults=[])
+            key: replace(field, text=self._typed.get(key, ""), is_in_short_form=key in _IN_VIEW, faults=[], remarks=[])
             for key, field in SETTINGS.items()
             if key != "factor" or inputs.question == "sensitivity"
         }
@@ -76,6 +80,9 @@ class Settings:
     @property
     def fields(self) -> list[Field]:
         return list(self._fields.values())
+
+    def field(self, key: str) -> Field:
+        return self._fields[key]
 
     def __getitem__(self, key: str) -> str:
         return (self._fields[key].text.strip() or self._fields[key].default) if key in self._fields else ""
@@ -95,15 +102,17 @@ class Settings:
 
     def _axes(self, scenario: Scenario | None, form: Sequence[Field]) -> Iterator[tuple[str, Field]]:
         keys = {each.key: each for each in flattened(form) if _can_vary(each)}
-        usual = "disk.afr" if "disk.afr" in keys and keys["disk.afr"].text else "layout.code"
+        telling = (key for key in _WORTH_A_SWEEP if key in keys and keys[key].text and not keys[key].is_uncertain)
+        usual = next(telling, "mission")
         for (name, values), label, default in zip(AXES, ("Key to vary", "A second key"), (usual, ""), strict=True):
             choices = [(key, f"{key} ({each.label})") for key, each in keys.items()]
             typed = self._typed.get(name, "")
             yield name, Field(key=name, label=label, text=typed, default=default, choices=choices)
             if key := typed or default:
                 around = _values_around(scenario, keys[key]) if scenario and key in keys else ""
-                text = self._typed.get(values, "")
-                yield values, Field(key=values, label="Its values", text=text, default=around, help=_VALUES)
+                examples = ", ".join(keys[key].examples[:3]) if key in keys else ""
+                text, hint = self._typed.get(values, ""), examples and f"such as {examples}"
+                yield values, Field(key=values, label="Its values", text=text, default=around, hint=hint, help=_VALUES)
 
 
 SETTING = "--"  # the first step of a fault's place, which no scenario has

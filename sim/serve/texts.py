@@ -16,6 +16,7 @@ from ..scenario.loader import as_document
 from ..scenario.text import as_text, parse
 from . import limits
 
+_CLOSING_COMMENTS = re.compile(r"\n(?:#.*\n)+\Z")
 _SOURCE = re.compile(r"# (guess|line \d)")  # where an import says that it took a value from
 
 
@@ -38,7 +39,7 @@ def rewritten(text: str, document: Document) -> str:
     """The text of a document, as near to `text` as it can be. Where that does not read back right, it is made anew."""
     wanted = without_unset(document)
     with suppress(TOMLKitError, ValueError, LookupError, TypeError):
-        written = tomlkit.parse(text)
+        written = tomlkit.parse(as_text(text.encode(), "the scenario"))
         _update(written, without_unset(document), is_top=True)
         if _same(without_unset(document_in(changed := written.as_string())), wanted):
             return changed
@@ -79,7 +80,10 @@ def _add(table: MutableMapping[str, Any], entries: Document, is_top: bool) -> No
 def _update_tables(tables: AoT, wanted: list[Document]) -> None:
     while len(tables) > len(wanted):
         unlike = (index for index, entry in enumerate(wanted) if not _same(_as_data(tables[index]), entry))
-        del tables[next(unlike, len(wanted))]
+        last_lines = _CLOSING_COMMENTS.search(tables[index := next(unlike, len(wanted))].as_string())
+        del tables[index]
+        if last_lines and index < len(tables):  # they are about the next table
+            tables[index].trivia.indent += last_lines[0].lstrip("\n")
     for table, entry in zip(tables, wanted, strict=False):
         _update(table, entry)
     for entry in wanted[len(tables) :]:

@@ -32,7 +32,7 @@ def screens(tab):
     tab.settle()
     yield
     tab.press("Compare: Add parity")
-    for question in ("Compare", "Sweep", "Sensitivity", "If exponential"):
+    for question in ("Compare", "Sweep", "Sensitivity", "Exponential"):
         tab.press(question)
         tab.settle()
         yield

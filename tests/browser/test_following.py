@@ -149,7 +149,15 @@ def test_designs_are_compared_against_a_target(tab):
     tab.press("Keep this design")
     tab.key("layout.code").fill("raidz3")
     assert "3 designs" in tab.settle()
-    tab.press("Edit design A")
+    tab.press("Open design A")
     expect(tab.key("layout.code")).to_have_value("raid5")
-    tab.press("Remove design B")
-    tab.settle("waiting")
+    assert "3 designs" in tab.settle()
+    tab.get_by_role("button", name="Remove design B").dblclick()
+    assert "B (code raidz3" in tab.settle()
+
+
+def test_a_button_says_what_it_displaced(tab):
+    tab.press("Exponential")
+    tab.press("Try a Weibull lifetime of the same mean")
+    expect(tab.locator("#notice")).to_contain_text('disk.afr = "1.5%"')
+    assert "Weibull life (shape 1.2, mean 66.7 years)" in tab.settle()

@@ -1,6 +1,8 @@
 """The ways in and out: pastes, files, records and links."""
 
+import base64
 import re
+import zlib
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -50,7 +52,7 @@ def test_a_file_is_chosen_or_dropped_and_one_of_its_pools_is_picked(tab):
     expect(tab.locator("#toml")).to_have_value(shipped_text("vault"))
     status = (SAMPLES / "zfs-healthy.txt").read_text()
     drop(tab, "status.txt", status + status.replace("tank", "other"))
-    tab.press("other")
+    tab.get_by_role("button", name=re.compile("other: .*RAID")).click()
     expect(tab.key("name")).to_have_value(re.compile("other"))
 
 
@@ -66,7 +68,7 @@ def test_dropped_records_are_fitted_and_put_into_the_scenario(tab):
     drop(tab, "drives.csv", f"serial,power_on_hours,failed\n{rows}")
     tab.locator("#records").get_by_label("Distribution").select_option("weibull")
     tab.press("Put it into the scenario")
-    tab.press("If exponential")
+    tab.press("Exponential")
     headline = tab.settle()
     assert "Weibull life" in headline and "At a constant rate" in headline
 
@@ -99,6 +101,24 @@ def test_the_link_survives_a_reload_the_back_button_and_another_browser(tab, new
 def test_a_stored_link_opens_and_one_that_is_cut_short_is_not_taken_for_whole(new_tab, server):
     assert "meets the target: B (code raid6)" in new_tab(server.link + STORED).settle()
     expect(new_tab(server.link + STORED[:-4]).locator("#notice")).to_contain_text("cut short")
+
+
+def test_a_link_that_was_written_otherwise_adds_no_step_to_the_history(tab, server):
+    own = tab.url
+    tab.goto(
+        other := server.link + "#" + base64.urlsafe_b64encode(zlib.compress(b'{"format": 1, "scenario": ""}')).decode()
+    )
+    tab.wait_for_url(lambda url: url != other)
+    tab.go_back()
+    assert tab.url == own
+
+
+def test_a_reload_keeps_what_the_address_does_not_have_yet(tab):
+    tab.route("**/change", lambda route: route.abort(), times=1)
+    tab.key("disk.afr").fill("4%")
+    expect(tab.locator("#status")).to_contain_text("does not answer")
+    tab.reload()
+    assert "AFR 4%" in tab.settle()
 
 
 def test_without_the_token_nothing_runs_and_the_new_link_keeps_the_inputs(new_tab, server, runs):

@@ -38,9 +38,9 @@ def file(tmp_path, monkeypatch):
         ("ceph-4-2", "the loss of any 2 disks or any 2 hosts"),
         ("hdfs", "the loss of any 3 disks, any 3 hosts or any 3 racks"),
         (CASES / "clusters/wear-out.toml", "the loss of any 2 disks, but not of a host"),
-        (CASES / "clusters/two-per-rack.toml", "the loss of any 2 disks, any 2 hosts or any rack"),
+        (CASES / "clusters/two-per-rack.toml", "the loss of any 2 disks, any 2 hosts or any one rack"),
         ("vault", "the loss of any 3 disks"),
-        ("long-raid01", "the loss of any disk"),
+        ("long-raid01", "the loss of any one disk"),
         ("long-raid0", "not even the loss of one disk"),
     ],
 )

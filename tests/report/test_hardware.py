@@ -58,5 +58,14 @@ def test_every_shipped_scenario_makes_a_picture_of_modest_size(name):
     assert 0 < states(drawn(name)).total() <= 400
 
 
+def test_a_picture_that_is_cut_short_keeps_its_parity_and_its_share_of_failures():
+    wide = drawn("home-nas", {"layout.code": "80+4", "layout.disks": 84})
+    assert states(wide)["parity"] == 4
+    assert wide[1].label == f"and {80 - states(wide)['data']} more disks"
+    large = states(drawn("ceph-4-2", {"cluster.hosts": 1000, "start.failed": 800}))
+    assert large["failed"] == large.total() / 10
+    assert states(drawn("ceph-4-2", {"cluster.hosts": 7, "cluster.disks_per_host": 1, "start.failed": 1}))["data"] == 4
+
+
 def test_what_is_not_drawn_is_counted():
     assert drawn("home-nas", {"layout.groups": 10**4})[-1].label == "and 9,994 more groups"

@@ -47,12 +47,16 @@ def test_a_ratio_with_a_bound_is_a_bound():
     assert ratio(unseen, unseen) == Estimate(None, None, None)
 
 
-@pytest.mark.parametrize("text", ["11 nines", "11-Nines a year", "99.999999999%", "0.99999999999", "1e-11", 1e-11])
+@pytest.mark.parametrize(
+    "text", ["11 nines", "11-Nines a year", "99.999999999%", "0.99999999999", "1e-11", 1e-11, "1 in 100,000,000,000"]
+)
 def test_spellings_of_a_target(text):
     assert parse_target(text) == 1e-11
 
 
-@pytest.mark.parametrize("text", ["11", "nines", "0 nines", "100%", "0", "nan", "inf", "-1e-5", "1e-999", ""])
+@pytest.mark.parametrize(
+    "text", ["11", "nines", "0 nines", "100%", "0", "nan", "inf", "-1e-5", "1e-999", "", "1 in 0", "1 in 1,5"]
+)
 def test_what_is_no_target_is_refused(text):
     with pytest.raises(ScenarioError, match='Write "11 nines"'):
         parse_target(text)

@@ -11,6 +11,7 @@ from serving import ENDLESS, Page
 import stripesim
 from stripesim.cli import main
 from stripesim.report.run import RunView
+from stripesim.results.run import Markov
 from stripesim.scenario.shipped import shipped_text
 from stripesim.serve import limits, regions
 from stripesim.serve.compiler import COMPILER
@@ -94,6 +95,29 @@ def test_a_run_that_fell_short_says_so_beside_its_figure(risk, shown):
     page = Page(regions.final(RunView(Design(result(risk, stopped="max_time")))))
     assert (page.standing, page.of_class("figure")[0]["text"]) == ("short", shown)
     assert page.having("value", "setting.max_time")
+
+
+def test_a_run_that_an_exact_chain_contradicts_is_not_final():
+    page = Page(regions.final(RunView(Design(result(near(1e-6), markov=Markov(True, 2e-6, 1e9, 3))))))
+    assert page.standing == "disputed"
+    assert not page.of_class("figure")
+
+
+def test_a_scenarios_own_notes_are_cautions_that_the_headline_points_to(server):
+    page = server.answer(f'notes = ["This understates the risk."]\n{NAS}', precision="30%")
+    assert "Mind the notes" in page.text("headline")
+    assert page.of_class("caution")[0]["text"] == "Note: This understates the risk."
+
+
+def test_a_target_does_not_keep_a_degraded_pool_from_its_answer(server):
+    reply = server.change(NAS, {"start.failed": "1", "mission": "until healthy"}, settings={"target": "1 in 10,000"})
+    assert reply["has_work"]
+    assert "not used" in reply["page"].text("setting.target:messages")
+
+
+def test_a_sweep_does_not_choose_a_key_whose_own_value_the_mean_ignores(server):
+    page = server.change(NAS, {"uncertain.disk.afr": "1%..3%"}, question="sweep")["page"]
+    assert page["setting.values"]["placeholder"] == "raid4, raid5, raid6"
 
 
 def test_a_final_answer_is_not_worked_out_twice_but_a_failed_one_is(server, runs):

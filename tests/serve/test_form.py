@@ -142,7 +142,7 @@ def test_a_warning_stands_at_its_field(server):
 
 def test_a_key_that_displaces_another_says_what_that_was(server):
     reply = server.change(NAS, {"uncertain.disk.afr": "1%..2%", "disk.mttf": "50 y"})
-    assert 'disk.afr = "1.5%"' in reply["page"].messages("disk.mttf")
+    assert 'disk.afr = "1.5%" and its uncertain value "1%..2%"' in reply["page"].messages("disk.mttf")
     assert keys(reply["scenario"])["disk"] == {"capacity": "8 TB", "mttf": "50 y"}
     assert "uncertain" not in keys(reply["scenario"])
 
@@ -153,6 +153,36 @@ def test_a_time_keeps_its_size_as_a_distribution_and_back():
     other = typed(spread, {"spares.delivery.dist": "exponential"})
     assert keys(other)["spares"]["delivery"] == {"dist": "exponential", "mean": "4 days"}
     assert typed(other, {"spares.delivery.dist": ""}) == NAS
+
+
+@pytest.mark.parametrize(
+    ("law", "size"),
+    [("", "24 h"), ("gamma", {"dist": "gamma", "shape": 1, "mean": "24 h"}), ("uniform", {"dist": "uniform"})],
+)
+def test_another_distribution_keeps_the_mean_if_it_can_and_names_the_old_one(server, law, size):
+    old = '{ dist = "weibull", shape = 1, scale = "1 day" }'
+    reply = server.change(typed(NAS, {"rebuild.time": old}), {"rebuild.time.dist": law})
+    assert keys(reply["scenario"])["rebuild"]["time"] == size
+    assert old in reply["page"].messages("rebuild.time")
+
+
+def test_a_key_that_every_part_overrides_is_said_to_have_no_effect(server):
+    assert not server.change(PARTS)["page"].messages("disk.afr")
+    assert "no effect" in server.change(PARTS, {"part.1.disk.afr": "2%"})["page"].messages("disk.afr")
+
+
+def test_what_is_uncertain_of_a_part_follows_it():
+    doubted = PARTS.replace('\n[[part]]\nname = "new"', '\n# bought later\n[[part]]\nname = "new"')
+    doubted += '[uncertain]\n"part.old.ones.disk.afr" = "1%..9%"\n'
+    [doubt] = stripesim.load(keys(typed(doubted, {"part.0.name": "first"}))).uncertain
+    assert doubt.key == "part.first.disk.afr"
+    removed = typed(doubted, {"part.0": ""})
+    assert not stripesim.load(keys(removed)).uncertain
+    assert "# bought later\n[[part]]" in removed
+
+
+def test_a_byte_order_mark_costs_no_comment():
+    assert typed("\ufeff" + NAS, {"disk.afr": "2%"}) == typed(NAS, {"disk.afr": "2%"})
 
 
 def test_parts_are_added_changed_and_removed():

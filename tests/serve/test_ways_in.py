@@ -30,7 +30,7 @@ def loaded(reply):
 @pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
 def test_an_output_gives_what_import_gives(server, sample):
     files = {sample.name: sample.read_text().replace("\n", "\r\n").encode("utf-16")}
-    for pool in server.open(files).get("pools", [None]):
+    for pool, _ in server.open(files).get("pools", [(None, "")]):
         reply = server.open(files, pool=pool)
         if "error" in reply:
             with pytest.raises(stripesim.ScenarioError):
@@ -45,6 +45,11 @@ def test_a_scenario_is_opened_as_toml_as_json_and_from_its_result(server):
     assert server.open({"a": NAS.encode("utf-8-sig")})["scenario"] == NAS
     assert loaded(server.open({"a": json.dumps(nas.document)})) == nas
     assert loaded(server.open({"a": json.dumps(stripesim.run(nas, precision=0.3).to_dict())})) == nas
+
+
+def test_a_guess_at_the_encoding_and_what_an_import_leaves_out_are_told(server):
+    assert "Shift JIS" in server.open({"a": NAS.replace("Home NAS", "自宅の記憶装置").encode("cp932")})["remark"]
+    assert "cache" in server.open({"a": (SAMPLES / "zfs-healthy.txt").read_bytes()})["remark"]
 
 
 def test_a_scenario_with_a_slip_is_opened_so_that_it_can_be_mended(server):
@@ -120,6 +125,7 @@ def test_a_fit_in_doubt_cannot_be_put_in_unless_it_is_overruled(server, drives):
 def test_three_numbers_will_do_and_a_bad_one_is_named(server):
     assert "2%" in fitted(server, {}, drives="100", time="2 y", failures="4").text("fit")
     assert "--failures" in fitted(server, {}, drives="100", time="2 y", failures="some")
+    assert "--drives" in fitted(server, {}, drives="9" * 400, time="2 y", failures="4")
 
 
 def test_the_page_has_every_flag_of_fit():

@@ -30,7 +30,9 @@ class StartKeys(Table):
     title = "State today"
     nearest = "Its start has only start.failed."
 
-    failed: Failed = key(0, "Slots of the first group that fail at time zero.", label="Failed disks", is_basic=True)
+    failed: Failed = key(
+        0, "Slots of the first group that fail at time zero.", label="Failed in one group", is_basic=True
+    )
     rebuilt: Annotated[float, f.kind("share", _progress, "number string", "40%")] | None = key(
         None,
         "The failed slots already hold new disks, whose rebuild has come this far. It is under 100%.",
@@ -84,6 +86,8 @@ class LayoutKeys(Table):
 
 class UnlikeKeys(LifeKeys):
     """Disks that differ from the rest. What they leave out is as for the rest."""
+
+    title = "Kind"
 
     count: Annotated[int, f.whole(0, limits.DISKS_IN_GROUP)] = key(
         1, "How many each group starts with.", label="Disks in each group"

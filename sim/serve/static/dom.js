@@ -54,7 +54,8 @@ export function say(element, message) {
   element.replaceChildren(...sentence.split("`").map((piece, place) => (place % 2 ? asCode(piece) : piece)).filter(Boolean));
 }
 
-export function notify(text) {
+export function notify(text, kind = "") {
+  byId("notice").className = kind;
   byId("notice").hidden = !text;
   say(byId("notice").firstElementChild, text);
 }
@@ -73,6 +74,7 @@ export async function copy(text, button) {
 }
 
 const actions = new Map();
+const busy = new Set();
 
 /** Have each button with one of these `data-action`s call its function. A failure becomes a notice. */
 export function onActions(more) {
@@ -83,9 +85,14 @@ document.addEventListener("click", async (event) => {
   const button = event.target.closest("[data-action]");
   if (!button) return;
   event.preventDefault();
+  // After "Remove", the second click of a pair would land on the next entry's button.
+  if (busy.has(button) || event.detail > 1) return;
+  busy.add(button);
   try {
     await actions.get(button.dataset.action)(button);
   } catch (error) {
     notify(error.message);
+  } finally {
+    busy.delete(button);
   }
 });

@@ -1,7 +1,7 @@
 // The inputs, and what follows each change: the old answer goes, the server reads the new inputs, and a new one starts.
 
 import * as answer from "./answer.js";
-import { byId, press } from "./dom.js";
+import { byId, notify, press } from "./dom.js";
 import { remember } from "./link.js";
 import { ask } from "./server.js";
 
@@ -25,7 +25,26 @@ export function change(changed, source = null) {
   return follow(source);
 }
 
-export const load = (stored) => change({ ...structuredClone(BLANK), ...stored });
+export function load(stored) {
+  const isKnown = document.querySelector(`[data-action="ask"][value="${CSS.escape(stored.question)}"]`);
+  return change({ ...structuredClone(BLANK), ...stored, question: isKnown ? stored.question : BLANK.question });
+}
+
+// The address lags a moment behind the typing, and stands still while the server is away. A reload must lose neither.
+addEventListener("pagehide", () => {
+  if (changes) sessionStorage.setItem("unsaved", JSON.stringify({ hash: location.hash, inputs, base, edits }));
+});
+
+/** Go on from where the page was before a reload. False if this is no reload. */
+export function resume() {
+  const unsaved = JSON.parse(sessionStorage.getItem("unsaved"));
+  sessionStorage.removeItem("unsaved");
+  if (unsaved?.hash !== location.hash || performance.getEntriesByType("navigation")[0]?.type !== "reload") return false;
+  ({ inputs, base, edits } = unsaved);
+  isApplied = false;
+  follow(null);
+  return true;
+}
 
 /** Set keys of the scenario, each by its `place` and `text`. */
 export function edit(made, source = null) {
@@ -65,11 +84,13 @@ async function read() {
   } while (seen !== changes);
   reading = null;
   const hasFailed = reply instanceof Error;
+  const isNews = !isApplied;
   if (!hasFailed) [inputs, isApplied] = [{ ...inputs, scenario: reply.scenario }, true];
   if (typedIn !== byId("toml")) byId("toml").value = inputs.scenario;
   remember(inputs, typedIn?.id, hasFailed || reply.is_faulty);
   if (hasFailed) return answer.settle(reply.message);
   answer.show(reply.regions, typedIn);
+  if (reply.remark && isNews) notify(reply.remark, "remark");
   if (reply.has_work) answer.work(inputs);
   else answer.settle();
 }

@@ -2,7 +2,7 @@
 
 const PAUSE = 1500; // ms after which more typing in a field is a new step for the back button
 const GAP = 120; // ms between writes, since browsers ignore too many
-let last = { field: null, time: 0, isFaulty: false };
+let last = null; // what was last remembered, unless the inputs have just come from the address
 let waiting = null;
 let writing = null;
 
@@ -25,17 +25,17 @@ async function encoded(inputs) {
 /** Null if the address has none. Throws if they are damaged. */
 export async function inputsInLink() {
   waiting = null;
-  last = { field: null, time: 0, isFaulty: false };
+  last = null;
   if (location.hash.length < 2) return null;
   const text = atob(location.hash.slice(1).replaceAll("-", "+").replaceAll("_", "/"));
   const inputs = await through(Uint8Array.from(text, (letter) => letter.charCodeAt(0)), new DecompressionStream("deflate")).json();
-  if (typeof inputs.scenario !== "string") throw new TypeError("no scenario");
+  if (inputs.format !== 1) throw new TypeError("not of this release");
   return inputs;
 }
 
 /** Make the inputs a step in the history, unless they only go on with what was being typed in a `field`. */
 export function remember(inputs, field, isFaulty) {
-  const goesOn = field && field === last.field && (last.isFaulty || Date.now() - last.time < PAUSE);
+  const goesOn = !last || (field && field === last.field && (last.isFaulty || Date.now() - last.time < PAUSE));
   waiting = { inputs: structuredClone(inputs), isStep: !goesOn || Boolean(waiting?.isStep) };
   last = { field, time: Date.now(), isFaulty };
   writing ??= write().finally(() => (writing = null));
@@ -47,7 +47,7 @@ async function write() {
     const hash = await encoded(wanted.inputs);
     if (wanted !== waiting) continue;
     waiting = null;
-    if (hash !== location.hash) history[wanted.isStep && location.hash ? "pushState" : "replaceState"](null, "", hash);
+    if (hash !== location.hash) history[wanted.isStep ? "pushState" : "replaceState"](null, "", hash);
     await new Promise((resolve) => setTimeout(resolve, GAP));
   }
 }

@@ -1,7 +1,7 @@
 // Ties the page's controls to its inputs.
 
 import { byId, copy, notify, onActions, press, save } from "./dom.js";
-import { change, edit, inputs, load, reveal, settled } from "./inputs.js";
+import { change, edit, inputs, load, resume, reveal, settled } from "./inputs.js";
 import { inputsInLink, linkTo } from "./link.js";
 import { openExample } from "./opening.js";
 import { fetchText } from "./server.js";
@@ -30,12 +30,13 @@ async function keepingFocus(button, work) {
 
 async function follow() {
   byId("examples").value = "";
+  notify("");
   let stored = null;
   try {
     stored = await inputsInLink();
   } catch {
     const first = openExample(document.body.dataset.first);
-    await first.finally(() => notify("The link is damaged or was cut short, so this is an example instead."));
+    await first.finally(() => notify("The link is damaged, cut short or from a later release, so this is an example instead."));
     return;
   }
   await (stored ? load(stored) : openExample(document.body.dataset.first));
@@ -46,7 +47,11 @@ const start = () => follow().catch((error) => notify(error.message));
 document.querySelector("main").addEventListener("input", ({ target }) => {
   if (target.id === "all-keys") return byId("form").classList.toggle("shows-all", target.checked);
   if (!(target.name || target.id)) return; // the list of keys to add
-  if (target.name) return change({ settings: { ...inputs.settings, [target.name]: target.value } }, target);
+  if (target.name) {
+    const settings = { ...inputs.settings, [target.name]: target.value };
+    if (target.name.endsWith("vary")) delete settings[target.name.replace("vary", "values")]; // they were another key's
+    return change({ settings }, target);
+  }
   byId("examples").value = "";
   if (target.id === "toml") change({ scenario: target.value }, target);
   else if (target.dataset.place) edit([{ place: JSON.parse(target.dataset.place), text: target.value }], target);
@@ -83,7 +88,11 @@ onActions({
   },
   "keep-design": (button) =>
     keepingFocus(button, async () => change({ designs: [...inputs.designs, (await settled()).scenario] })),
-  "edit-design": (button) => change({ scenario: inputs.designs[button.value] }),
+  "open-design"(button) {
+    const isUnkept = document.querySelector('[data-action="keep-design"]');
+    const designs = isUnkept ? [...inputs.designs, inputs.scenario] : inputs.designs;
+    return change({ scenario: designs[button.value], designs });
+  },
   "drop-design": (button) => keepingFocus(button, () => change({ designs: inputs.designs.toSpliced(button.value, 1) })),
   show: (button) => byId(button.value).showModal(),
   close: (button) => button.closest("dialog").close(),
@@ -96,4 +105,4 @@ onActions({
 
 addEventListener("popstate", start);
 addEventListener("pageshow", (event) => event.persisted && change({}));
-start();
+if (!resume()) start();

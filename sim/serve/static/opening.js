@@ -18,16 +18,16 @@ async function packed(files) {
   return Promise.all(files.map(async (file) => ({ name: file.name, content: await base64(file) })));
 }
 
-function use(scenario) {
+function use({ scenario, remark = "" }) {
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
-  notify("");
+  notify(remark, "remark");
   return change({ scenario });
 }
 
 export async function openExample(shipped) {
   const turn = ++openings;
-  const { scenario } = await ask("open", { shipped });
-  if (turn === openings) await use(scenario);
+  const found = await ask("open", { shipped });
+  if (turn === openings) await use(found);
 }
 
 async function open(files, pool = null) {
@@ -37,9 +37,11 @@ async function open(files, pool = null) {
   if (turn !== openings) return;
   if (found.are_records) return takeRecords(files);
   byId("examples").value = "";
-  if (!found.pools) return use(found.scenario);
+  if (!found.pools) return use(found);
   choosing = files;
-  const buttons = found.pools.map((name) => Object.assign(document.createElement("button"), { value: name, textContent: name }));
+  const buttons = found.pools.map(([value, summary]) =>
+    Object.assign(document.createElement("button"), { value, textContent: summary ? `${value}: ${summary}` : value }),
+  );
   for (const button of buttons) button.dataset.action = "choose-pool";
   byId("pool-names").replaceChildren(...buttons);
   byId("pools").showModal();

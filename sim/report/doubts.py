@@ -83,7 +83,9 @@ def advice(result: Result) -> Iterator[str]:
         mean, most_tried = result.metrics[quantity], max(risk.high or 0.0 for risk in (own, *risks))
         if not all(risk.trusted for risk in risks):
             yield "Some runs at other inputs cannot be trusted, so their ranking may be wrong."
-        elif mean.trusted and (mean.low or 0.0) > _SMALL_SWING * most_tried:
+        elif not mean.trusted:
+            yield f"The {quantity} itself is not known, so the ranking of the inputs may miss what matters most."
+        elif (mean.low or 0.0) > _SMALL_SWING * most_tried:
             yield (
                 f"The mean {quantity} is higher than at any of the values that were tried singly. So it peaks between "
                 "them, or where several inputs go together, and the ranking misses that."

@@ -12,14 +12,16 @@ from ..report.remarks import STAGES
 from ..report.study import StudyView
 from ..runs.run import Run
 from ..runs.workers import start
+from ..scenario.faults import Fault
 from . import limits, regions
-from .changes import checked
 from .compiler import COMPILER
 from .headline import standing_of
 from .kept import Answer, Kept
 from .messages import Inputs
-from .questions import ManyRuns, Work
+from .questions import ManyRuns, Work, work_for
+from .reading import Reading
 from .regions import Regions, View
+from .settings import Settings
 from .watching import POLL, Watcher
 
 _PACE = 0.25  # seconds between provisional figures
@@ -29,13 +31,21 @@ _FIRST_PLOTS = 2.0  # seconds. Drawing slows the run, so a short one goes withou
 def answer(inputs: Inputs, kept: Kept, watcher: Watcher) -> None:
     found = kept.final_answer_to(inputs)
     if found is None:
-        check = checked(inputs)
-        if check.work is None:
-            raise ScenarioError(check.obstacles[0][0])
         with watcher.turn():
-            found = kept.keep(inputs, _watched(check.work, watcher), check.work)
+            work = _work_for(inputs, watcher)
+            found = kept.keep(inputs, _watched(work, watcher), work)
     watcher.show(regions.final(found.view) | {"status": "", "outputs": _outputs(found)})
     watcher.show({"plots": _drawn(regions.plots_of(found.view), watcher)})
+
+
+def _work_for(inputs: Inputs, watcher: Watcher) -> Work:
+    reading = Reading.of(inputs.scenario)
+    if reading.faults:
+        raise reading.faults[0]
+    try:
+        return work_for(inputs, reading, Settings(inputs, reading.scenario, reading.form()), watcher.heed)
+    except Fault as fault:
+        raise ScenarioError(fault.problem) from None
 
 
 def _watched(work: Work, watcher: Watcher) -> View:

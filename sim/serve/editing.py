@@ -37,7 +37,7 @@ def edited(text: str, edits: Sequence[Edit]) -> Edited:
         before, value = plain(document), value_of(typed, place)
         _make(document, place, value)
         if place[0] == "part" and place[2:] in ((), ("name",)):
-            _follow_part(document, value_at(before, (*place[:2], "name")), value if place[2:] else None)
+            _follow_part(before, document, place)
         if lines := list(_make_way(before, document, place)):
             displaced[place] = lines
     if edits[-1].place != ("name",):
@@ -124,13 +124,26 @@ def _size_of(document: Document, place: Place) -> Any:
     return f"{mean:.6g} h" if math.isfinite(mean) else None
 
 
-def _follow_part(document: Document, old_name: object, new_name: object) -> None:
-    """What is uncertain or guessed of a part is renamed or removed with it."""
-    for table in _ABOUT_KEYS if isinstance(old_name, str) else ():
-        if (entries := value_at(document, place := (table, "part", *key_steps(str(old_name))))) is not None:
-            _remove(document, place)
-            if isinstance(new_name, str):
-                set_at(document, (table, "part", *key_steps(new_name)), entries)
+def _follow_part(before: Document, after: Document, place: Place) -> None:
+    """What is uncertain or guessed of a part is removed or renamed with it, unless its new name cannot be used."""
+    old, new = ([value_at(part, ("name",)) for part in parts_of(each)] for each in (before, after))
+    name, renamed = (value_at(each, (*place[:2], "name")) for each in (before, after))
+    is_removed = len(new) < len(old)
+    if (
+        not isinstance(name, str)
+        or name in new
+        or not (is_removed or (isinstance(renamed, str) and renamed not in old))
+    ):
+        return
+    for table in _ABOUT_KEYS:
+        if (entries := value_at(after, at := (table, "part", *key_steps(name)))) is not None:
+            _remove(after, at)
+            if not is_removed:
+                set_at(after, (table, "part", *key_steps(renamed)), entries)
+
+
+def parts_of(document: Document) -> list[Any]:
+    return parts if isinstance(parts := document.get("part"), list) else []
 
 
 def _make_way(before: Document, after: Document, place: Place) -> Iterator[str]:

@@ -11,7 +11,7 @@ from ..scenario.faults import Place, printable
 from ..scenario.fields import Key, Table, in_words
 from ..scenario.keys import OF_THE_WHOLE, schema_of
 from ..scenario.limits import PARTS, TEXT_LENGTH
-from .editing import text_of, value_at
+from .editing import parts_of, text_of, value_at
 from .fields import Field, Group
 from .messages import Edit
 
@@ -28,8 +28,7 @@ class Form:
     wanted: frozenset[Place] = frozenset()
 
     def fields(self) -> list[Field]:
-        parts = self.document.get("part")
-        parts = parts[:PARTS] if isinstance(parts, list) else []
+        parts = parts_of(self.document)[:PARTS]
         alike = {schema_of(self.document | part) for part in parts if isinstance(part, dict)}
         schema = alike.pop() if len(alike) == 1 else schema_of(self.document)
         groups = [self._group((name,), table) for name, table in schema.tables().items()]
@@ -44,14 +43,14 @@ class Form:
         is_shown = any(each.is_in_short_form for each in fields)
         return Group(key=self._key(place), place=place, label=label, within=fields, is_in_short_form=is_shown)
 
-    def _fields(self, place: Place, table: type[Table]) -> Iterator[Field]:
+    def _fields(self, place: Place, table: type[Table], are_basic: bool = False) -> Iterator[Field]:
         for name, about in table.own_keys().items():
             if name in _NO_FIELD:
                 continue
             field = (self._list if about.table else self._field)((*place, name), about)
             has_rival = any(self._has((*place, rival)) for rival in table.rivals_of(name))
             is_set = self._has((*place, name)) and about.role != "label"
-            yield replace(field, is_in_short_form=is_set or (about.is_basic and not has_rival))
+            yield replace(field, is_in_short_form=is_set or ((are_basic or about.is_basic) and not has_rival))
 
     def _field(self, place: Place, about: Key) -> Field:
         value, schema = value_at(self.document, place), about.kind.json if about.kind else {}
@@ -67,7 +66,7 @@ class Form:
             unit=about.unit,
             default=default,
             need=need,
-            hint=about.unit.replace("text", ""),
+            hint="" if about.unit == "text" else about.unit,
             examples=examples,
             choices=[(word, word) for word in words],
             is_uncertain=self._has(("uncertain", *place)),
@@ -77,8 +76,7 @@ class Form:
         law = str(value.get("dist")).strip().lower() if isinstance(value, dict) else ""
         if law not in FORMS:
             return replace(field, law="", examples=("8 h", "3 days"))
-        parameters = [replace(each, is_in_short_form=True) for each in self._fields(place, FORMS[law])]
-        return replace(field, law=law, within=parameters)
+        return replace(field, law=law, within=list(self._fields(place, FORMS[law], are_basic=True)))
 
     def _list(self, place: Place, about: Key) -> Group:
         assert about.table

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from .. import wording
 from ..report import doubts, numbers, run_facts, system, verdicts
+from ..report.inputs import guessed_keys
 from ..report.run import RunView
 from ..report.run_plots import TWINS
 from ..report.study import StudyView
@@ -77,6 +78,8 @@ def _of_a_run(view: RunView, standing: Standing) -> Headline:
     assert risk
     title = f"Chance of losing data {wording.mission(result.scenario.mission)}"
     said = [*verdicts.caveats(result)]
+    if guesses := len(guessed_keys(result.scenario)):
+        said.append(f"Check the {'guess that is' if guesses == 1 else 'guesses that are'} marked in the form.")
     if standing != "provisional":
         said = [*verdicts.on_targets(result), *said, *doubts.advice(result), *_on_twins(view.design)]
     top = Headline(standing, system.description(result.scenario), title, verdicts=said)

@@ -1,6 +1,6 @@
 """From the page's inputs to the work that answers them, which is that of `run`, `compare` or `sweep`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -73,15 +73,15 @@ class ManyRuns:
 Work = OneRun | ManyRuns
 
 
-def work_for(inputs: Inputs, reading: Reading, settings: Settings) -> Work:
-    """Raises a `Fault` at a setting, or NothingToAskError."""
+def work_for(inputs: Inputs, reading: Reading, settings: Settings, heed: Callable[[], None]) -> Work:
+    """Raises a `Fault` at a setting, or NothingToAskError. A sweep's points can take long, so it calls `heed`."""
     assert reading.scenario
     scenario, keywords, texts = reading.scenario, settings.keywords(), [inputs.scenario]
     if inputs.question == "compare":
         points, texts = _compared(inputs, reading)
         return ManyRuns(keywords, _targets(settings, points), texts, "compare", points)
     if inputs.question == "sweep":
-        points = _swept(scenario, settings)
+        points = _swept(scenario, settings, heed)
         assumptions = assumptions_among(list(points[0][0]), (), ())
         return ManyRuns(keywords, _targets(settings, points), texts, "sweep", points, assumptions)
     with blamed_on("factor"):
@@ -116,9 +116,9 @@ def _compared(inputs: Inputs, reading: Reading) -> tuple[Points, list[str]]:
     return points, [each.text for each in designs]
 
 
-def _swept(scenario: Scenario, settings: Settings) -> Points:
+def _swept(scenario: Scenario, settings: Settings, heed: Callable[[], None]) -> Points:
     axes: dict[str, str] = {}
-    points: Points = []
+    points: Points = []  # made for each axis in turn, so that a bad value is blamed on its own
     for name, values in AXES:
         if not (key := settings[name]):
             continue
@@ -133,5 +133,5 @@ def _swept(scenario: Scenario, settings: Settings) -> Points:
                     f"that makes {len(combinations):,} points, over the page's limit of {limits.SWEEP_POINTS}. "
                     "Give fewer values, or use `stripesim sweep`."
                 )
-            points = varied(scenario.document, combinations)
+            points = varied(scenario.document, combinations, heed=heed)
     return points

@@ -11,7 +11,7 @@ from ..scenario.loader import make, standing_guesses
 from ..scenario.model import Scenario
 from ..scenario.overrides import parse_value
 from ..wording import listed
-from .editing import value_at
+from .editing import parts_of, value_at
 from .fields import Field, flattened, nearest
 from .form import Form, key_of
 from .messages import Edit
@@ -89,17 +89,16 @@ def _at_its_source(fault: Fault, document: Document) -> Fault:
 
 
 def _is_overridden(field: Field, document: Document) -> bool:
-    parts = document.get("part")
-    if not (field.text and len(field.place) == 2 and parts and isinstance(parts, list)):
-        return False
-    return all(value_at(part, field.place) is not None for part in parts)
+    parts = parts_of(document)
+    return bool(field.text and len(field.place) == 2 and parts) and all(
+        value_at(part, field.place) is not None for part in parts
+    )
 
 
 def _numbered(place: Place, document: Document) -> Place:
     """With a part's number in place of its name."""
-    parts = document.get("part")
-    for index in range(len(parts) if place[:1] == ("part",) and isinstance(parts, list) else 0):
-        if place[1:2] == (value_at(parts, (index, "name")),):
+    for index, part in enumerate(parts_of(document)):
+        if place[:2] == ("part", value_at(part, ("name",))):
             return "part", index, *place[2:]
     return place
 

@@ -1,5 +1,6 @@
 """Drive records, fitted as `stripesim fit` does, and the edit that puts the lifetime into the scenario."""
 
+import re
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -32,9 +33,9 @@ def _flag(name: str, label: str, help: str, *choices: str, is_basic: bool = Fals
 
 QUOTED = [
     _flag("drives", "Drives", "How many there were.", is_basic=True),
-    _flag("time", "Watched for", "How long each was in use, such as `3 y`.", is_basic=True),
     _flag("failures", "Failures", "How many failed, even 0.", is_basic=True),
 ]
+TIME = _flag("time", "Each was watched for", "Such as `3 y`. Records mostly say so themselves.", is_basic=True)
 FLAGS = [
     _flag("model", "Only the model", "`*` is any text. Put `;` between several.", is_basic=True),
     _flag("dist", "Distribution", "Without it, the one that fits best.", *DISTRIBUTIONS, is_basic=True),
@@ -66,6 +67,8 @@ def fit_records(fitting: Fitting, watcher: Watcher) -> None:
             )
 
     files = by_name(fitting.files)
+    if not (files or any(fitting.flags.values())):
+        raise ScenarioError("choose files of records, or fill in the three numbers.")
     with watcher.turn("fit"):
         deadline = time.monotonic() + limits.SECONDS
         view = FitView(fit(Uploads(files) if files else None, progress=progress, **_keywords(fitting.flags)))
@@ -77,7 +80,7 @@ def fit_records(fitting: Fitting, watcher: Watcher) -> None:
 
 
 def _keywords(flags: Mapping[str, str]) -> dict[str, Any]:
-    typed = {field.key: text for field in (*QUOTED, *FLAGS) if (text := flags.get(field.key, "").strip())}
+    typed = {field.key: text for field in (*QUOTED, TIME, *FLAGS) if (text := flags.get(field.key, "").strip())}
     return {name: _value(name, text) for name, text in typed.items()}
 
 
@@ -88,5 +91,5 @@ def _value(name: str, text: str) -> object:
         return {role.strip(): value.strip() for role, value in pairs}
     with suppress(ValueError):
         if name in _COUNTS:
-            return int(text)
+            return int(re.sub(r"[, ](?=\d{3}\b)", "", text))
     return several if name in _LISTS else True if name == "trust" else text

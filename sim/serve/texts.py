@@ -3,6 +3,7 @@
 import re
 from collections.abc import MutableMapping
 from contextlib import suppress
+from copy import deepcopy
 from typing import Any
 
 import tomlkit
@@ -40,7 +41,7 @@ def rewritten(text: str, document: Document) -> str:
     wanted = without_unset(document)
     with suppress(TOMLKitError, ValueError, LookupError, TypeError):
         written = tomlkit.parse(as_text(text.encode(), "the scenario"))
-        _update(written, without_unset(document), is_top=True)
+        _update(written, deepcopy(wanted), is_top=True)
         if _same(without_unset(document_in(changed := written.as_string())), wanted):
             return changed
     return toml_text(wanted)

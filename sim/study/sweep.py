@@ -1,7 +1,7 @@
 """Sweeps and comparisons: from scenarios to a study, and to its DataFrame."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
 from ..errors import ScenarioError
@@ -90,15 +90,21 @@ def vs_exponential(scenario: Source, **keywords: Unpack[RunKeywords]) -> DataFra
     return run_designs(Run(**keywords), [({}, load(scenario))], vs_exponential=True)[0].frame()
 
 
-def varied(source: Source, points: Sequence[dict[str, Any]], overrides: Mapping[str, Any] | None = None) -> Points:
+def varied(
+    source: Source,
+    points: Sequence[dict[str, Any]],
+    overrides: Mapping[str, Any] | None = None,
+    heed: Callable[[], None] = lambda: None,
+) -> Points:
     """The scenario at each point, so that a bad one is found before any is simulated.
 
-    The source need not be complete without a point's values.
+    The source need not be complete without a point's values. `heed` is called before each, and may raise.
     """
     if _is_pipe(source):  # it can be read only once
         source = load(source, {**(overrides or {}), **points[0]})
     found: dict[object, tuple[dict[str, Any], Scenario | str]] = {}  # a value that is given twice counts once
     for point in points:
+        heed()
         labels = {key: _label(value) for key, value in point.items()}
         try:
             found[tuple(labels.values())] = labels, load(source, {**(overrides or {}), **point})

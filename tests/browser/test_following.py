@@ -161,3 +161,5 @@ def test_a_button_says_what_it_displaced(tab):
     tab.press("Try a Weibull lifetime of the same mean")
     expect(tab.locator("#notice")).to_contain_text('disk.afr = "1.5%"')
     assert "Weibull life (shape 1.2, mean 66.7 years)" in tab.settle()
+    tab.key("disk.lifetime.shape").fill("2")
+    expect(tab.locator("#notice")).to_be_hidden()

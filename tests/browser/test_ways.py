@@ -129,14 +129,31 @@ def test_without_the_token_nothing_runs_and_the_new_link_keeps_the_inputs(new_ta
     assert "2 designs" in tab.settle()
 
 
-def test_a_server_that_has_gone_is_reported_and_what_was_typed_stays(new_tab):
+def test_a_server_that_has_gone_is_reported_and_what_was_typed_stays(new_tab, server):
     with serving() as own:
         tab = new_tab(own.link)
         tab.settle()
+    before = tab.url
     tab.key("disk.afr").fill("4%")
     expect(tab.locator("#status")).to_contain_text("does not answer")
     expect(tab.key("disk.afr")).to_have_value("4%")
+    expect(tab.locator("#toml")).not_to_be_editable()
     assert not tab.shown(".figure").count()
+    tab.wait_for_url(lambda url: url != before)
+    assert "AFR 4%" in new_tab(f"{server.link}#{tab.url.partition('#')[2]}").settle()
+
+
+def test_a_fit_that_cannot_be_put_in_says_so_and_blocks_nothing(tab):
+    tab.press("TOML")
+    tab.locator("#toml").fill("[oops")
+    tab.press("Drive records")
+    for name, text in (("drives", "100"), ("time", "2 y"), ("failures", "3")):
+        tab.setting(name).fill(text)
+    tab.press("Fit")
+    tab.press("Put it into the scenario")
+    expect(tab.locator("#notice")).to_contain_text("cannot be made")
+    tab.settle("faulty")
+    expect(tab.locator("#toml")).to_be_editable()
 
 
 def test_markup_stays_text(tab):

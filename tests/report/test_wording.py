@@ -138,6 +138,7 @@ def test_a_mean_far_above_every_value_tried_is_not_said_to_have_nothing_worth_me
     spread = {"loss_probability": Spread(near(1e-10), {}, (effect,))}
     words = said(near(2e-7), {"uncertain.disk.age": "1 y..5 y"}, uncertain=spread)
     assert "peaks between" in words and "No input" not in words
+    assert "No input" not in said(near(2e-7, trusted=False), {"uncertain.disk.age": "1 y..5 y"}, uncertain=spread)
 
 
 def test_unfinished_and_untrusted_runs_say_so_on_the_page_too():

@@ -13,7 +13,7 @@ from stripesim.cli import main
 from stripesim.report.run import RunView
 from stripesim.results.run import Markov
 from stripesim.scenario.shipped import shipped_text
-from stripesim.serve import limits, regions
+from stripesim.serve import changes, limits, regions
 from stripesim.serve.compiler import COMPILER
 from stripesim.study.designs import Design
 
@@ -160,6 +160,14 @@ def test_a_sweep_suggests_values_that_the_scenario_can_take(server, key, values)
     reply = server.change(NAS, question="sweep", settings={"vary": key})
     assert reply["has_work"]
     assert reply["page"]["setting.values"]["placeholder"] == values
+
+
+def test_points_that_take_long_to_check_are_left_to_the_answer(server, monkeypatch):
+    inputs = {"question": "sweep", "settings": {"vary": "disk.afr", "values": "1%, often"}}
+    assert "often" in server.change(NAS, **inputs)["page"].text("setting.values:messages")
+    monkeypatch.setattr(changes, "_PATIENCE", -1)
+    assert server.change(NAS, **inputs)["has_work"]
+    assert "often" in server.updates("/answer", {"scenario": NAS, **inputs})[-1]["error"]
 
 
 def test_a_comparison_waits_for_a_second_design_and_names_each_by_its_difference(server):

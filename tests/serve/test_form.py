@@ -176,6 +176,8 @@ def test_what_is_uncertain_of_a_part_follows_it():
     doubted += '[uncertain]\n"part.old.ones.disk.afr" = "1%..9%"\n'
     [doubt] = stripesim.load(keys(typed(doubted, {"part.0.name": "first"}))).uncertain
     assert doubt.key == "part.first.disk.afr"
+    for name in ("", "new"):
+        assert keys(typed(doubted, {"part.0.name": name}))["uncertain"] == keys(doubted)["uncertain"]
     removed = typed(doubted, {"part.0": ""})
     assert not stripesim.load(keys(removed)).uncertain
     assert "# bought later\n[[part]]" in removed

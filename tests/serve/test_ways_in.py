@@ -123,11 +123,11 @@ def test_a_fit_in_doubt_cannot_be_put_in_unless_it_is_overruled(server, drives):
 
 
 def test_three_numbers_will_do_and_a_bad_one_is_named(server):
-    assert "2%" in fitted(server, {}, drives="100", time="2 y", failures="4").text("fit")
+    assert "2%" in fitted(server, {}, drives="1,000", time="2 y", failures="40").text("fit")
     assert "--failures" in fitted(server, {}, drives="100", time="2 y", failures="some")
     assert "--drives" in fitted(server, {}, drives="9" * 400, time="2 y", failures="4")
 
 
 def test_the_page_has_every_flag_of_fit():
     keywords = set(inspect.signature(stripesim.fit).parameters) - {"records", "progress", "confidence"}
-    assert {field.key for field in (*records.QUOTED, *records.FLAGS)} == keywords
+    assert {field.key for field in (*records.QUOTED, records.TIME, *records.FLAGS)} == keywords

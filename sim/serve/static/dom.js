@@ -51,7 +51,12 @@ export function press(action, value) {
 export function say(element, message) {
   const sentence = message.replace(/^[a-z]+(?=[ ,])/, (word) => word[0].toUpperCase() + word.slice(1));
   const asCode = (textContent) => Object.assign(document.createElement("code"), { textContent });
-  element.replaceChildren(...sentence.split("`").map((piece, place) => (place % 2 ? asCode(piece) : piece)).filter(Boolean));
+  element.replaceChildren(
+    ...sentence
+      .split("`")
+      .map((piece, place) => (place % 2 ? asCode(piece) : piece))
+      .filter(Boolean),
+  );
 }
 
 export function notify(text, kind = "") {

@@ -28,7 +28,10 @@ export async function inputsInLink() {
   last = null;
   if (location.hash.length < 2) return null;
   const text = atob(location.hash.slice(1).replaceAll("-", "+").replaceAll("_", "/"));
-  const inputs = await through(Uint8Array.from(text, (letter) => letter.charCodeAt(0)), new DecompressionStream("deflate")).json();
+  const inputs = await through(
+    Uint8Array.from(text, (letter) => letter.charCodeAt(0)),
+    new DecompressionStream("deflate"),
+  ).json();
   if (inputs.format !== 1) throw new TypeError("not of this release");
   return inputs;
 }

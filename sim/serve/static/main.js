@@ -1,7 +1,7 @@
 // Ties the page's controls to its inputs.
 
 import { byId, copy, notify, onActions, press, save } from "./dom.js";
-import { change, edit, inputs, load, resume, reveal, settled } from "./inputs.js";
+import { change, edit, inputs, load, resume, reveal, settled, stored } from "./inputs.js";
 import { inputsInLink, linkTo } from "./link.js";
 import { openExample } from "./opening.js";
 import { fetchText } from "./server.js";
@@ -23,7 +23,10 @@ function goTo(id) {
 
 /** A button that has done its work may be gone, and the keyboard must go on from near it. */
 async function keepingFocus(button, work) {
-  const near = button.closest(".field")?.querySelector("input, select") ?? button.closest("fieldset")?.parentElement.closest("fieldset") ?? button.closest("section");
+  const near =
+    button.closest(".field")?.querySelector("input, select") ??
+    button.closest("fieldset")?.parentElement.closest("fieldset") ??
+    button.closest("section");
   await work();
   if (!button.checkVisibility({ visibilityProperty: true })) near?.focus({ preventScroll: true });
 }
@@ -31,15 +34,17 @@ async function keepingFocus(button, work) {
 async function follow() {
   byId("examples").value = "";
   notify("");
-  let stored = null;
+  let linked = null;
   try {
-    stored = await inputsInLink();
+    linked = await inputsInLink();
   } catch {
     const first = openExample(document.body.dataset.first);
-    await first.finally(() => notify("The link is damaged, cut short or from a later release, so this is an example instead."));
+    await first.finally(() =>
+      notify("The link is damaged, cut short or from a later release, so this is an example instead."),
+    );
     return;
   }
-  await (stored ? load(stored) : openExample(document.body.dataset.first));
+  await (linked ? load(linked) : openExample(document.body.dataset.first));
 }
 
 const start = () => follow().catch((error) => notify(error.message));
@@ -72,7 +77,8 @@ onActions({
   },
   compare(button) {
     const designs = [...new Set([...inputs.designs, inputs.scenario])];
-    if (designs.length > document.body.dataset.designs) throw new Error("No more designs can be kept. Remove one under Compare.");
+    if (designs.length > document.body.dataset.designs)
+      throw new Error("No more designs can be kept. Remove one under Compare.");
     change({ question: "compare", designs });
     return keepingFocus(button, () => edit(JSON.parse(button.dataset.edits)));
   },
@@ -89,17 +95,21 @@ onActions({
   "keep-design": (button) =>
     keepingFocus(button, async () => change({ designs: [...inputs.designs, (await settled()).scenario] })),
   "open-design"(button) {
-    const isUnkept = document.querySelector('[data-action="keep-design"]');
-    const designs = isUnkept ? [...inputs.designs, inputs.scenario] : inputs.designs;
-    return change({ scenario: designs[button.value], designs });
+    const isKept = byId("designs").querySelector(":disabled");
+    const canBeKept = byId("designs").querySelector('[data-action="keep-design"]');
+    const designs = canBeKept ? [...inputs.designs, inputs.scenario] : inputs.designs;
+    change({ scenario: designs[button.value], designs });
+    if (!(isKept || canBeKept))
+      notify("What was in the form could not be kept. The back button restores it.", "remark");
   },
   "drop-design": (button) => keepingFocus(button, () => change({ designs: inputs.designs.toSpliced(button.value, 1) })),
   show: (button) => byId(button.value).showModal(),
   close: (button) => button.closest("dialog").close(),
   dismiss: () => notify(""),
-  download: async ({ value, dataset }) => save(value, await fetchText("download", { answer: dataset.answer, name: value })),
+  download: async ({ value, dataset }) =>
+    save(value, await fetchText("download", { answer: dataset.answer, name: value })),
   "save-text": async () => save("scenario.toml", (await settled()).scenario),
-  "copy-link": async (button) => copy(await linkTo(await settled()), button),
+  "copy-link": async (button) => copy(await linkTo(await settled().then(stored)), button),
   "copy-command": (button) => copy(byId("command").textContent, button),
 });
 

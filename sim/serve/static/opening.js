@@ -20,8 +20,10 @@ async function packed(files) {
 
 function use({ scenario, remark = "" }) {
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  for (const pane of document.querySelectorAll("section")) pane.scrollTo(0, 0);
+  const following = change({ scenario });
   notify(remark, "remark");
-  return change({ scenario });
+  return following;
 }
 
 export async function openExample(shipped) {
@@ -102,7 +104,10 @@ byId("files").addEventListener("change", ({ target }) => {
 });
 byId("flags").addEventListener("input", forgetFit);
 byId("flags").addEventListener("change", ({ target }) => target.matches("select, [type=file]") && fit());
-byId("flags").addEventListener("keydown", ({ key, target }) => key === "Enter" && target.matches("input[name]") && fit());
+byId("flags").addEventListener(
+  "keydown",
+  ({ key, target }) => key === "Enter" && target.matches("input[name]") && fit(),
+);
 byId("records").addEventListener("close", () => byId("fit").querySelector("progress") && forgetFit());
 
 document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());

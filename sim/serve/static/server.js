@@ -5,6 +5,9 @@ import { byId, onActions } from "./dom.js";
 const GONE = "The server does not answer. Start `stripesim serve` again. Your inputs stay as they are.";
 let renewal = null; // while the page waits for a new link
 
+/** The server is there, and has said no. */
+export class Refusal extends Error {}
+
 const tokenIn = (link) => /[?&]token=([\w-]+)/.exec(link)?.[1];
 const wellFormed = (_, value) => (typeof value === "string" ? value.toWellFormed() : value);
 
@@ -14,7 +17,7 @@ async function post(path, message, signal) {
     const body = JSON.stringify(message, wellFormed);
     const response = await fetch(path, { method: "POST", headers, body, signal }).catch(asGone);
     if (response.ok) return response;
-    if (response.status !== 401) throw new Error((await response.json()).error);
+    if (response.status !== 401) throw new Refusal((await response.json()).error);
     await newToken(isRetry);
   }
 }
@@ -29,7 +32,7 @@ export const fetchText = async (path, message) => (await post(path, message)).te
 /** Pass on the regions of each update, until the work is done. Aborting ends the work on the server too. */
 export async function watch(path, message, signal, show) {
   const reader = (await post(path, message, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = ""; ; ) {
+  for (let rest = ""; ;) {
     const { value, done } = await reader.read().catch(asGone);
     signal.throwIfAborted();
     if (done) asGone({});

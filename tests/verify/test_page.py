@@ -16,5 +16,5 @@ def test_the_page_and_its_command_agree(server, name, tmp_path, monkeypatch, cap
     (tmp_path / "scenario.toml").write_text(server.download(page, "scenario.toml"))
     assert main([*shlex.split(page.text("command"))[1:], "--json"]) == 0
     shown, printed = json.loads(server.download(page, "result.json")), json.loads(capsys.readouterr().out)
-    assert page.standing == "final"
+    assert shown["converged"]
     assert shown | {"seconds": None} == printed | {"seconds": None}

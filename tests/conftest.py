@@ -1,3 +1,6 @@
+import math
+from unittest.mock import patch
+
 import pytest
 
 
@@ -11,7 +14,7 @@ def no_set_width(monkeypatch):
 def server():
     from serving import serving
 
-    with serving() as client:
+    with serving() as client, patch("stripesim.serve.changes._PATIENCE", math.inf):  # no test may depend on a clock
         yield client
 
 

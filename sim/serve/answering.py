@@ -15,7 +15,7 @@ from ..runs.workers import start
 from ..scenario.faults import Fault
 from . import limits, regions
 from .compiler import COMPILER
-from .headline import standing_of
+from .headline import COMPILING, standing_of
 from .kept import Answer, Kept
 from .messages import Inputs
 from .questions import ManyRuns, Work, work_for
@@ -64,7 +64,10 @@ def _watched(work: Work, watcher: Watcher) -> View:
             view = work.so_far(results) if (results := run.snapshot()) else None
             is_first = not has_figure and (has_figure := _has_figure(view))
             if is_due or is_first:
-                watcher.show(_status(run, work, has_figure) | (regions.so_far(view) if view else {}))
+                figures = regions.so_far(view) if view else {}
+                if COMPILER.is_busy and not has_figure:
+                    figures["headline"] = regions.drawn("headline", top=COMPILING)
+                watcher.show(_status(run, work, has_figure) | figures)
                 shown_at = time.monotonic()
             if view and _has_figure(view) and seconds > plots_due:
                 watcher.show({"plots": _drawn(regions.plots_of(view), watcher)})
@@ -85,8 +88,7 @@ def _has_figure(view: View | None) -> bool:
 
 def _status(run: Run, work: Work, has_figure: bool) -> Regions:
     if COMPILER.is_busy:
-        words = "Compiling the simulator. Only the first run needs that, and it takes about half a minute"
-        return {"status": regions.status(words, COMPILER.fraction)}
+        return {"status": regions.status("Compiling", COMPILER.fraction)}
     knows_how_far = isinstance(work, ManyRuns) or run.stage not in ("compiling", "pilot")
     words = "Going on to the next figure" if has_figure and run.stage == "pilot" else STAGES.get(run.stage, run.stage)
     return {"status": regions.status(words, run.fraction if knows_how_far else None)}

@@ -41,11 +41,20 @@ class Headline(NamedTuple):
             return f"Risk: {self.figure}" if self.standing == "final" else f"{STANDINGS[self.standing]}: {self.figure}"
         if self.standing == "final" and self.verdicts:
             return self.verdicts[0]
-        return "Working…" if self.standing == "provisional" else STANDINGS[self.standing]
+        if self.standing == "provisional":
+            return "Working…" if self.subject else f"{self.title}…"
+        return STANDINGS[self.standing]
 
     @property
     def bar_share(self) -> float:
         return min((self.half_width or 0.0) / _WIDEST, 1.0)
+
+
+COMPILING = Headline(
+    "provisional",
+    title="Compiling the simulator",
+    lines=["Only the first run needs this, and it takes about half a minute. Meanwhile you can fill in the form."],
+)
 
 
 def headline(view: RunView | StudyView, is_final: bool) -> Headline:

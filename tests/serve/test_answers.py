@@ -195,5 +195,5 @@ def test_a_compiling_kernel_is_shown_with_its_progress(server, monkeypatch):
     with connection.getresponse() as response:
         page = Page(json.loads(response.readline())["regions"])
     connection.close()
-    assert "Compiling" in page.text("status")
+    assert "Compiling" in page.text("headline")
     assert float(page.having("tag", "progress")[0]["value"]) > 0

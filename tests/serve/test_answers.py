@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from concurrent.futures import Future
 
 import pytest
 from report.made_up import metric, near, no_loss, result
@@ -191,6 +192,7 @@ def test_a_compiling_kernel_is_shown_with_its_progress(server, monkeypatch):
     assert 0 < shares[0][1] < shares[1][1]
 
     monkeypatch.setattr(COMPILER, "depth", 1)
+    monkeypatch.setattr("stripesim.runs.workers.compiling", lambda program: Future())
     connection = server.connect("/answer", {"scenario": NAS, "settings": ENDLESS})
     with connection.getresponse() as response:
         page = Page(json.loads(response.readline())["regions"])

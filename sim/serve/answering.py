@@ -64,10 +64,7 @@ def _watched(work: Work, watcher: Watcher) -> View:
             view = work.so_far(results) if (results := run.snapshot()) else None
             is_first = not has_figure and (has_figure := _has_figure(view))
             if is_due or is_first:
-                figures = regions.so_far(view) if view else {}
-                if COMPILER.is_busy and not has_figure:
-                    figures["headline"] = regions.drawn("headline", top=COMPILING)
-                watcher.show(_status(run, work, has_figure) | figures)
+                watcher.show((regions.so_far(view) if view else {}) | _status(run, work, has_figure))
                 shown_at = time.monotonic()
             if view and _has_figure(view) and seconds > plots_due:
                 watcher.show({"plots": _drawn(regions.plots_of(view), watcher)})
@@ -88,7 +85,8 @@ def _has_figure(view: View | None) -> bool:
 
 def _status(run: Run, work: Work, has_figure: bool) -> Regions:
     if COMPILER.is_busy:
-        return {"status": regions.status("Compiling", COMPILER.fraction)}
+        headline = {} if has_figure else {"headline": regions.drawn("headline", top=COMPILING)}
+        return headline | {"status": regions.status("Compiling", COMPILER.fraction)}
     knows_how_far = isinstance(work, ManyRuns) or run.stage not in ("compiling", "pilot")
     words = "Going on to the next figure" if has_figure and run.stage == "pilot" else STAGES.get(run.stage, run.stage)
     return {"status": regions.status(words, run.fraction if knows_how_far else None)}

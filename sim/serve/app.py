@@ -1,6 +1,6 @@
 """The addresses that the page calls. The server holds no inputs: each request brings them all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.resources import files
 from typing import TypeVar
@@ -37,14 +37,7 @@ def application(is_closing: Callable[[], bool]) -> Starlette:
     kept = Kept()
     routes = [
         _fixed("/", _page(), "text/html"),
-        *(
-            _fixed(f"/{file.name}", file.read_text(encoding="utf-8"), _TYPES[file.name.rpartition(".")[2]])
-            for file in (
-                *files(__package__).joinpath("static").iterdir(),
-                files("stripesim.report") / "templates" / "blocks.css",
-            )
-            if file.name.rpartition(".")[2] in _TYPES
-        ),
+        *_scripts_and_styles(),
         _taking("/change", Change, lambda change: JSONResponse(reply_to(change))),
         _taking("/answer", Inputs, lambda inputs: Watched(partial(answer, inputs, kept), is_closing)),
         _taking("/open", Opening, lambda opening: JSONResponse(opened(opening))),
@@ -61,6 +54,13 @@ def _page() -> str:
         examples["Clusters" if "cluster" in document else "Arrays"][name] = document["name"]
     limit = {"bytes": limits.UPLOAD_BYTES, "words": size_text(limits.UPLOAD_BYTES), "designs": limits.DESIGNS}
     return drawn("page", examples=examples, first=_FIRST_SCENARIO, records=records, limit=limit, version=VERSION)
+
+
+def _scripts_and_styles() -> Iterator[Route]:
+    of_the_report = files("stripesim.report") / "templates" / "blocks.css"
+    for file in (*(files(__package__) / "static").iterdir(), of_the_report):
+        if media_type := _TYPES.get(file.name.rpartition(".")[2]):
+            yield _fixed(f"/{file.name}", file.read_text(encoding="utf-8"), media_type)
 
 
 def _fixed(path: str, content: str, media_type: str) -> Route:

@@ -56,6 +56,7 @@ class FitFlags:
 def fit(records: Records = None, *, flags: FitFlags, outputs: Outputs) -> None:
     """Fit the AFR and a lifetime to drive records."""
     from ..field import fitting
+    from ..field.records.options import roles_in
     from ..field.records.sources import would_be_read
 
     outputs.check([records] if records else [])
@@ -64,7 +65,10 @@ def fit(records: Records = None, *, flags: FitFlags, outputs: Outputs) -> None:
             raise ScenarioError(f"{path} lies among the records, and would replace or join them. Put it elsewhere.")
     if bare := [pair for pair in flags.column or () if "=" not in pair]:
         raise ScenarioError(f"--column {bare[0]} lacks a role. Write it like --column exit={bare[0]}.")
-    keywords: dict[str, Any] = vars(flags) | {"column": _by_role(flags.column), "unit": _by_role(flags.unit)}
+    keywords: dict[str, Any] = vars(flags) | {
+        "column": roles_in(flags.column or ()),
+        "unit": roles_in(flags.unit or ()),
+    }
     shows_summary = not outputs.json and outputs.csv != STANDARD_OUTPUT  # which opens with the doubts
     with progress_bar() as progress, unwarned() if shows_summary else nullcontext():
         result = fitting.fit(records, progress=partial(progress, "Reading") if progress else None, **keywords)
@@ -72,9 +76,3 @@ def fit(records: Records = None, *, flags: FitFlags, outputs: Outputs) -> None:
     from ..report.fit import FitView
 
     outputs.deliver(FitView(result))
-
-
-def _by_role(pairs: list[str] | None) -> dict[str, str]:
-    """A value without a role stands under the empty one."""
-    split = (pair.split("=", 1) if "=" in pair else ("", pair) for pair in pairs or ())
-    return {role.strip(): value for role, value in split}

@@ -7,7 +7,7 @@ from ..results.run import Result
 from ..study.designs import QUANTITIES, Design
 from . import numbers, page, plots, terminal
 from .blocks import Block, Caution, Figure
-from .remarks import Repeats
+from .remarks import main_warnings
 from .run import RunView
 from .streams import json_text
 
@@ -49,7 +49,7 @@ def save(result: Result, path: PathLike) -> None:
 
 def _summary(result: "Result | Fit", verbose: bool) -> list[Block]:
     if isinstance(result, Result):
-        warnings = map(Caution, filter(None, map(Repeats().warning, result.scenario.warnings)))
+        warnings = map(Caution, main_warnings(result.scenario.warnings))
         return [*warnings, *RunView(Design(result), verbose).summary()]
     from .fit import FitView  # it imports pandas
 

@@ -62,11 +62,7 @@ class FitView:
         ]
 
     def page(self) -> str:
-        return as_page(self._title(), self.verdict(), self.sections(), alarming=bool(self.fit.doubts))
-
-    def verdict(self) -> list[str]:
-        """What opens a page."""
-        return list(self._answer())
+        return as_page(self._title(), list(self.verdict()), self.sections(), alarming=bool(self.fit.doubts))
 
     def sections(self) -> list[Block]:
         fit = self.fit
@@ -94,7 +90,8 @@ class FitView:
         source = self.fit.reading.source
         return source if self.fit.reading.kind == "quoted" else PurePath(source).name or source
 
-    def _answer(self) -> Iterator[str]:
+    def verdict(self) -> Iterator[str]:
+        """What opens a page."""
         fit = self.fit
         seen = f"{counted(fit.failures, 'failure')} in {counted(fit.drive_years, 'drive-year')}"
         rate = f"{with_interval(fit.afr, percent)}, from {seen}"

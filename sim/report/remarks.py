@@ -30,6 +30,10 @@ def main_notes(notes: Iterable[Note]) -> list[Note]:
     return [note for note in notes if not on_side_figure(note) and repeats.count(note) <= MOST_PARTS]
 
 
+def main_warnings(warnings: Iterable[Note]) -> list[str]:
+    return list(filter(None, map(Repeats().warning, warnings)))
+
+
 class Repeats:
     """Counts the parts of a system of which the same thing is said."""
 

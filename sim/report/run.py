@@ -103,7 +103,7 @@ class RunView:
 
     def about_the_scenario(self) -> list[Block]:
         scenario = self.result.scenario
-        warnings = filter(None, map(remarks.Repeats().warning, scenario.warnings))
+        warnings = remarks.main_warnings(scenario.warnings)
         return [Caution(text) for text in (*warnings, *(f"Note: {note}" for note in scenario.notes))]
 
     def recipe(self) -> inputs.Recipe:

@@ -32,9 +32,14 @@ def toml_text(document: Mapping[str, Any]) -> str:
     for key, value in sorted(document.items(), key=lambda pair: isinstance(pair[1], list)):
         if isinstance(value, Mapping):
             sections.append(f"[{_key(key)}]\n{_lines(top.pop(key))}")
-        elif value and isinstance(value, list) and all(isinstance(entry, Mapping) for entry in value):
+        elif are_tables(value):
             sections += [f"[[{_key(key)}]]\n{_lines(entry)}" for entry in top.pop(key)]
     return "\n".join([_lines(top), *sections])
+
+
+def are_tables(value: object) -> bool:
+    """Whether TOML can write it under headers in double brackets."""
+    return isinstance(value, list) and bool(value) and all(isinstance(entry, Mapping) for entry in value)
 
 
 def _lines(table: Mapping[str, Any]) -> str:

@@ -42,8 +42,9 @@ def _work_for(inputs: Inputs, watcher: Watcher) -> Work:
     reading = Reading.of(inputs.scenario)
     if reading.faults:
         raise reading.faults[0]
+    form = reading.form() if inputs.question == "sweep" else []  # only a sweep takes defaults from its fields
     try:
-        return work_for(inputs, reading, Settings(inputs, reading.scenario, reading.form()), watcher.heed)
+        return work_for(inputs, reading, Settings(inputs, reading.scenario, form), watcher.heed)
     except Fault as fault:
         raise ScenarioError(fault.problem) from None
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import ScenarioError
 from ..field.observed import DISTRIBUTIONS, KINDS
-from ..field.records.options import DATE_ORDERS, DECIMAL_MARKS
+from ..field.records.options import DATE_ORDERS, DECIMAL_MARKS, roles_in
 from ..wording import period
 from . import limits, regions
 from .fields import Field
@@ -87,8 +87,7 @@ def _keywords(flags: Mapping[str, str]) -> dict[str, Any]:
 def _value(name: str, text: str) -> object:
     several = [each.strip() for each in text.split(";") if each.strip()]
     if name in _BY_ROLE:
-        pairs = (each.split("=", 1) if "=" in each else ("", each) for each in several)
-        return {role.strip(): value.strip() for role, value in pairs}
+        return {role: value.strip() for role, value in roles_in(several).items()}
     with suppress(ValueError):
         if name in _COUNTS:
             return int(re.sub(r"[, ](?=\d{3}\b)", "", text))

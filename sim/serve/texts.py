@@ -11,7 +11,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Table
 
 from ..errors import ScenarioError
-from ..scenario.describe import toml_text, toml_value
+from ..scenario.describe import are_tables, toml_text, toml_value
 from ..scenario.document import Document, dotted_entries, key_steps, plain, without_unset
 from ..scenario.loader import as_document
 from ..scenario.text import as_text, parse
@@ -58,7 +58,7 @@ def _update(table: MutableMapping[str, Any], wanted: Document, is_top: bool = Fa
                 table.pop(key, None)
         elif value is None:
             del table[key]
-        elif isinstance(item, AoT) and _are_tables(value):
+        elif isinstance(item, AoT) and are_tables(value):
             _update_tables(item, value)
         elif not _same(_as_data(item), value):
             if _SOURCE.match(item.trivia.comment if hasattr(item, "trivia") else ""):
@@ -71,7 +71,7 @@ def _add(table: MutableMapping[str, Any], entries: Document, is_top: bool) -> No
     for key, value in entries.items():
         if is_top and isinstance(value, dict):
             table[key] = _section(value)
-        elif is_top and _are_tables(value):
+        elif is_top and are_tables(value):
             table[key] = AoT([_section(entry) for entry in value])
         else:
             for steps, inner in dotted_entries({key: value}, "dist", "values"):
@@ -104,10 +104,6 @@ def _taken(wanted: Any, steps: list[str]) -> Any:
 
 def _is_section(item: object) -> bool:
     return isinstance(item, dict) and not isinstance(item, InlineTable)
-
-
-def _are_tables(value: object) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(entry, dict) for entry in value)
 
 
 def _as_data(item: Any) -> Any:

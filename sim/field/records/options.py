@@ -1,6 +1,6 @@
 """What the user can say about a file that it does not say itself."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -40,6 +40,12 @@ class Options:
         for role, unit in self.units.items():
             check_choice("the role in --unit", role or None, TIMES)
             check_choice("--unit", unit_named(unit) or unit, HOURS_IN)
+
+
+def roles_in(pairs: Iterable[str]) -> dict[str, str]:
+    """From texts such as "exit=hours". A value without a role stands under the empty one."""
+    split = (pair.split("=", 1) if "=" in pair else ("", pair) for pair in pairs)
+    return {role.strip(): value for role, value in split}
 
 
 def check_choice(flag: str, value: object, choices: Collection[str]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..notes import Note
 from ..scenario.clusters.code import Code
-from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.distributions import Floats
 from .chain import Chain
 from .features import AGEING, LATENT_ERRORS, SHOCKS, any_of, is_exponential
@@ -15,7 +15,7 @@ from .prediction import NotApplicable, Prediction, both, require
 from .solve import mean_time
 
 
-def venkatesan(scenario: ClusterScenario) -> list[Prediction]:
+def venkatesan(scenario: UniformCluster) -> list[Prediction]:
     """Venkatesan and Iliadis's MTTDL for tiny shards on any of n disks, with the most damaged rebuilt first.
 
     1 / MTTDL = nλ ((k + 1) x)^m / m! × Π over e = 1..m of ((w − e) / (n − e))^(m − e), where x = λ × a disk's data /
@@ -37,7 +37,7 @@ def venkatesan(scenario: ClusterScenario) -> list[Prediction]:
     return _at_rate("Venkatesan and Iliadis", scenario, rate, Note("tiny shards"), _beyond_disks(scenario) | ignored)
 
 
-def cidon(scenario: ClusterScenario) -> list[Prediction]:
+def cidon(scenario: UniformCluster) -> list[Prediction]:
     """Cidon et al.'s chance that f of N nodes lost at once hold all w copies of one of c groups, at each shock."""
     shock, code = scenario.shock, scenario.code
     if shock is None or shock.within != "cluster" or code.data > 1 or code.local_groups:
@@ -51,7 +51,7 @@ def cidon(scenario: ClusterScenario) -> list[Prediction]:
     return _at_rate("Cidon et al.", scenario, each / shock.every, assumed, {"all other failures": True})
 
 
-def group_chain(scenario: ClusterScenario) -> list[Prediction]:
+def group_chain(scenario: UniformCluster) -> list[Prediction]:
     """One group's birth-and-death chain times the number of groups, as in the papers on Azure's LRC and on Xorbas."""
     code, failure = scenario.code, 1 / scenario.disk.lifetime.mean
     decodable = decodable_shares(code)
@@ -64,7 +64,7 @@ def group_chain(scenario: ClusterScenario) -> list[Prediction]:
     return _at_rate("one group's chain", scenario, rate, Note("independent groups"), _beyond_disks(scenario))
 
 
-FORMULAS: tuple[Callable[[ClusterScenario], list[Prediction]], ...] = (venkatesan, cidon, group_chain)
+FORMULAS: tuple[Callable[[UniformCluster], list[Prediction]], ...] = (venkatesan, cidon, group_chain)
 
 
 def decodable_shares(code: Code) -> Floats:
@@ -85,7 +85,7 @@ def decodable_shares(code: Code) -> Floats:
     return shares
 
 
-def _beyond_disks(scenario: ClusterScenario) -> dict[str, bool]:
+def _beyond_disks(scenario: UniformCluster) -> dict[str, bool]:
     return {
         AGEING: not is_exponential(scenario.disk.lifetime),
         "destroyed hosts": scenario.host.destroyed_every < math.inf,
@@ -97,7 +97,7 @@ def _beyond_disks(scenario: ClusterScenario) -> dict[str, bool]:
 
 
 def _at_rate(
-    model: str, scenario: ClusterScenario, rate: float, assumed: Note, ignored: dict[str, bool]
+    model: str, scenario: UniformCluster, rate: float, assumed: Note, ignored: dict[str, bool]
 ) -> list[Prediction]:
     note = Note("model assumes", assumed=assumed, features=sorted(name for name, there in ignored.items() if there))
     return both(model, -math.expm1(-rate * scenario.mission), 1 / rate, "approximation", note)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from ..notes import Note
 from ..results.frames import DataFrame, Row, as_frame
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.loader import Source, certain, load
 from ..scenario.model import Scenario
 from . import clusters, ivanichkina, long, rahman, textbook, wu
@@ -69,7 +69,7 @@ def predictions(scenario: Scenario) -> tuple[list[Prediction], str | None]:
         for formula in FORMULAS:
             with suppress(NotApplicable, ArithmeticError):
                 found.append(formula(scenario))
-    if isinstance(scenario, ClusterScenario) and suits_formulas(scenario):
+    if isinstance(scenario, UniformCluster) and suits_formulas(scenario):
         for pair in clusters.FORMULAS:
             with suppress(NotApplicable, ArithmeticError):
                 found += pair(scenario)

@@ -16,8 +16,8 @@ from ..rules.unevenness import Unevenness
 from ..rules.unforced import Route, chance_of_one_more, early_rebuilds
 from ..sampler.engine import Sampler
 from ..scenario.clusters.code import Code
-from ..scenario.clusters.model import ClusterScenario, Repair
 from ..scenario.clusters.topology import Placement, Topology
+from ..scenario.clusters.uniform import Repair, UniformCluster
 from ..scenario.distributions import Distribution, Exponential, Fixed
 from ..scenario.model import Disk
 from .figures import lost_levels, shock_regions
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ClusterSimulator:
-    scenario: ClusterScenario
+    scenario: UniformCluster
     watches: bool
 
     def check(self, engine: str) -> None:
@@ -49,7 +49,7 @@ class ClusterSimulator:
     def program(self, engine: str) -> str:
         return f"cluster {choose_keeping(self.scenario, self.watches) if engine == 'numba' else engine}"
 
-    def independent_part(self) -> tuple[ClusterScenario, int]:
+    def independent_part(self) -> tuple[UniformCluster, int]:
         return self.scenario, 1
 
     def repair_memory(self, life: float) -> float:
@@ -133,5 +133,5 @@ def warm_up(program: str) -> None:
     """The SimPy engine needs no compiled code of its own."""
     if program in ("listed", "counted"):
         parts = Topology(3, 1), Code("2x", 1, 1), Placement(3), Disk(Exponential(1.0)), Repair(Fixed(1.0), lanes=1)
-        model = ClusterModel(ClusterScenario(1.0, *parts), 1.0, "listed" if program == "listed" else "counted")
+        model = ClusterModel(UniformCluster(1.0, *parts), 1.0, "listed" if program == "listed" else "counted")
         Sampler(model).play(1, np.random.default_rng(0), np.zeros(1, np.uint8))

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..rules.shortcuts import binomial_bound
 from ..rules.unevenness import Crowd, Unevenness, cover_variance
-from ..scenario.clusters.model import ClusterScenario
-from ..scenario.model import LEVELS, Level
+from ..scenario.clusters.topology import UNIFORM_LEVELS
+from ..scenario.clusters.uniform import UniformCluster
+from ..scenario.model import Level
 from .figures import choices_with, domains_taken, fatal_domains, loss_rate, lost_levels, unreadable_hazard
 
 _MOST_UNITS = 3  # in which one group's crowds are followed
@@ -18,12 +19,16 @@ _EVEN = 2000  # shards in a unit, from which on their number hardly varies
 _COMMON = 1e5  # crowds in a placement, from which on theirs hardly does
 
 
-def unevenness(scenario: ClusterScenario) -> Unevenness:
+def unevenness(scenario: UniformCluster) -> Unevenness:
     if scenario.placement.in_sets:
         return Unevenness()
-    domain, shock, rebuild = LEVELS.index(scenario.placement.domain), scenario.shock, scenario.rebuild
-    struck = [level for level in LEVELS if scenario.can_be_destroyed(level) or (shock and shock.within == level)]
-    below, above = ([level for level in struck if (LEVELS.index(level) > domain) == side] for side in (False, True))
+    domain, shock, rebuild = UNIFORM_LEVELS.index(scenario.placement.domain), scenario.shock, scenario.rebuild
+    struck = [
+        level for level in UNIFORM_LEVELS if scenario.can_be_destroyed(level) or (shock and shock.within == level)
+    ]
+    below, above = (
+        [level for level in struck if (UNIFORM_LEVELS.index(level) > domain) == side] for side in (False, True)
+    )
     variance = max(_overlap_variance(scenario, level) + _queue_variance(scenario, level) for level in below)
     crowds = (crowd for level in above for crowd in _crowds(scenario, level) if 0 < crowd.expected < _COMMON)
     # Without its crowd, a group is still lost if one more shard goes before the quickest of rebuilds ends.
@@ -31,7 +36,7 @@ def unevenness(scenario: ClusterScenario) -> Unevenness:
     return Unevenness(variance, tuple(crowds), min(max(one_more, 1e-15), 0.01))
 
 
-def _overlap_variance(scenario: ClusterScenario, level: Level) -> float:
+def _overlap_variance(scenario: UniformCluster, level: Level) -> float:
     """Groups that lie on the same fatal set of units are lost together, and so count once."""
     placement, each = scenario.placement, scenario.most_shards_in(level)
     fatal, width = scenario.code.tolerates + 1, scenario.code.width
@@ -44,7 +49,7 @@ def _overlap_variance(scenario: ClusterScenario, level: Level) -> float:
     )
 
 
-def _queue_variance(scenario: ClusterScenario, level: Level) -> float:
+def _queue_variance(scenario: UniformCluster, level: Level) -> float:
     """A unit that holds more than its share of the groups keeps them waiting longer for the lanes."""
     rebuild, groups, units = scenario.rebuild, scenario.placement.groups, scenario.topology.count(level)
     each = scenario.most_shards_in(level)
@@ -62,7 +67,7 @@ def _queue_variance(scenario: ClusterScenario, level: Level) -> float:
     return max(float(of_risks - together**2 / of_counts), 0.0) / units
 
 
-def _crowds(scenario: ClusterScenario, level: Level) -> Iterator[Crowd]:
+def _crowds(scenario: UniformCluster, level: Level) -> Iterator[Crowd]:
     """Each way of having several domains in each of a few units, up to as many as would be fatal."""
     topology, placement, shock = scenario.topology, scenario.placement, scenario.shock
     units, domains = topology.count(level), topology.count(placement.domain)
@@ -88,7 +93,7 @@ def _crowds(scenario: ClusterScenario, level: Level) -> Iterator[Crowd]:
             yield Crowd(expected, rate, places) if is_sure else Crowd(expected, rate)
 
 
-def _rest_follows(scenario: ClusterScenario, lost: int, hours: float) -> float:
+def _rest_follows(scenario: UniformCluster, lost: int, hours: float) -> float:
     """At most, the chance that a group which loses so many shards at once loses its data, if healing takes so long."""
     code, shock, each = scenario.code, scenario.shock, scenario.placement.per_domain
     others, needed = max(code.width - lost, 0), code.tolerates + 1 - lost
@@ -99,6 +104,6 @@ def _rest_follows(scenario: ClusterScenario, lost: int, hours: float) -> float:
     return min(by_losses + unreadable * by_errors, 1.0)
 
 
-def _long_run_loss_rate(scenario: ClusterScenario) -> float:
+def _long_run_loss_rate(scenario: UniformCluster) -> float:
     """That of one shard."""
     return 1 / scenario.disk.lifetime.mean + scenario.other_failure_rate

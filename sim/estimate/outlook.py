@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.distributions import Distribution, Exponential, Fixed, Floats, Mixture
 from ..scenario.model import Scenario
 
@@ -55,7 +55,7 @@ class Outlook(NamedTuple):
             lives = [(kind, law) for kind in part.first_kinds for law in (kind.lifetime, part.channel) if law]
             batches, copies = [Batch(kind.count, law, kind.age) for kind, law in lives], float(part.layout.groups)
         else:
-            assert isinstance(part, ClusterScenario)
+            assert isinstance(part, UniformCluster)
             batches = [Batch(part.disks, part.disk.lifetime, part.disk.age)]
             copies = min(part.placement.groups * (part.code.width / part.disks) ** fatal, 1.0)
         repair = max(min(part.healing_hours, part.horizon), 1e-3)

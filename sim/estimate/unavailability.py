@@ -49,7 +49,7 @@ class Unavailability(Estimator):
     def inspected(cls, scenario: ClusterScenario, weighting: Weighting) -> Self:
         """A cluster's, from outages that are forced and not played."""
         parts = [part for part in scenario.enclosures.values() if part.outage_every < math.inf and part.outage.mean]
-        together = scenario.code.tolerates + 1
+        together = max(pool.code.tolerates for pool in scenario.built.pools) + 1
         errors = [table_error(part.outage_every, part.outage, scenario.mission, together) for part in parts]
         return cls(
             "rare",

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..notes import Note
 from ..results.run import Estimate, Result
-from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.model import Scenario
 from ..wording import percent
 from . import numbers
@@ -128,6 +128,6 @@ def _whole(share: float) -> float:
 
 def _cause_words(scenario: Scenario) -> dict[str, str]:
     """Disks that go with their host or rack have not failed."""
-    clusters = [part for part in scenario.parts if isinstance(part, ClusterScenario)]
+    clusters = [part for part in scenario.parts if isinstance(part, UniformCluster)]
     loses_more = any(cluster.can_be_destroyed(level) for cluster in clusters for level in cluster.enclosures)
     return _CAUSES | {"disks": "too many disks lost at once"} if loses_more else _CAUSES

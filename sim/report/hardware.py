@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.model import Scenario
 from ..wording import counted
 from . import system
@@ -41,14 +41,14 @@ def hardware(scenario: Scenario) -> Hardware:
 
 
 def _boxes(part: Scenario) -> list[Box]:
-    if isinstance(part, ClusterScenario):
+    if isinstance(part, UniformCluster):
         return _cluster(part)
     assert isinstance(part, ArrayScenario)
     return _array(part)
 
 
 def _how_to_read(part: Scenario) -> str:
-    if isinstance(part, ClusterScenario):
+    if isinstance(part, UniformCluster):
         by_chance = " Which disks are down is left to chance." * bool(part.start.failed)
         return f"The colours show where the shards of one group may lie.{by_chance}"
     assert isinstance(part, ArrayScenario)
@@ -89,7 +89,7 @@ def _margin(parity: int, failed: int) -> str:
     return f"{parity - failed} more may fail" if failed else f"any {parity if parity > 1 else 'one'} may fail"
 
 
-def _cluster(cluster: ClusterScenario) -> list[Box]:
+def _cluster(cluster: UniformCluster) -> list[Box]:
     topology, shards = cluster.topology, _one_group(cluster)
     per_host, per_rack = topology.disks_per_host, topology.hosts_per_rack
     # Hosts that hold a shard are drawn however many they are.
@@ -116,13 +116,13 @@ def _cluster(cluster: ClusterScenario) -> list[Box]:
     return [*map(rack_box, range(racks)), *_more(topology.racks - racks, "rack")]
 
 
-def _down(cluster: ClusterScenario, drawn: int) -> int:
+def _down(cluster: UniformCluster, drawn: int) -> int:
     """How many of the disks that are drawn are shown as failed: all of a few, or else their share."""
     failed = cluster.start.failed
     return max(min(failed, _FEW), round(failed * drawn / cluster.disks))
 
 
-def _one_group(cluster: ClusterScenario) -> dict[int, str]:
+def _one_group(cluster: UniformCluster) -> dict[int, str]:
     """For the disks of a group that keeps the placement rule, what each holds."""
     topology, placement, code = cluster.topology, cluster.placement, cluster.code
     if placement.in_sets:

@@ -14,7 +14,7 @@ from ..errors import ScenarioError
 from ..estimate.risk import annual_risk, meets
 from ..results.run import Result
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.describe import value_text
 from ..scenario.loader import variant
 from ..scenario.model import LEVELS, Level, Scenario
@@ -86,7 +86,7 @@ class _Advisor:
                 return
         if "shock" in self.in_most and (shock := getattr(part, "shock", None)):
             yield from self._first([Remedy("Guard against shocks", {"shock.every": _time(2 * shock.every)})])
-            if isinstance(part, ClusterScenario) and shock.within != "cluster":
+            if isinstance(part, UniformCluster) and shock.within != "cluster":
                 self.level = shock.within
                 yield from self._first(_spread(part, shock.within), self._survives_more)
         elif self.cause == "write_hole":
@@ -123,7 +123,7 @@ class _Advisor:
         gains = {level: (changed.tolerated(level) or 0) - (self.part.tolerated(level) or 0) for level in LEVELS}
         if isinstance(self.part, ArrayScenario) and self.part.layout.mirrored_sets:
             return True  # as mirrors it is sure of no more, but fewer pairs of disks are fatal
-        if isinstance(changed, ClusterScenario) and self.level != "disk" and _rebuilds_in_vain(changed, self.level):
+        if isinstance(changed, UniformCluster) and self.level != "disk" and _rebuilds_in_vain(changed, self.level):
             return False
         if isinstance(changed, ArrayScenario) and changed.tolerated("disk") == 1 and _misreads(changed):
             return False  # its rebuilds may well lose more often than no parity does
@@ -165,7 +165,7 @@ def _doubts(scenario: Scenario) -> int:
     return sum(doubt.kind != "disks kept for a new code" for doubt in scenario.warnings)
 
 
-def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:
+def _rebuilds_in_vain(cluster: UniformCluster, level: Level) -> bool:
     """So much is read to rebuild a host or a rack that, with no shard to spare, an unreadable unit is likely."""
     has_errors = bool(cluster.errors.per_bit_read or cluster.latent_rate)
     return has_errors and cluster.code.tolerates <= cluster.most_shards_in(level)
@@ -198,7 +198,7 @@ def _scrubs(part: Scenario) -> Iterator[Remedy]:
 
 def _spares(part: Scenario) -> Iterator[Remedy]:
     """Somewhere to rebuild onto at once."""
-    if isinstance(part, ClusterScenario):
+    if isinstance(part, UniformCluster):
         racks = part.topology.racks
         yield Remedy(f"Add a host{' to each rack' * (racks > 1)}", {"cluster.hosts": part.topology.hosts + racks})
     elif isinstance(part, ArrayScenario) and (spares := part.spares) and part.layout.distributed_spares is None:
@@ -209,7 +209,7 @@ def _spares(part: Scenario) -> Iterator[Remedy]:
 
 
 def _deliveries(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
-    if isinstance(part, ClusterScenario):
+    if isinstance(part, UniformCluster):
         key, hours = f"{level}.replacement", part.replacement(level).mean
     else:
         key = "disk.replacement" if _has(part, "disk", "replacement") else "spares.delivery"
@@ -221,8 +221,8 @@ def _deliveries(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
 def _under_way(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
     """What can still hasten a repair that has begun."""
     yield from _deliveries(part, level)
-    assert isinstance(part, ArrayScenario | ClusterScenario)
-    if isinstance(part, ClusterScenario) and part.rebuild.delay.mean:
+    assert isinstance(part, ArrayScenario | UniformCluster)
+    if isinstance(part, UniformCluster) and part.rebuild.delay.mean:
         yield Remedy("Start rebuilds sooner", {"rebuild.delay": _time(part.rebuild.delay.mean / 2)})
     if _has(part, "rebuild", "write_speed"):
         doubled = size_text(2 * speed(part.document["rebuild"]["write_speed"]) / 3600).replace(" ", "")
@@ -239,7 +239,7 @@ def _layouts(part: Scenario, level: Level) -> Iterator[Remedy]:
     """Layouts that may survive more, the least change first."""
     if isinstance(part, ArrayScenario):
         yield from _array_layouts(part)
-    if not isinstance(part, ClusterScenario):
+    if not isinstance(part, UniformCluster):
         return
     yield from _spread(part, level)
     code, racks = part.code, part.topology.racks
@@ -259,7 +259,7 @@ def _layouts(part: Scenario, level: Level) -> Iterator[Remedy]:
         yield Remedy("Give up space for parity", coded(f"{code.data - 1}+{most}", code.data - 1))
 
 
-def _spread(part: ClusterScenario, level: Level) -> Iterator[Remedy]:
+def _spread(part: UniformCluster, level: Level) -> Iterator[Remedy]:
     if level != "disk":
         for most in range(1, part.most_shards_in(level)):
             yield Remedy(f"Spread shards over {level}s", {"placement.domain": level, "placement.per_domain": most})

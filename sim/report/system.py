@@ -4,7 +4,7 @@ import math
 
 from .. import wording
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.describe import describe
 from ..scenario.distributions import Exponential
 from ..scenario.model import Scenario
@@ -78,7 +78,7 @@ def assumptions(scenario: Scenario) -> Facts:
 
 
 def _of_any(scenario: Scenario) -> dict[str, str]:
-    if isinstance(scenario, ClusterScenario):
+    if isinstance(scenario, UniformCluster):
         return _of_cluster(scenario)
     if isinstance(scenario, ArrayScenario):
         return _of_array(scenario)
@@ -103,7 +103,7 @@ def _of_array(scenario: ArrayScenario) -> dict[str, str]:
     }
 
 
-def _of_cluster(scenario: ClusterScenario) -> dict[str, str]:
+def _of_cluster(scenario: UniformCluster) -> dict[str, str]:
     code = scenario.code
     fatal = f"more than {code.tolerates} of its {code.width} shards" if code.tolerates else "any shard"
     fatal = "shards that its local and global parities cannot restore" if code.local_groups else fatal
@@ -119,7 +119,7 @@ def _of_cluster(scenario: ClusterScenario) -> dict[str, str]:
     }
 
 
-def _healing(scenario: ClusterScenario) -> str:
+def _healing(scenario: UniformCluster) -> str:
     rebuild = scenario.rebuild
     place = "onto any disk that keeps the placement rule, and goes home to the new disk at no risk"
     place = "in place, once its slot has a new disk" if scenario.placement.in_sets else place

@@ -10,8 +10,8 @@ from ..scenario.model import LEVELS, Scenario
 class System:
     disks: int  # without hot spares
     usable_tb: float | None
-    tolerates: dict[str, int | None]  # the most "disks", "hosts" or "racks" that may be lost at once
-    heal_hours: dict[str, float | None]  # from the loss of a "disk", "host" or "rack" until its data is rebuilt
+    tolerates: dict[str, int | None]  # the most "disks", "hosts" and so on that may be lost at once
+    heal_hours: dict[str, float | None]  # from the loss of a "disk", a "host" and so on until its data is rebuilt
     failed_at_start: int = 0  # disks. What the system tolerates is that of a healthy one
     parts: "dict[str, System]" = field(default_factory=dict)  # of a composite system
 
@@ -23,6 +23,6 @@ class System:
             None if usable is None else usable / 1e12,
             {f"{level}s": scenario.tolerated(level) for level in LEVELS},
             {level: scenario.heal_hours(level) for level in LEVELS},
-            sum(part.start.failed for part in scenario.parts),
+            sum(part.failed_at_start for part in scenario.parts),
             {part.name: cls.of(part) for part in scenario.parts if part is not scenario},
         )

@@ -77,7 +77,7 @@ def simulator_of(scenario: Scenario, watches: bool = False) -> Simulator:
     if isinstance(scenario, ClusterScenario):
         from ..clusters.simulator import ClusterSimulator
 
-        return ClusterSimulator(scenario, watches)
+        return ClusterSimulator(scenario, watches)  # type: ignore[arg-type]
     from ..arrays.simulator import ArraySimulator
 
     assert isinstance(scenario, ArrayScenario)

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from ..notes import Note
 from ..wording import HOURS_PER_YEAR
 from .arrays.model import ArrayScenario
-from .clusters.model import ClusterScenario
+from .clusters.topology import UNIFORM_LEVELS
+from .clusters.uniform import UniformCluster
 from .distributions import Distribution, Fixed
 from .document import Document
 from .faults import Place, shown
 from .keys import TABLES
-from .model import LEVELS, Scenario
+from .model import Scenario
 from .observations import ENOUGH_FOR_A_HAZARD
 from .quantities import without_bound
 from .typical import SHARDS_ON_A_DISK
@@ -53,7 +54,7 @@ def about_array(scenario: ArrayScenario, overridden: set[Place]) -> Iterator[Not
     yield from _about_any(scenario, waits, overridden | implied)
 
 
-def about_cluster(scenario: ClusterScenario, overridden: set[Place]) -> Iterator[Note]:
+def about_cluster(scenario: UniformCluster, overridden: set[Place]) -> Iterator[Note]:
     yield from _about_enclosures(scenario)
     yield from _about_fill(scenario)
     yield from _about_outages(scenario, overridden)
@@ -66,7 +67,7 @@ def about_cluster(scenario: ClusterScenario, overridden: set[Place]) -> Iterator
 
 def about_sharing(parts: Sequence[Scenario], document: Document) -> Iterator[Note]:
     """What is written as if the parts had it in common, though each gets one of its own."""
-    hardware = [part.topology for part in parts if isinstance(part, ClusterScenario)]
+    hardware = [part.topology for part in parts if isinstance(part, UniformCluster)]
     if len(set(hardware)) < len(hardware):
         yield Note("parts share no hardware", key="part")
     every = shock.get("every") if isinstance(shock := document.get("shock"), dict) else None
@@ -164,7 +165,7 @@ def _about_draid(scenario: ArrayScenario) -> Iterator[Note]:
         yield no_effect("rebuild.policy", Note("a draid rebuilds in batches"))
 
 
-def _about_enclosures(scenario: ClusterScenario) -> Iterator[Note]:
+def _about_enclosures(scenario: UniformCluster) -> Iterator[Note]:
     code, topology = scenario.code, scenario.topology
     for level in scenario.enclosures:
         # A lone host or a row of racks is taken to be meant, unless the scenario destroys them.
@@ -185,7 +186,7 @@ def _about_enclosures(scenario: ClusterScenario) -> Iterator[Note]:
             yield Note("none to heal onto", key=f"cluster.{level}s", level=level, code=code.name, count=count)
 
 
-def _about_outages(scenario: ClusterScenario, overridden: set[Place]) -> Iterator[Note]:
+def _about_outages(scenario: UniformCluster, overridden: set[Place]) -> Iterator[Note]:
     for level, enclosure in scenario.enclosures.items():
         given = scenario.document.get(level, {})
         if (stay := enclosure.destroyed_every) < _SHORT_STAY:
@@ -198,11 +199,11 @@ def _about_outages(scenario: ClusterScenario, overridden: set[Place]) -> Iterato
         yield Note("quorum kept for a new code", key="layout.code", shards=scenario.min_shards)
 
 
-def _about_fill(scenario: ClusterScenario) -> Iterator[Note]:
+def _about_fill(scenario: UniformCluster) -> Iterator[Note]:
     """The engines let a disk take any number of stand-ins, which a full cluster could not do."""
     stated = "fill" in scenario.document["cluster"]
     fullest = 1 + 1e-9 if stated else 1.1  # the default of 100% is worth a word only where it is far too high
-    for level in reversed(LEVELS):
+    for level in reversed(UNIFORM_LEVELS):
         matters = scenario.can_be_destroyed(level) if level == "rack" else stated or scenario.can_be_destroyed("host")
         if not (matters and scenario.tolerated(level) and scenario.heals_without(level)):
             continue
@@ -213,7 +214,7 @@ def _about_fill(scenario: ClusterScenario) -> Iterator[Note]:
             return
 
 
-def _disks_that_share(scenario: ClusterScenario) -> int:
+def _disks_that_share(scenario: UniformCluster) -> int:
     """Where every domain is full for every group, what is lost inside a domain must heal inside it."""
     topology, placement = scenario.topology, scenario.placement
     is_tight = topology.count(placement.domain) * placement.per_domain == scenario.code.width

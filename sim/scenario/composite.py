@@ -62,7 +62,7 @@ class CompositeScenario(Scenario):
 
     @property
     def levels(self) -> tuple[Level, ...]:
-        return LEVELS[: max(len(part.levels) for part in self.parts)]
+        return tuple(level for level in LEVELS if any(level in part.levels for part in self.parts))
 
     @property
     def replaces_disks(self) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..wording import HOURS_PER_YEAR, brief, counted, period, size_text
 from .arrays.model import ArrayScenario, Layout, Rebuild, Spares, Unlike
-from .clusters.model import ClusterScenario
+from .clusters.uniform import UniformCluster
 from .distributions import ENDLESS, Distribution, Empirical, Exponential, Fixed, Frozen, Mixture, Piecewise, Weibull
 from .model import Disk, Scenario, Start
 
@@ -17,8 +17,10 @@ def describe(scenario: Scenario) -> str:
     """The system in one line."""
     if isinstance(scenario, ArrayScenario):
         return ", ".join(_array_phrases(scenario))
-    if isinstance(scenario, ClusterScenario):
+    if isinstance(scenario, UniformCluster):
         return ", ".join(_cluster_phrases(scenario))
+    if scenario.kind == "cluster":
+        return scenario.name
     return "; ".join(f"{part.name}: {describe(part)}" for part in scenario.parts)
 
 
@@ -124,7 +126,7 @@ def _rebuild(rebuild: Rebuild) -> str:
     return f"{policy}rebuild in {_duration_text(rebuild.time)}{slow}"
 
 
-def _cluster_phrases(scenario: ClusterScenario) -> Iterator[str]:
+def _cluster_phrases(scenario: UniformCluster) -> Iterator[str]:
     topology, placement, rebuild = scenario.topology, scenario.placement, scenario.rebuild
     hosts = f"{counted(topology.hosts, 'host')} with {_disks(topology.disks_per_host, scenario.disk)}"
     racks = f" in {topology.racks:,} racks" if topology.racks > 1 else ""

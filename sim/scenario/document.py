@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .faults import Fault, Place, at, printable, shown
 from .fields import is_word
 from .from_scipy import is_from_scipy, write_down
 from .observations import read_observations
-from .text import TOO_DEEP, TOO_MANY, Pairs
+from .text import TOO_DEEP, TOO_MANY, Pairs, read_text
 
 Document = dict[str, Any]
 
@@ -146,6 +147,11 @@ def inline_files(document: Document) -> None:
     """Put the observations of each empirical distribution in the place of its file."""
     total = 0
     for place, table in list(_tables_with_files(document)):
+        if place[-1] == "map":
+            rows = read_text(_expanded(table["file"])).splitlines()
+            holder: Any = reduce(lambda table, step: table[step], place[:-1], cast(Any, document))
+            holder["map"] = [list(map(int, row.split())) for row in rows]
+            continue
         unit = table.get("unit")
         if unit is not None:
             with at((*place, "unit")):
@@ -165,10 +171,15 @@ def _expanded(name: str) -> Path:
 
 def _tables_with_files(value: object, place: Place = ()) -> Iterator[tuple[Place, Document]]:
     if isinstance(value, dict):
-        if is_word(value.get("dist"), "empirical") and isinstance(value.get("file"), str) and not value.get("values"):
+        is_map = place[-2:] == ("placement", "map")
+        if (
+            (is_map or is_word(value.get("dist"), "empirical"))
+            and isinstance(value.get("file"), str)
+            and not value.get("values")
+        ):
             yield place, value
         for key, entry in value.items():
             yield from _tables_with_files(entry, (*place, key))
-    elif isinstance(value, list) and place[-1:] in (("of",), ("unlike",), ("part",)):
+    elif isinstance(value, list) and place[-1:] in (("of",), ("unlike",), ("part",), ("pool",), ("hosts",), ("disks",)):
         for index, entry in enumerate(value):
             yield from _tables_with_files(entry, (*place, index))

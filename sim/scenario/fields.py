@@ -85,10 +85,15 @@ class UnknownKey(Fault):
         self.known = known
 
 
+def _spelt(name: str) -> str:
+    """A field ends in an underscore if Python has reserved its key's name."""
+    return name.removesuffix("_")
+
+
 class Table(BaseModel):
     """A table of a scenario file. A key whose value is None counts as absent."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, alias_generator=_spelt)
 
     # Ways to say one thing, each a set of keys, of which a table may use only one.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
@@ -103,10 +108,10 @@ class Table(BaseModel):
     @cache
     def own_keys(cls) -> dict[str, Key]:
         return {
-            name: replace(
+            _spelt(name): replace(
                 about,
                 **_held([*field.metadata, field.annotation]),
-                label=about.label or in_words(name),
+                label=about.label or in_words(_spelt(name)),
                 role=about.role or cls.role,
                 nearest=about.nearest or cls.nearest,
             )
@@ -128,7 +133,7 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, table: object) -> dict[str, Any]:
-        known = list(cls.model_fields)
+        known = list(map(_spelt, cls.model_fields))
         if not isinstance(table, dict):
             raise ScenarioError(f"{shown(table)} is not a table. Give it keys such as {listed(known[:3])}.")
         for key in table:

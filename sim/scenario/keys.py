@@ -54,7 +54,7 @@ def _within_part(dotted: str) -> list[str]:
 
 
 def schema_of(document: Document) -> type[ArrayKeys | ClusterKeys]:
-    return ArrayKeys if document.get("cluster") is None else ClusterKeys
+    return ArrayKeys if document.get("cluster") is None and document.get("hosts") is None else ClusterKeys
 
 
 def check_keys(document: Document) -> ArrayKeys | ClusterKeys:

@@ -24,6 +24,7 @@ PLACEMENT_GROUPS = 10**12
 SHARDS_IN_GROUP = 62  # so that a set of a group's positions fits in one integer
 LOCAL_GROUPS = 10
 LANES = 1_000_000
+POOLS = 100
 
 PARTS = 100
 

@@ -11,8 +11,8 @@ from .distributions import ENDLESS, Distribution, Exponential, Fixed
 from .doubt import Uncertain
 
 Kind = Literal["array", "cluster", "composite"]
-Level = Literal["disk", "host", "rack"]
-LEVELS: tuple[Level, ...] = ("disk", "host", "rack")
+Level = Literal["disk", "device", "host", "rack", "site"]
+LEVELS: tuple[Level, ...] = ("disk", "device", "host", "rack", "site")  # each inside the next
 
 
 # Without a capacity, a disk has so many units that a rebuild's position is as good as continuous.
@@ -67,10 +67,15 @@ class Start:
     rebuilt: float | None = None  # None if the failed slots have no new disks yet
     since_scrub: float = 0.0
     others_heal: float = 0.0  # for so long, other parts keep up a mission that lasts until the system is healthy
+    lost: tuple[tuple[Level, int], ...] = ()  # a cluster's units, by their numbers
+
+    @property
+    def is_degraded(self) -> bool:
+        return self.failed > 0 or bool(self.lost)
 
     @property
     def is_amiss(self) -> bool:
-        return self.failed > 0 or self.since_scrub > 0
+        return self.is_degraded or self.since_scrub > 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,17 +151,35 @@ class Scenario(_Written, ABC):
         """Why there is no mean time to data loss to estimate, if there is none."""
         if self.until_healthy:
             return Note("ends when healthy")
-        if self.start.failed > (self.tolerated("disk") or 0):
+        if self.may_start_lost:
             return Note("may be lost at once")
-        if self.disk.never_fails and not (self.other_failure_rate or self.bad_unit_rate):
+        if self.disks_never_fail and not (self.other_failure_rate or self.bad_unit_rate):
             return Note("safe once healed")
         return None
 
     @property
     def can_lose_data(self) -> bool:
-        if not self.disk.never_fails or self.other_failure_rate or self.start.failed > (self.tolerated("disk") or 0):
-            return True
-        return self.has_fatal_errors
+        return bool(
+            not self.disks_never_fail or self.other_failure_rate or self.may_start_lost or self.has_fatal_errors
+        )
+
+    @property
+    def failed_at_start(self) -> int:
+        """Disks, with those in lost units."""
+        return self.start.failed
+
+    @property
+    def may_start_lost(self) -> bool:
+        return self.start.failed > (self.tolerated("disk") or 0)
+
+    @property
+    def disk_kinds(self) -> dict[Disk, int]:
+        """The kinds of disk that are each replaced by their like, and how many slots have them."""
+        return {self.disk: self.disks}
+
+    @property
+    def disks_never_fail(self) -> bool:
+        return all(disk.never_fails for disk in self.disk_kinds)
 
     @property
     def has_fatal_errors(self) -> bool:
@@ -166,7 +189,9 @@ class Scenario(_Written, ABC):
     @property
     def failure_rate(self) -> float:
         """How often one of all the disks fails by itself, about time zero."""
-        return self.disks * self.disk.lifetime.rate_at(self.disk.age, self.healing_hours)
+        return sum(
+            count * disk.lifetime.rate_at(disk.age, self.healing_hours) for disk, count in self.disk_kinds.items()
+        )
 
     @property
     def other_failure_rate(self) -> float:
@@ -272,7 +297,7 @@ class Scenario(_Written, ABC):
 
     @abstractmethod
     def tolerated(self, level: Level) -> int | None:
-        """The most disks, hosts or racks that may be lost at once, whichever they are. None if it has no such thing."""
+        """The most units of a level that may be lost at once, whichever they are. None if it has no such thing."""
 
     @abstractmethod
     def heal_hours(self, level: Level) -> float | None:

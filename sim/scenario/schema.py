@@ -234,7 +234,7 @@ def check_age(age_key: str, age: float, lifetimes: Mapping[str, Distribution]) -
 
 def check_mission(scenario: Scenario) -> None:
     """Of a whole system, since one part may lack what another has."""
-    if scenario.until_healthy and not any(part.start.failed for part in scenario.parts):
+    if scenario.until_healthy and not any(part.start.is_degraded for part in scenario.parts):
         raise Fault("start.failed", 'missing, and mission = "until healthy" needs it. Add it, such as failed = 1.')
     if not any(part.can_lose_data for part in scenario.parts):
         raise Fault(

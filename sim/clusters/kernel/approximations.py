@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from ...notes import Note
 from ...rules.shortcuts import Shortcut, hours_played, peak_chance, that_matter
-from ...scenario.clusters.model import ClusterScenario
-from ...scenario.model import LEVELS, Level
+from ...scenario.clusters.topology import UNIFORM_LEVELS
+from ...scenario.clusters.uniform import UniformCluster
+from ...scenario.model import Level
 from ..figures import (
     choices_with,
     domains_taken,
@@ -30,7 +31,7 @@ _BACKLOG = 0.8  # the load on the lanes from which a long queue builds up
 _SURELY_SOME = 20.0  # groups that a strike destroys on average
 
 
-def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut, ...]:
+def counting_errors(scenario: UniformCluster, horizon: float) -> tuple[Shortcut, ...]:
     """Those that matter."""
     span, shock, remedy = _as_played(scenario, horizon), scenario.shock, Note("fewer groups")
     errors = {
@@ -50,7 +51,7 @@ def counting_errors(scenario: ClusterScenario, horizon: float) -> tuple[Shortcut
     return that_matter(found)
 
 
-def _as_played(scenario: ClusterScenario, horizon: float) -> ClusterScenario:
+def _as_played(scenario: UniformCluster, horizon: float) -> UniformCluster:
     """With a mission of a set length. One that lasts until the cluster is healthy may wait for a replacement."""
     waits = min(scenario.disk_replacement.mean, horizon) if scenario.until_healthy else 0.0
     return replace(scenario, mission=hours_played(scenario, horizon) + waits)
@@ -74,9 +75,9 @@ class _Strike(NamedTuple):
             yield min(dead * self.victim_holds, held), chance
 
 
-def _strikes(scenario: ClusterScenario) -> Iterator[_Strike]:
+def _strikes(scenario: UniformCluster) -> Iterator[_Strike]:
     topology, shock = scenario.topology, scenario.shock
-    for level in LEVELS:
+    for level in UNIFORM_LEVELS:
         if rate := loss_rate(scenario, level):
             yield _Strike(rate, topology.count(level), _holds(scenario, level))
     if shock and (shock.within, shock.kills) != ("host", "hosts"):
@@ -88,7 +89,7 @@ def _strikes(scenario: ClusterScenario) -> Iterator[_Strike]:
         )
 
 
-def _holds(scenario: ClusterScenario, level: Level) -> dict[int, float]:
+def _holds(scenario: UniformCluster, level: Level) -> dict[int, float]:
     placement, width, units = scenario.placement, scenario.code.width, scenario.topology.count(level)
     if units > scenario.topology.count(placement.domain):
         return {1: width / units}
@@ -96,7 +97,7 @@ def _holds(scenario: ClusterScenario, level: Level) -> dict[int, float]:
     return {min(n * placement.per_domain, width): ways / sum(choices) for n, ways in enumerate(choices) if n and ways}
 
 
-def _forgetting_error(scenario: ClusterScenario) -> float:
+def _forgetting_error(scenario: UniformCluster) -> float:
     """Half the hazard that the groups which carry the risk are lost a second time, which counting takes for a new loss.
 
     Where a strike destroys many groups, it makes no difference which they are.
@@ -117,7 +118,7 @@ def _forgetting_error(scenario: ClusterScenario) -> float:
     return max(errors)
 
 
-def _share_in_question(scenario: ClusterScenario) -> float:
+def _share_in_question(scenario: UniformCluster) -> float:
     """At most this share of the risk can be miscounted. The rest is from units whose loss is surely fatal."""
     groups, most = scenario.placement.groups, scenario.code.width - scenario.code.data
     strikes, sure, others = list(_strikes(scenario)), 0.0, []
@@ -130,7 +131,7 @@ def _share_in_question(scenario: ClusterScenario) -> float:
     if not sure:
         return 1.0
     levels = [level for level in lost_levels(scenario) if scenario.tolerated(level)]
-    ends = _ends_in_loss(scenario, others, levels or LEVELS[:1])
+    ends = _ends_in_loss(scenario, others, levels or UNIFORM_LEVELS[:1])
     rate = groups * sum(
         strike.rate * strike.units * chance * share * ends[min(taken, len(ends) - 1)]
         for strike in others
@@ -140,7 +141,9 @@ def _share_in_question(scenario: ClusterScenario) -> float:
     return min(rate / sure, 1.0)
 
 
-def _ends_in_loss(scenario: ClusterScenario, strikes: list[_Strike], levels: Sequence[Level] = LEVELS) -> list[float]:
+def _ends_in_loss(
+    scenario: UniformCluster, strikes: list[_Strike], levels: Sequence[Level] = UNIFORM_LEVELS
+) -> list[float]:
     """For each number of missing shards, the chance that unreadable units or some further strikes destroy the group."""
     fatal, width = scenario.code.tolerates + 1, scenario.code.width
     hours = 2 * max(scenario.repair_hours(level) for level in levels if scenario.can_be_destroyed(level))
@@ -159,7 +162,7 @@ def _ends_in_loss(scenario: ClusterScenario, strikes: list[_Strike], levels: Seq
     return ends
 
 
-def _reshaping_error(scenario: ClusterScenario) -> float:
+def _reshaping_error(scenario: UniformCluster) -> float:
     """The share of groups that stand-ins have given another shape than the placement rule does, where that matters."""
     topology, placement, code = scenario.topology, scenario.placement, scenario.code
     share, fatal = share_standing_in(scenario, peak_share_down), code.tolerates + 1
@@ -171,7 +174,7 @@ def _reshaping_error(scenario: ClusterScenario) -> float:
     return share if any(max(strike.holds) > 1 for strike in _strikes(scenario)) else 0.0
 
 
-def _refilling_error(scenario: ClusterScenario) -> float:
+def _refilling_error(scenario: UniformCluster) -> float:
     """The chance that a new unit is lost while the repairs that it overlaps with go on.
 
     Groups that it was known to have no share in may then be hit, and the most damaged were the first to be given one.
@@ -191,18 +194,18 @@ def _refilling_error(scenario: ClusterScenario) -> float:
     return max(errors)
 
 
-def _lanes_load(scenario: ClusterScenario) -> float:
+def _lanes_load(scenario: UniformCluster) -> float:
     return scenario.shards * shard_loss_rate(scenario) * scenario.rebuild.shard_hours / scenario.rebuild.lanes
 
 
-def disks_astray(scenario: ClusterScenario, horizon: float) -> float:
+def disks_astray(scenario: UniformCluster, horizon: float) -> float:
     """Generously, the disks whose shards lie on stand-ins or wait in a backlog at one time."""
     span = _as_played(scenario, horizon)
-    share = 4 * sum(peak_share_down(span, level) for level in LEVELS) + (_lanes_load(span) > _BACKLOG)
+    share = 4 * sum(peak_share_down(span, level) for level in UNIFORM_LEVELS) + (_lanes_load(span) > _BACKLOG)
     return scenario.disks * min(share, 1.0)
 
 
-def _packing_error(scenario: ClusterScenario) -> float:
+def _packing_error(scenario: UniformCluster) -> float:
     """Several shards in a domain avoid a lost unit as if each chose on its own, though they take distinct parts.
 
     That moves no risk on average while all units are equally likely to be lost next, as they are not in a local shock.
@@ -224,7 +227,7 @@ def _packing_error(scenario: ClusterScenario) -> float:
     return error + misplaced * fatal / domains * groups / (1 + groups) ** 2
 
 
-def _on_given_disks(scenario: ClusterScenario) -> float:
+def _on_given_disks(scenario: UniformCluster) -> float:
     """The mean number of groups that a given fatal number of disks would destroy."""
     fatal = scenario.code.tolerates + 1
     return scenario.placement.groups * math.comb(scenario.code.width, fatal) / math.comb(scenario.disks, fatal)

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenario.clusters.model import ClusterScenario
-from ...scenario.model import LEVELS, Level
+from ...scenario.clusters.topology import UNIFORM_LEVELS
+from ...scenario.clusters.uniform import UniformCluster
+from ...scenario.model import Level
 from ..figures import inner_levels, lost_levels, peak_share_down, replacement_hours, shock_regions
 
 
-def blocking_error(scenario: ClusterScenario, notes_away: bool) -> float:
+def blocking_error(scenario: UniformCluster, notes_away: bool) -> float:
     """With `notes_away`, the kernel counts the groups that have a shard outside that shard's own domain."""
     if scenario.topology.disks_in(scenario.placement.domain) == 1 or not scenario.code.tolerates:
         return 0.0
@@ -26,7 +27,7 @@ def blocking_error(scenario: ClusterScenario, notes_away: bool) -> float:
 class _Moment:
     """The chances that a unit's slot is empty: anywhere, and also among the disks that a shock has just reached."""
 
-    scenario: ClusterScenario
+    scenario: UniformCluster
     anywhere: dict[Level, float]
     shocked: dict[Level, float]
     reach: int = 0
@@ -42,7 +43,7 @@ class _Moment:
     def _gone(self, level: Level, down: dict[Level, float]) -> float:
         if level == "disk":
             return down[level]
-        topology, part = self.scenario.topology, LEVELS[LEVELS.index(level) - 1]
+        topology, part = self.scenario.topology, UNIFORM_LEVELS[UNIFORM_LEVELS.index(level) - 1]
         return min(down[level] + self._gone(part, down) ** topology.room_in(level), 1.0)
 
     @property
@@ -64,10 +65,10 @@ class _Moment:
         return is_away * min(sum(_at_least(n, racks) * _at_least(lost - n * size, singly) for n in in_racks), 1.0)
 
 
-def _moments(scenario: ClusterScenario) -> Iterator[_Moment]:
+def _moments(scenario: UniformCluster) -> Iterator[_Moment]:
     """The worst time of the mission, without a shock and just after one."""
     shock = scenario.shock
-    down = {level: min(peak_share_down(scenario, level), 1.0) for level in LEVELS}
+    down = {level: min(peak_share_down(scenario, level), 1.0) for level in UNIFORM_LEVELS}
     yield _Moment(scenario, down, down)
     if shock:
         victim: Level = "disk" if shock.kills == "disks" else "host"
@@ -110,14 +111,14 @@ def _no_place_in_domain(moment: _Moment, level: Level) -> tuple[float, float]:
     return own_host * _at_least(others, parts), own_host * crowded
 
 
-def _long_wait(scenario: ClusterScenario, level: Level) -> float:
+def _long_wait(scenario: UniformCluster, level: Level) -> float:
     """For a replacement: a mean that leans to the long ones, as the risk does."""
     hours, weights = replacement_hours(scenario, level, 0.5)
     longest, power = float(hours[-1]), scenario.code.tolerates
     return longest and longest * float(np.average((hours / longest) ** power, weights=weights)) ** (1 / power)
 
 
-def _longer(scenario: ClusterScenario, level: Level, wait: float, again: float) -> float:
+def _longer(scenario: UniformCluster, level: Level, wait: float, again: float) -> float:
     """The factor on a group's risk if one shard must wait, as each further one must by the chance `again`."""
     rebuild, factor, units = scenario.rebuild, float(scenario.code.tolerates), scenario.topology.count(level)
     if not wait:

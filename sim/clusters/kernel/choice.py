@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...errors import ScenarioError
 from ...rules.shortcuts import are_small
-from ...scenario.clusters.model import ClusterScenario
+from ...scenario.clusters.uniform import UniformCluster
 from ...scenario.distributions import Fixed
 from ..figures import (
     empty_slots,
@@ -32,7 +32,7 @@ _MOST_LISTED = 20_000_000  # shards
 _SURE_TO_FIT = 500_000
 
 
-def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: float | None = None) -> Keeping:
+def choose_keeping(scenario: UniformCluster, watches: bool = False, horizon: float | None = None) -> Keeping:
     """Groups are counted where that is quicker and cannot matter before the horizon, or where a list would not fit.
 
     Raises ScenarioError if neither can follow the rules. To watch for unavailability, shards must be listed.
@@ -49,18 +49,18 @@ def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: fl
     return "counted"
 
 
-def _is_quick_to_list(scenario: ClusterScenario) -> bool:
+def _is_quick_to_list(scenario: UniformCluster) -> bool:
     return scenario.shards <= _QUICK and most_lost_at_once(scenario) <= _QUICK_IN_UNIT
 
 
-def _suits_listing(scenario: ClusterScenario) -> bool:
+def _suits_listing(scenario: UniformCluster) -> bool:
     """Whether that is quick, and no crowd is rare. Only among counted groups can the sampler force every crowd."""
     crowds = (shares[2 : fatal_domains(scenario) + 1] for _, shares in crowdable_levels(scenario))
     rarest = min((share for shares in crowds for share in shares if share), default=1)
     return _is_quick_to_list(scenario) and rarest * max(scenario.shards_per_disk, 1) >= _SELDOM
 
 
-def _needs_listing(scenario: ClusterScenario, horizon: float) -> bool:
+def _needs_listing(scenario: UniformCluster, horizon: float) -> bool:
     """A small error is better allowed for in the interval, if a list would be slow or would hardly meet some crowd."""
     errors = counting_errors(scenario, horizon)
     is_hard = not _is_quick_to_list(scenario) or any(route.share > _SLIGHT for route in unforced_routes(scenario))
@@ -69,7 +69,7 @@ def _needs_listing(scenario: ClusterScenario, horizon: float) -> bool:
     return matters and can_be_listed(scenario, False, disks_astray(scenario, horizon))
 
 
-def _bar_to_counting(scenario: ClusterScenario) -> str | None:
+def _bar_to_counting(scenario: UniformCluster) -> str | None:
     if not isinstance(scenario.rebuild.time, Fixed):
         return "rebuild.time: this cluster cannot be simulated with one that varies. Give a fixed time or a write_speed"
     spreads_out = scenario.placement.per_domain > 1 and share_standing_in(scenario) > _MOST_STANDING_IN
@@ -78,7 +78,7 @@ def _bar_to_counting(scenario: ClusterScenario) -> str | None:
     return None
 
 
-def can_be_listed(scenario: ClusterScenario, watches: bool, astray: float = 0.0) -> bool:
+def can_be_listed(scenario: UniformCluster, watches: bool, astray: float = 0.0) -> bool:
     """With room for the shards of so many more disks to be away from their homes.
 
     Each branch of the sampler keeps its own copy of the shards that are missing.
@@ -91,7 +91,7 @@ def can_be_listed(scenario: ClusterScenario, watches: bool, astray: float = 0.0)
     return model.fits
 
 
-def most_listed_groups(scenario: ClusterScenario, watches: bool) -> int:
+def most_listed_groups(scenario: UniformCluster, watches: bool) -> int:
     """On the same hardware, rounded down to two digits."""
 
     def is_too_many(groups: int) -> bool:
@@ -101,8 +101,8 @@ def most_listed_groups(scenario: ClusterScenario, watches: bool) -> int:
     return choices[bisect_left(choices, True, key=is_too_many) - 1]
 
 
-def _disks_lost_at_once(scenario: ClusterScenario) -> float:
+def _disks_lost_at_once(scenario: UniformCluster) -> float:
     """In a shock, or on the way to a loss by disks, hosts or racks alone."""
     topology, shock = scenario.topology, scenario.shock
-    lost = max((scenario.tolerated(level) + 1) * topology.disks_in(level) for level in lost_levels(scenario))
+    lost = max(((scenario.tolerated(level) or 0) + 1) * topology.disks_in(level) for level in lost_levels(scenario))
     return lost + (shock.kill_probability * (topology.disks // shock_regions(scenario)) if shock else 0.0)

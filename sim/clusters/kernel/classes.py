@@ -12,8 +12,8 @@ from ...rules.kernels import batch_views
 from ...rules.new_disks import count_batches
 from ...rules.records import NONE
 from ...sampler.classes import fold
-from ...scenario.clusters.model import ClusterScenario
-from ...scenario.model import LEVELS
+from ...scenario.clusters.topology import UNIFORM_LEVELS
+from ...scenario.clusters.uniform import UniformCluster
 from .hardware import units_in
 from .model import CLUSTER, DISK, HOST, RACK, Model
 from .state import World, octave
@@ -96,8 +96,8 @@ def _victims_to_come(world: World) -> int:
     return 1 + octave(-math.expm1(-left) * system.survivors)
 
 
-def views_of(scenario: ClusterScenario, model: Model) -> tuple[int, ...]:
-    stays_down = [scenario.can_be_destroyed(level) and scenario.replacement(level).mean > 0 for level in LEVELS]
+def views_of(scenario: UniformCluster, model: Model) -> tuple[int, ...]:
+    stays_down = [scenario.can_be_destroyed(level) and scenario.replacement(level).mean > 0 for level in UNIFORM_LEVELS]
     down = (DISKS_DOWN,) * stays_down[DISK] + (HOSTS_DOWN,) * any(stays_down[HOST:])
     return SHARDS, *down, *batch_views(model, BATCHES)
 

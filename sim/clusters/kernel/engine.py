@@ -14,7 +14,7 @@ from ...rules.records import columns
 from ...rules.tallies import ClusterPath
 from ...sampler import splitting
 from ...sampler.state import Context, Stack, Stop
-from ...scenario.clusters.model import ClusterScenario
+from ...scenario.clusters.uniform import UniformCluster
 from ..figures import lost_levels, most_lost_at_once
 from . import dynamics
 from .classes import views_of
@@ -54,7 +54,7 @@ class ClusterModel:
 
     def __init__(
         self,
-        scenario: ClusterScenario,
+        scenario: UniformCluster,
         horizon: float,
         keeping: Keeping,
         watches: bool = False,

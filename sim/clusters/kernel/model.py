@@ -11,10 +11,10 @@ from ...rules.new_disks import infancy
 from ...rules.records import NONE, Floats, Records, zeros
 from ...rules.tails import last_stage
 from ...scenario.clusters.code import GLOBAL
-from ...scenario.clusters.model import ClusterScenario
+from ...scenario.clusters.topology import UNIFORM_LEVELS
+from ...scenario.clusters.uniform import UniformCluster
 from ...scenario.distributions import Exponential
 from ...scenario.limits import LOCAL_GROUPS, SHARDS_IN_GROUP
-from ...scenario.model import LEVELS
 from ..figures import has_tight_domains, is_tight, loss_rate
 from .crowding import crowdable_levels, rare_crowdings
 
@@ -82,7 +82,7 @@ class Model(Times):
 
 
 def pack_scenario(
-    scenario: ClusterScenario, horizon: float, is_listed: bool, watches: bool, counted_from: float
+    scenario: UniformCluster, horizon: float, is_listed: bool, watches: bool, counted_from: float
 ) -> tuple[Records[Model], Floats]:
     """An array of one Model, and the laws that it points into."""
     models = zeros(Model, 1)
@@ -106,7 +106,7 @@ def pack_scenario(
             model.crowd_chances[crowd], model.crowd_shares[crowd] = chance, shares[crowd]
     life, power = pack_life(scenario.disk.lifetime, scenario.disk.age), max(model.fatal - 1, 1)
     model.lifetime, model.age, model.worn = 0, scenario.disk.age, hazard_by(life, 0, scenario.disk.age)
-    laws, places, waits = [life], [], (rebuild.delay, *map(scenario.replacement, LEVELS))
+    laws, places, waits = [life], [], (rebuild.delay, *map(scenario.replacement, UNIFORM_LEVELS))
     for duration, share in (rebuild.time, rebuild.share), *((wait, 1.0) for wait in waits):
         stage = last_stage(pack(duration), power, horizon / share)
         model.has_stages |= stage > 0
@@ -116,23 +116,23 @@ def pack_scenario(
     return models, np.concatenate(laws)
 
 
-def _pack_layout(scenario: ClusterScenario, model: Model) -> None:
+def _pack_layout(scenario: UniformCluster, model: Model) -> None:
     topology, placement, code = scenario.topology, scenario.placement, scenario.code
-    counts = [*map(topology.count, LEVELS), 1]
+    counts = [*map(topology.count, UNIFORM_LEVELS), 1]
     for level, count in enumerate(counts):
         model.count[level], model.disks_in[level] = count, topology.disks // count
         model.first_unit[level] = sum(counts[:level])
     model.groups, model.in_sets, model.stripes = placement.groups, placement.in_sets, scenario.stripes
-    model.domain, model.per_domain = LEVELS.index(placement.domain), min(placement.per_domain, code.width)
+    model.domain, model.per_domain = UNIFORM_LEVELS.index(placement.domain), min(placement.per_domain, code.width)
     model.part_disks = topology.disks_in(placement.domain) // topology.room_in(placement.domain)
-    model.single_level = sum(scenario.most_shards_in(level) == 1 for level in LEVELS) - 1
+    model.single_level = sum(scenario.most_shards_in(level) == 1 for level in UNIFORM_LEVELS) - 1
     model.shards_per_disk, model.is_tight = scenario.shards_per_disk, is_tight(scenario)
     model.width, model.fatal, model.local_groups = code.width, code.tolerates + 1, code.local_groups
     for position, local_group in enumerate(code.local_group_of):
         model.positions[code.local_groups if local_group == GLOBAL else local_group] |= 1 << position
 
 
-def _pack_hazards(scenario: ClusterScenario, model: Model) -> None:
+def _pack_hazards(scenario: UniformCluster, model: Model) -> None:
     lifetime, shock = scenario.disk.lifetime, scenario.shock
     model.ageing = not isinstance(lifetime, Exponential)
     model.loss_rate[DISK] = 0.0 if model.ageing else 1 / lifetime.mean
@@ -140,6 +140,6 @@ def _pack_hazards(scenario: ClusterScenario, model: Model) -> None:
     model.struck = sum(1 << level for level in range(CLUSTER) if level == DISK or model.loss_rate[level] > 0)
     if shock and shock.kill_probability > 0:
         model.shock_rate, model.victim_level = 1 / shock.every, DISK if shock.kills == "disks" else HOST
-        model.shock_level = (*LEVELS, "cluster").index(shock.within)
+        model.shock_level = (*UNIFORM_LEVELS, "cluster").index(shock.within)
         model.shock_hazard = math.inf if shock.kill_probability == 1 else -math.log1p(-shock.kill_probability)
         model.struck |= 1 << model.victim_level | 1 << model.shock_level

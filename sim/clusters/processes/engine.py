@@ -10,7 +10,7 @@ from ...rules.clock import Clock, Process
 from ...rules.mission import Actor, Event, Outcome, sample_of, start_actors
 from ...rules.sample import Sample, StopFlag
 from ...rules.tallies import ClusterPath
-from ...scenario.clusters.model import ClusterScenario
+from ...scenario.clusters.uniform import UniformCluster
 from .outages import Outages
 from .system import Cluster
 from .unreadable import Unreadable
@@ -18,7 +18,7 @@ from .unreadable import Unreadable
 MOST_SHARDS = 1_000_000
 
 
-def check(scenario: ClusterScenario) -> None:
+def check(scenario: UniformCluster) -> None:
     """Refuse a scenario that is too large for this engine."""
     if scenario.shards > MOST_SHARDS:
         raise ScenarioError(
@@ -28,7 +28,7 @@ def check(scenario: ClusterScenario) -> None:
 
 
 def simulate(
-    scenario: ClusterScenario,
+    scenario: UniformCluster,
     horizon: float,
     paths: int,
     rng: np.random.Generator,
@@ -52,7 +52,7 @@ def _uncollected(play: Callable[[], Outcome | None]) -> Outcome | None:
 
 
 def play_mission(
-    scenario: ClusterScenario,
+    scenario: UniformCluster,
     horizon: float,
     rng: np.random.Generator,
     stop: StopFlag,

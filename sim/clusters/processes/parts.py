@@ -1,6 +1,6 @@
 """What a cluster is made of: racks, hosts and slots, and the groups of shards that lie on them."""
 
-from ...scenario.clusters.model import ClusterScenario
+from ...scenario.clusters.uniform import UniformCluster
 from ...scenario.model import Level
 
 
@@ -61,7 +61,7 @@ class Group:
         return {shard.position for shard in self.missing}
 
 
-def build(scenario: ClusterScenario) -> tuple[list[Part], list[Part], list[Slot]]:
+def build(scenario: UniformCluster) -> tuple[list[Part], list[Part], list[Slot]]:
     """The racks, the hosts and the slots."""
     topology, domain = scenario.topology, scenario.placement.domain
     in_domain, in_spot = topology.disks_in(domain), topology.disks_per_host if domain == "rack" else 1

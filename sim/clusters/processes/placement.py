@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...scenario.clusters.model import ClusterScenario
 from ...scenario.clusters.topology import Indices
+from ...scenario.clusters.uniform import UniformCluster
 from .parts import Shard, Slot
 
 _GUESSES = 12  # at a stand-in, before all slots are searched
 
 
-def homes(scenario: ClusterScenario, rng: np.random.Generator) -> Indices:
+def homes(scenario: UniformCluster, rng: np.random.Generator) -> Indices:
     """For each group and position, a disk."""
     topology, placement, width = scenario.topology, scenario.placement, scenario.code.width
     if placement.in_sets:
@@ -36,7 +36,7 @@ def _distinct(rng: np.random.Generator, rows: int, count: int, among: int) -> In
 
 
 class Placer:
-    def __init__(self, scenario: ClusterScenario, slots: list[Slot], uniform: Callable[[], float]) -> None:
+    def __init__(self, scenario: UniformCluster, slots: list[Slot], uniform: Callable[[], float]) -> None:
         self._slots, self._random = slots, uniform
         self._in_sets, self._per_domain = scenario.placement.in_sets, scenario.placement.per_domain
 

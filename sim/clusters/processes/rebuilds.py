@@ -7,7 +7,7 @@ from itertools import count
 
 from ...rules.clock import Bell, Clock, Process, Rank
 from ...rules.mission import Logbook
-from ...scenario.clusters.model import Repair
+from ...scenario.clusters.uniform import Repair
 from ...scenario.distributions import Fixed
 from .parts import Group, Shard, Slot
 from .placement import Placer

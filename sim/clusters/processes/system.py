@@ -9,7 +9,8 @@ from ...rules.clock import Clock, Process, Rank, Wear
 from ...rules.mission import Event, Logbook, Outcome
 from ...rules.sample import CAUSES, DISKS
 from ...rules.tallies import ClusterPath
-from ...scenario.clusters.model import ClusterScenario, ClusterShock
+from ...scenario.clusters.model import ClusterShock
+from ...scenario.clusters.uniform import UniformCluster
 from ..figures import shock_regions
 from .parts import Group, Part, Shard, Slot, build
 from .placement import Placer, homes
@@ -20,7 +21,7 @@ class Cluster:
     """A process of the user's own gets this, and may use what docs/commands.md lists."""
 
     def __init__(
-        self, scenario: ClusterScenario, env: Clock, listener: Callable[[Event], None] | None, horizon: float
+        self, scenario: UniformCluster, env: Clock, listener: Callable[[Event], None] | None, horizon: float
     ) -> None:
         self.scenario, self.env, self.rng = scenario, env, env.rng
         self.ledger = Logbook(env, listener, ClusterPath)

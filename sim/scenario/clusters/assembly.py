@@ -1,27 +1,33 @@
 """From checked keys to a `ClusterScenario`: the defaults that follow from other keys, and what keys need."""
 
 import math
-import re
+from typing import Any
 
 from .. import limits
-from ..codes import DIGITS, bad_code, minio_code, minio_parity, read_code
+from ..codes import minio_parity
 from ..distributions import Fixed
 from ..document import Document
-from ..faults import Fault, Impossible, check_limit, require, shown
+from ..faults import Fault, Impossible, check_limit, require
 from ..model import Disk, Errors, Scrub, Start
-from ..numerals import tidy
 from ..schema import SLACK, check_times
 from ..typical import SHARDS_ON_A_DISK
+from .built import BuiltCluster, Healing
 from .code import Code
-from .model import ClusterScenario, ClusterShock, Enclosure, Repair
+from .hardware import Hardware
+from .hardware_assembly import assemble_hardware, lost_units
+from .model import ClusterScenario, ClusterShock, Enclosure
+from .pool_assembly import assemble_pools, code_of, has_sets, lanes_of, min_shards, rebuild_time, rounded_down
 from .schema import ClusterKeys, EnclosureKeys, TopologyKeys
-from .topology import Placement, Topology, in_sets, random_placement
-
-_LRC = re.compile(rf"lrc ?[(\[ -]? ?{DIGITS} ?[,;+-] ?{DIGITS} ?[,;+-] ?{DIGITS} ?[)\]]?")
+from .topology import UNIFORM_LEVELS, Placement, Topology, in_sets, random_placement
+from .uniform import Repair, UniformCluster
 
 
 def assemble_cluster(keys: ClusterKeys, document: Document) -> ClusterScenario:
     """With `layout.usable`, it has the fewest hosts that hold so much data and can be placed."""
+    if keys.hosts:
+        return _built(keys, assemble_hardware(keys, keys.hosts), document)
+    if keys.cluster.disks_per_host is None:
+        raise Fault("cluster.disks_per_host", "missing. Add the number of disks in each host, or describe [[hosts]].")
     if keys.cluster.hosts is not None:
         if keys.layout.usable is not None:
             raise Fault("layout.usable", "cluster.hosts is given too, and they exclude each other. Remove one of them.")
@@ -46,45 +52,81 @@ def assemble_cluster(keys: ClusterKeys, document: Document) -> ClusterScenario:
         if (cluster.usable_bytes or 0) >= wanted:
             return cluster
         faults.clear()
-        if minio_parity(keys.layout.code) is None:  # MinIO's code changes with the number of hosts
+        if minio_parity(keys.layout.code or "") is None:  # MinIO's code changes with the number of hosts
             in_rack = max(in_rack, math.ceil(wanted * (1 + cluster.overhead) / raw))
     raise faults[-1] if isinstance(faults[-1], Impossible) else faults[0]
 
 
 def _assemble(keys: ClusterKeys, hosts: int, document: Document) -> ClusterScenario:
-    topology = _topology(keys.cluster, hosts)
-    code = _code(keys.layout.code, topology)
+    topology, disk = _topology(keys.cluster, hosts), keys.disk.into(Disk, lifetime=keys.disk.life())
+    if not _is_uniform(keys):
+        return _built(keys, Hardware.uniform(topology, disk), document)
+    code = code_of(keys.layout, topology.hosts, topology.disks)
     placement = _placement(keys, topology, code)
-    scenario = ClusterScenario(
-        name=keys.name or "",
-        mission=keys.mission,
-        start=keys.start.into(Start),
+    scenario = UniformCluster(
         topology=topology,
         fill=keys.cluster.fill,
         code=code,
         placement=placement,
-        disk=keys.disk.into(Disk, lifetime=keys.disk.life()),
-        disk_replacement=keys.disk.replacement or Fixed(0.0),
-        host=_enclosure(keys.host, "host"),
-        rack=_enclosure(keys.rack, "rack"),
+        disk=disk,
         rebuild=_repair(keys, topology, code, placement),
-        errors=_errors(keys),
-        scrub=keys.scrub.into(Scrub) if keys.scrub.interval or keys.scrub.delay else None,
-        shock=keys.shock.into(ClusterShock) if keys.shock.can_kill() else None,
-        min_shards=_min_shards(keys.layout.min_shards, code),
-        document=document,
+        min_shards=min_shards(keys.layout.min_shards, code),
+        start=Start(keys.start.failed),
+        **_common_fields(keys, document),
     )
-    check_times(scenario)
-    if keys.start.failed > topology.disks:
-        raise Fault("start.failed", f"the cluster has only {topology.disks:,} disks. Lower it.")
-    if scenario.shard_bytes is not None and scenario.shard_bytes < 1:
-        raise Fault("disk.capacity", "a shard would be under 1 B. Raise it or cluster.fill, or use fewer groups.")
+    _check(scenario, scenario.shard_bytes)
     return scenario
 
 
-def _rounded_down(amount: float) -> int:
-    """A whole number must not lose 1 to the rounding of decimal sizes and speeds."""
-    return math.floor(amount * (1 + 1e-14))
+def _is_uniform(keys: ClusterKeys) -> bool:
+    placement, enclosures = keys.placement, (keys.device, keys.host, keys.rack, keys.site)
+    return not (
+        keys.pool
+        or keys.layout.data
+        or keys.start.lost
+        or keys.rebuild.per_disk
+        or any((placement.rule, placement.class_, placement.map, placement.stand_ins != "anywhere"))
+        or placement.domain not in UNIFORM_LEVELS
+        or keys.shock.within == "site"
+        or any(enclosure.delay for enclosure in enclosures)
+        or keys.device.model_fields_set | keys.site.model_fields_set
+    )
+
+
+def _built(keys: ClusterKeys, hardware: Hardware, document: Document) -> BuiltCluster:
+    scenario = BuiltCluster(
+        hardware=hardware,
+        pools=assemble_pools(keys, hardware),
+        rebuild=keys.rebuild.into(Healing),
+        device=_enclosure(keys.device, "device"),
+        site=_enclosure(keys.site, "site"),
+        start=Start(keys.start.failed, lost=lost_units(keys.start.lost or [], hardware)),
+        **_common_fields(keys, document),
+    )
+    _check(scenario, min(pool.shard_bytes or math.inf for pool in scenario.pools))
+    return scenario
+
+
+def _common_fields(keys: ClusterKeys, document: Document) -> dict[str, Any]:
+    return {
+        "name": keys.name or "",
+        "mission": keys.mission,
+        "disk_replacement": keys.disk.replacement or Fixed(0.0),
+        "host": _enclosure(keys.host, "host"),
+        "rack": _enclosure(keys.rack, "rack"),
+        "errors": _errors(keys),
+        "scrub": keys.scrub.into(Scrub) if keys.scrub.interval or keys.scrub.delay else None,
+        "shock": keys.shock.into(ClusterShock) if keys.shock.can_kill() else None,
+        "document": document,
+    }
+
+
+def _check(scenario: ClusterScenario, least_shard: float | None) -> None:
+    check_times(scenario)
+    if scenario.failed_at_start > scenario.disks:
+        raise Fault("start.failed", f"the cluster has only {scenario.disks:,} disks. Lower it.")
+    if least_shard is not None and least_shard < 1:
+        raise Fault("disk.capacity", "a shard would be under 1 B. Raise it or cluster.fill, or use fewer groups.")
 
 
 def _topology(keys: TopologyKeys, hosts: int) -> Topology:
@@ -99,42 +141,14 @@ def _topology(keys: TopologyKeys, hosts: int) -> Topology:
     return topology
 
 
-def _code(text: str, topology: Topology) -> Code:
-    if match := _LRC.fullmatch(tidy(text).lower()):
-        code = _lrc(*map(int, match.groups()))
-    elif (parity := minio_parity(text)) is not None:
-        code = Code(*minio_code(parity, topology.hosts, topology.disks))
-    elif spelt := read_code(text):
-        code = Code(*spelt)
-    else:
-        raise bad_code(
-            f'{shown(text)} is not a code of a cluster. Write data and parity shards like "4+2", copies like "3x", '
-            'or data shards, local groups and global parities like "lrc(12,2,2)".'
-        )
-    check_limit("layout.code", code.width, "shards", limits.SHARDS_IN_GROUP, "Use a narrower code.")
-    return code
-
-
-def _lrc(data: int, local_groups: int, global_parities: int) -> Code:
-    if not (data and local_groups) or data % local_groups:
-        raise bad_code(
-            f"{data} data shards do not make {local_groups} equal local groups. In lrc(k,l,g), l is the number of "
-            'local groups, not their size, and must divide k, as in "lrc(12,2,2)".'
-        )
-    if local_groups > limits.LOCAL_GROUPS:
-        raise bad_code(f"{local_groups} local groups are over the limit of {limits.LOCAL_GROUPS}. Use fewer.")
-    return Code(f"lrc({data},{local_groups},{global_parities})", data, global_parities, local_groups)
-
-
 def _placement(keys: ClusterKeys, topology: Topology, code: Code) -> Placement:
     given = keys.placement
-    is_minio = minio_parity(keys.layout.code) is not None
-    if given.groups == "sets" or (is_minio and not given.groups and not given.shard):
+    if has_sets(keys.layout, given):
         return in_sets(topology, code, given.domain, given.per_domain)
-    groups = given.groups or topology.disks * SHARDS_ON_A_DISK // code.width
+    groups = int(given.groups or topology.disks * SHARDS_ON_A_DISK // code.width)
     if given.shard:
         stored = topology.disks * keys.disk.capacity_for("placement.shard") * keys.cluster.fill
-        groups = _rounded_down(stored / (code.width * given.shard))
+        groups = rounded_down(stored / (code.width * given.shard))
     is_sized = keys.layout.usable is not None
     placement = random_placement(topology, code, groups, given.domain, given.per_domain or 1, is_sized)
     if groups < 1:
@@ -156,44 +170,19 @@ def _enclosure(keys: EnclosureKeys, name: str) -> Enclosure:
     return keys.into(Enclosure)
 
 
-def _min_shards(least: int | None, code: Code) -> int | None:
-    if least is not None and least > code.width:
-        raise Impossible("layout.min_shards", f"a group of {code.name} has only {code.width} shards. Give no more.")
-    return least
-
-
 def _repair(keys: ClusterKeys, topology: Topology, code: Code, placement: Placement) -> Repair:
     rebuild, shards_per_disk = keys.rebuild, placement.groups * code.width / topology.disks
-    limit = _lanes(keys, topology, code, placement)
-    lanes = rebuild.at_once or limit
-    if rebuild.time is not None:
-        return rebuild.into(Repair, lanes=lanes, share=min(1.0, lanes / shards_per_disk))
-    if rebuild.write_speed is None:
-        raise Fault(
-            "rebuild.write_speed", 'missing. Add write_speed = "40 MB/s" for a shard, or time = "8 h" for a disk.'
-        )
-    shard_bytes = keys.disk.capacity_for("rebuild.write_speed") * keys.cluster.fill / shards_per_disk
-    return rebuild.into(Repair, time=Fixed(shard_bytes / rebuild.write_speed), lanes=lanes)
-
-
-def _lanes(keys: ClusterKeys, topology: Topology, code: Code, placement: Placement) -> int:
-    """A rebuild keeps a disk busy for each shard that it reads or writes, and all that it reads crosses the network."""
-    lanes = topology.disks if placement.in_sets else topology.disks / (code.reads + 1)
-    for name, count, bandwidth in (
-        ("host", topology.hosts, keys.host.bandwidth),
-        ("rack", topology.racks, keys.rack.bandwidth),
-    ):
-        if bandwidth == math.inf:
-            continue
-        if keys.rebuild.write_speed is None:
-            raise Fault(f"{name}.bandwidth", "it needs rebuild.write_speed. Give that in place of rebuild.time.")
-        lanes = min(lanes, count * bandwidth / (code.reads * keys.rebuild.write_speed))
-    return max(_rounded_down(lanes), 1)
+    counts = topology.disks, topology.hosts, topology.racks
+    lanes = lanes_of(keys, *counts, code.reads, rebuild.write_speed, placement.in_sets)
+    time = rebuild_time(rebuild, keys.disk.capacity and keys.disk.capacity * keys.cluster.fill / shards_per_disk)
+    return rebuild.into(
+        Repair, time=time, lanes=lanes, share=min(1.0, lanes / shards_per_disk) if rebuild.time else 1.0
+    )
 
 
 def _errors(keys: ClusterKeys) -> Errors:
     errors = keys.errors
-    if errors.per_bit_read:
+    if errors.per_bit_read and not keys.hosts:
         keys.disk.capacity_for("errors.per_bit_read")
     if errors.latent_every < math.inf and keys.scrub.delay is None:
         require(keys.scrub.interval, "scrub.interval", "in a cluster errors.latent_every", '"1 week"')

@@ -1,7 +1,10 @@
 """The keys of a cluster's scenario file, each checked on its own."""
 
 import math
+import re
 from typing import Annotated, Literal
+
+from pydantic import Field
 
 from ...errors import ScenarioError
 from .. import fields as f
@@ -10,9 +13,11 @@ from ..codes import code_text
 from ..durations import Duration, Lasting
 from ..faults import shown
 from ..fields import Table, key
-from ..model import Level
-from ..schema import CommonDiskKeys, CommonErrorsKeys, CommonScrubKeys, Failed, ScenarioKeys, ShockKeys
+from ..model import LEVELS, Level
+from ..schema import CommonDiskKeys, CommonErrorsKeys, CommonScrubKeys, Failed, LifeKeys, ScenarioKeys, ShockKeys
+from .hardware import DEFAULT_CLASS
 from .model import Order, Reach, Victims
+from .pools import StandIns, Step
 
 
 def _groups(value: object) -> object:
@@ -23,7 +28,35 @@ def _groups(value: object) -> object:
     return f.whole(1, limits.PLACEMENT_GROUPS).read(value)
 
 
-Count = Annotated[int, f.whole(1, limits.CLUSTER_DISKS)]
+def _rule(value: object) -> tuple[Step, ...]:
+    texts = re.split(r"\s*[x×*]\s*(?=[0-9])", f.text_of(value).strip().lower())
+    matches = [re.fullmatch(r"([0-9]{1,6}) ?([a-z]+?)s?", text) for text in texts]
+    if not all(matches):
+        raise ScenarioError(f'{shown(value)} is not a rule. Write steps from the top down, like "2 sites x 2 hosts".')
+    steps = tuple(Step(_COUNT.read(match[1]), _LEVEL.read(match[2])) for match in filter(None, matches))
+    heights = [LEVELS.index(step.level) for step in steps]
+    if heights != sorted(set(heights), reverse=True):
+        raise ScenarioError(f"each step must be of a lower level than the one before: {', '.join(LEVELS[::-1])}.")
+    return steps
+
+
+def _names(value: object) -> tuple[str, ...]:
+    names = value if isinstance(value, list) else [value]
+    if not names or not all(isinstance(name, str | int) and str(name).strip() for name in names):
+        raise ScenarioError('it is not a name or a list of names. Write it like "a" or ["a", "b", "c"].')
+    return tuple(str(name).strip() for name in names)
+
+
+def _map(value: object) -> tuple[tuple[int, ...], ...]:
+    if not (isinstance(value, list) and value and all(isinstance(row, list) for row in value)):
+        raise ScenarioError('it is not a map. Write each group\'s disks, like [[0, 3], [1, 2]], or { file = "a.map" }.')
+    return tuple(map(tuple, value))
+
+
+_LEVEL = f.one_of(Level)
+_COUNT = f.whole(1, limits.CLUSTER_DISKS)
+Names = Annotated[tuple[str, ...], f.kind("name or names", _names, "string array", "a", ["a", "b", "c"])]
+Count = Annotated[int, _COUNT]
 Shards = Annotated[int, f.whole(1, limits.SHARDS_IN_GROUP)]
 
 
@@ -33,6 +66,11 @@ class ClusterStartKeys(Table):
     title = "State today"
 
     failed: Failed = key(0, "So many random disks fail at time zero, as one loss.", label="Failed disks", is_basic=True)
+    lost: list[f.Text] | None = key(
+        None,
+        'Units that are lost at time zero, each as a loss of its own, such as `["host 3", "disk 17", "rack b"]`.',
+        label="Lost units",
+    )
 
 
 class TopologyKeys(Table):
@@ -42,10 +80,15 @@ class TopologyKeys(Table):
         None,
         "The hosts in the whole cluster. A host may stand for an enclosure or a pod.",
         is_basic=True,
-        otherwise="this or `layout.usable`",
+        otherwise="this, `layout.usable` or `[[hosts]]`",
         other_words=("nodes", "servers"),
     )
-    disks_per_host: Count = key(..., "The number of disks in each host: Ceph's OSDs in a node.", is_basic=True)
+    disks_per_host: Count | None = key(
+        None,
+        "The number of disks in each host: Ceph's OSDs in a node.",
+        is_basic=True,
+        otherwise="required without `[[hosts]]`",
+    )
     racks: Count = key(1, "Racks, rooms or sites. Their number must divide that of the hosts.", is_basic=True)
     fill: Annotated[float, f.kind("share", f.positive(quantities.probability), "number string", "70%")] = key(
         "100%", "The share of the disks' capacity that holds shards.", label="Share in use"
@@ -55,12 +98,20 @@ class TopologyKeys(Table):
 class CodeKeys(Table):
     """The shards of one placement group."""
 
-    code: Annotated[str, f.kind("code", code_text, "string", "4+2", "3x", "lrc(12,2,2)")] = key(
-        ...,
+    code: Annotated[str, f.kind("code", code_text, "string", "4+2", "3x", "lrc(12,2,2)")] | None = key(
+        None,
         'The code, such as `"4+2"` (data and parity shards), `"3x"` (copies), `"lrc(12,2,2)"` or MinIO\'s `"EC:4"`. '
         "Its width w is the number of shards in a group.",
         is_basic=True,
+        otherwise="required",
         other_words=("level", "raid"),
+    )
+    data: f.Size | None = key(
+        None,
+        "The user data in the pool. A shard is data / (groups × k).",
+        label="Data held",
+        otherwise="a lone pool may have `cluster.fill`",
+        uses_capacity=True,
     )
     min_shards: Shards | None = key(
         None,
@@ -88,7 +139,7 @@ class PlacementKeys(Table):
 
     domain: Annotated[Level, f.one_of(Level)] = key(
         "host",
-        'The failure domain that shards are spread over: `"disk"`, `"host"` or `"rack"`.',
+        'The failure domain that shards are spread over: `"disk"`, `"host"`, `"rack"` or `"site"`.',
         label="Failure domain",
         is_basic=True,
         other_words=("failure_domain",),
@@ -114,10 +165,25 @@ class PlacementKeys(Table):
         uses_capacity=True,
         other_words=("block_size",),
     )
+    rule: Annotated[tuple[Step, ...], f.kind("rule", _rule, "string", "3 racks x 4 hosts")] | None = key(
+        None, 'In place of `domain` and `per_domain`: steps from the top down, such as `"2 sites x 2 hosts"`.'
+    )
+    class_: f.Text | None = key(None, "The pool uses only the disks of this class.", otherwise="all disks")
+    map: Annotated[tuple[tuple[int, ...], ...], f.kind("map", _map, "array object")] | None = key(
+        None,
+        'Each group\'s disks by their numbers, as a list of lists or as `{ file = "..." }` with a group on each line. '
+        "The rule then serves only for stand-ins.",
+        otherwise="placed anew for each mission",
+    )
+    stand_ins: Annotated[StandIns, f.one_of(StandIns)] = key(
+        "anywhere",
+        'Where a shard is rebuilt while its home has no disk: `"anywhere"`, `"nearest"` to its home, or `"none"`.',
+        label="Stand-ins",
+    )
 
 
 class EnclosureKeys(Table):
-    """What befalls each host, or each rack."""
+    """What befalls each device, or each site."""
 
     nearest = "The nearest are [shock], for losses, and [controller], for outages."
 
@@ -142,6 +208,17 @@ class EnclosureKeys(Table):
         otherwise="required with `outage_every`",
         role="assumption",
     )
+    delay: Duration | None = key(
+        None,
+        "From its loss until its shards may be rebuilt.",
+        label="Wait before its rebuild",
+        otherwise="`rebuild.delay`",
+    )
+
+
+class NetworkedKeys(EnclosureKeys):
+    """What befalls each host, or each rack."""
+
     bandwidth: Annotated[float, f.or_word(f.SPEED, "unlimited", math.inf)] = key(
         "unlimited", "What each can give to rebuilds. It needs `rebuild.write_speed`."
     )
@@ -179,6 +256,13 @@ class RepairKeys(Table):
         label="Shards at a time",
         otherwise="what disks and bandwidths allow",
     )
+    per_disk: Annotated[int, f.whole(1, limits.LANES)] | None = key(
+        None,
+        "The most rebuilds that write to one disk at a time, of all pools: Ceph's `osd_max_backfills`.",
+        label="Rebuilds onto one disk",
+        otherwise="no limit",
+        other_words=("osd_max_backfills", "max_backfills"),
+    )
     order: Annotated[Order, f.one_of(Order)] = key(
         "most damaged first", 'Which shard is rebuilt next: `"most damaged first"` or `"oldest first"`.'
     )
@@ -191,7 +275,7 @@ class ClusterShockKeys(ShockKeys):
 
     within: Annotated[Reach, f.one_of(Reach)] = key(
         "cluster",
-        'What has shocks of its own, at that mean gap: the `"cluster"`, or each `"rack"` or `"host"`.',
+        'What has shocks of its own, at that mean gap: the `"cluster"`, or each `"site"`, `"rack"` or `"host"`.',
         label="It strikes within a",
     )
     kills: Annotated[Victims, f.one_of(Victims)] = key(
@@ -199,16 +283,70 @@ class ClusterShockKeys(ShockKeys):
     )
 
 
+class DisksKeys(LifeKeys):
+    """Like disks in one host. What they leave out comes from [disk]."""
+
+    title = "Disks"
+
+    count: Count = key(1, "How many of them each host has.", is_basic=True)
+    capacity: f.Size | None = key(None, "What each holds.", is_basic=True)
+    class_: f.Text = key(DEFAULT_CLASS, 'A name by which pools choose their disks, such as `"ssd"`.')
+    per_device: Count | None = key(
+        None,
+        "Each run of so many shares a device, such as the NVMe that holds their metadata. The last may be short.",
+        label="Disks on one device",
+        otherwise="no device",
+    )
+    age: f.Time | None = key(None, "Their age at time zero.", label="Age at the start", role="assumption", scaled=False)
+
+
+class HostsKeys(Table):
+    """Hosts of one kind."""
+
+    title = "Hosts"
+
+    count: Count = key(1, "How many there are.", is_basic=True)
+    name: f.Text | None = key(None, "Of a single host, for `start.lost` and for what is printed.")
+    rack: Names | None = key(None, "Their rack, or a list to which they are dealt in turn.", otherwise="one rack")
+    site: Names | None = key(None, "Their site, or a list to which they are dealt in turn.", otherwise="one site")
+    disks: Annotated[list[DisksKeys], Field(min_length=1)] = key(..., "The disks in each.", is_basic=True)
+
+
+class PoolRepairKeys(Table):
+    """How a pool's rebuilds differ."""
+
+    write_speed: f.Speed | None = key(None, "The pace of one shard's rebuild.", uses_capacity=True)
+
+
+class PoolKeys(Table):
+    """A pool. What it leaves out comes from the file's own tables."""
+
+    title = "Pool"
+
+    name: f.Text = key(..., "Its name in results, and in dotted keys.", is_basic=True)
+    layout: CodeKeys | None = None
+    placement: PlacementKeys | None = None
+    rebuild: PoolRepairKeys | None = None
+
+
 class ClusterKeys(ScenarioKeys):
     """A cluster and its mission."""
 
+    hosts: Annotated[list[HostsKeys], Field(min_length=1)] | None = key(
+        None, "Unlike hosts, in place of `cluster.hosts`, `disks_per_host` and `racks`.", label="Kinds of host"
+    )
+    pool: Annotated[list[PoolKeys], Field(min_length=1, max_length=limits.POOLS)] | None = key(
+        None, "Pools that share the hardware and its failures.", label="Pools", otherwise="the file is one pool"
+    )
     start: ClusterStartKeys
     cluster: TopologyKeys
     layout: CodeKeys
     placement: PlacementKeys
     disk: CommonDiskKeys
-    host: EnclosureKeys
-    rack: EnclosureKeys
+    device: EnclosureKeys
+    host: NetworkedKeys
+    rack: NetworkedKeys
+    site: EnclosureKeys
     rebuild: RepairKeys
     errors: CommonErrorsKeys
     scrub: CommonScrubKeys

@@ -15,6 +15,8 @@ from .code import Code
 
 Indices = NDArray[np.int64]
 
+UNIFORM_LEVELS: tuple[Level, ...] = ("disk", "host", "rack")
+
 _BELOW: dict[Level, Level] = {"rack": "host", "host": "disk"}
 
 

@@ -13,8 +13,8 @@ from ....rules.jit import inner
 from ....rules.laws import TABLE, hazard_by
 from ....rules.outages import chance_out
 from ....rules.records import Floats, Records, zeros
-from ....scenario.clusters.model import ClusterScenario
-from ....scenario.model import LEVELS
+from ....scenario.clusters.topology import UNIFORM_LEVELS
+from ....scenario.clusters.uniform import UniformCluster
 from ..code import count_bits, damage_of
 from ..hardware import disks_of, level_of, unit_of
 from ..model import HOST, RACK
@@ -26,7 +26,7 @@ _AFTER_LOSS = 0.25  # the chance of one that asks whether the loss began an inte
 _ALL = -1  # positions
 
 
-def pack_watch(scenario: ClusterScenario, horizon: float, watches: bool) -> tuple[Records[Watch], Floats]:
+def pack_watch(scenario: UniformCluster, horizon: float, watches: bool) -> tuple[Records[Watch], Floats]:
     """An array of one Watch, and the tables that it points into."""
     records, tables = zeros(Watch, 1), [np.array([TABLE, 2, 0, 1, 0, 0.0])]
     if not watches:
@@ -34,7 +34,7 @@ def pack_watch(scenario: ClusterScenario, horizon: float, watches: bool) -> tupl
     watch, rebuild = records[0], scenario.rebuild
     watch.spare = scenario.code.width - (scenario.min_shards or 0)
     for level in (HOST, RACK):
-        if (part := scenario.enclosures[LEVELS[level]]).outage_every < math.inf:
+        if (part := scenario.enclosures[UNIFORM_LEVELS[level]]).outage_every < math.inf:
             times, chances = chance_out(part.outage_every, part.outage, horizon)
             watch.outage_rate[level], watch.last_chance[level] = 1 / part.outage_every, chances[-1]
             watch.table[level] = sum(map(len, tables))

@@ -35,6 +35,7 @@ class Outcome(NamedTuple):
     stripes: float = 0.0
     unbe: int = NO_UNBE
     after_lone_failure: bool = False
+    route: int = NO_ROUTE
 
 
 class Logbook:
@@ -104,7 +105,7 @@ def sample_of(outcomes: Iterable[Outcome | None], path: type) -> Sample | None:
         tallies.append(outcome.tally)
         if outcome.cause is not None:
             harm = outcome.stripes, outcome.cause, outcome.unbe
-            losses.append((number, outcome.tally.hours, 1.0, *harm, NO_ROUTE, outcome.after_lone_failure))
+            losses.append((number, outcome.tally.hours, 1.0, *harm, outcome.route, outcome.after_lone_failure))
     paths = columns(zeros(path, len(tallies)))
     paths[list(totals_of(path)._fields)] = tallies
     return Sample(paths, np.array(losses, LOSS))

@@ -3,24 +3,27 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ..wording import HOURS_PER_YEAR, brief, counted, period, size_text
+from ..wording import HOURS_PER_YEAR, brief, counted, listed, period, size_text
 from .arrays.model import ArrayScenario, Layout, Rebuild, Spares, Unlike
-from .clusters.uniform import UniformCluster
+from .clusters.built import BuiltCluster
+from .clusters.hardware import Disks, Hardware, Hosts
+from .clusters.model import ClusterScenario
+from .clusters.pools import Pool
 from .distributions import ENDLESS, Distribution, Empirical, Exponential, Fixed, Frozen, Mixture, Piecewise, Weibull
 from .model import Disk, Scenario, Start
+
+_MOST_NAMED = 4  # of a cluster's pools, kinds of host or lost units
 
 
 def describe(scenario: Scenario) -> str:
     """The system in one line."""
     if isinstance(scenario, ArrayScenario):
         return ", ".join(_array_phrases(scenario))
-    if isinstance(scenario, UniformCluster):
+    if isinstance(scenario, ClusterScenario):
         return ", ".join(_cluster_phrases(scenario))
-    if scenario.kind == "cluster":
-        return scenario.name
     return "; ".join(f"{part.name}: {describe(part)}" for part in scenario.parts)
 
 
@@ -126,34 +129,112 @@ def _rebuild(rebuild: Rebuild) -> str:
     return f"{policy}rebuild in {_duration_text(rebuild.time)}{slow}"
 
 
-def _cluster_phrases(scenario: UniformCluster) -> Iterator[str]:
-    topology, placement, rebuild = scenario.topology, scenario.placement, scenario.rebuild
-    hosts = f"{counted(topology.hosts, 'host')} with {_disks(topology.disks_per_host, scenario.disk)}"
-    racks = f" in {topology.racks:,} racks" if topology.racks > 1 else ""
-    yield f"{scenario.code.name.replace('lrc', 'LRC')} on {hosts}{racks}"
-    if scenario.fill < 1:
+def _cluster_phrases(scenario: ClusterScenario) -> Iterator[str]:
+    cluster = scenario.built
+    hardware, pools = cluster.hardware, cluster.pools
+    codes = code_text(pools[0]) if len(pools) == 1 else counted(len(pools), "pool")
+    yield f"{codes} on {_hardware(hardware)}"
+    if scenario.fill < 1 - 1e-9:
         yield f"{100 * scenario.fill:.3g}% full"
-    groups = counted(placement.groups, "set" if placement.in_sets else "group")
-    yield f"{groups} with {counted(placement.per_domain, 'shard')} to a {placement.domain}"
-    yield _life_text(scenario.disk.lifetime)
-    if scenario.disk.age:
-        yield f"aged {period(scenario.disk.age)}"
+    if len(pools) == 1:
+        yield _placement(pools[0])
+    else:
+        yield _some([f"{pool.name} ({code_text(pool)} in {_placement(pool)})" for pool in pools], "pool")
+    yield from _disk_phrases(list(hardware.disk_kinds))
     if scenario.disk_replacement.mean:
         yield f"a new disk in {_duration_text(scenario.disk_replacement)}"
-    yield f"{counted(rebuild.lanes, 'shard')} rebuilt at a time in {period(rebuild.shard_hours)} each"
-    if rebuild.order == "oldest first":
-        yield rebuild.order
+    yield from _healing_phrases(cluster)
     for level, enclosure in scenario.enclosures.items():
         if enclosure.destroyed_every < math.inf:
             yield f"each {level} destroyed every {period(enclosure.destroyed_every)}"
         if enclosure.outage_every < math.inf:
             yield f"each {level} out for {_duration_text(enclosure.outage)} every {period(enclosure.outage_every)}"
-    if scenario.min_shards:
-        yield f"{counted(scenario.min_shards, 'shard')} needed to serve"
+    if len(pools) == 1 and pools[0].min_shards:
+        yield f"{counted(pools[0].min_shards, 'shard')} needed to serve"
     yield from _error_phrases(scenario)
     if shock := scenario.shock:
         yield f"a shock every {period(shock.every)}" + ("" if shock.within == "cluster" else f" in each {shock.within}")
+    if scenario.start.lost:
+        yield f"starting without {lost_units(cluster)}"
     yield from _start_phrases(scenario.start)
+
+
+def code_text(pool: Pool) -> str:
+    return pool.code.name.replace("lrc", "LRC")
+
+
+def lost_units(cluster: BuiltCluster) -> str:
+    return _some([cluster.hardware.name_of(*unit) for unit in cluster.start.lost], "unit")
+
+
+def host_kinds(hardware: Hardware) -> list[str]:
+    """A distinct label for each kind, such as "12 hosts with 8 disks of 16 TB". It tells only what sets disks apart."""
+    tables: dict[tuple[Disks, ...], list[Hosts]] = {disks: [] for disks in hardware.host_kinds}
+    for table in hardware.kinds:
+        tables[table.disks].append(table)
+    runs = [run for disks in tables for run in disks]
+    classes, lives = {run.device_class for run in runs}, {run.disk.lifetime for run in runs}
+    ages = {run.disk.age for run in runs}
+
+    def run_text(run: Disks) -> str:
+        traits = [run.device_class] * (len(classes) > 1) + [_life_text(run.disk.lifetime)] * (len(lives) > 1)
+        traits += [f"aged {period(run.disk.age)}"] * bool(len(ages) > 1 and run.disk.age)
+        traits += [f"{run.per_device} to a device"] * bool(run.per_device)
+        return _disks(run.count, run.disk) + (f" ({', '.join(traits)})" if traits else "")
+
+    labels: dict[str, None] = {}
+    for disks, own in tables.items():
+        count = sum(table.count for table in own)
+        hosts = f"host {own[0].name}" if count == 1 and own[0].name else counted(count, "host")
+        label = f"{hosts} with {_some(list(map(run_text, disks)), 'kind')}"
+        labels[f"{label}, of kind {len(labels) + 1}" if label in labels else label] = None
+    return list(labels)
+
+
+def _hardware(hardware: Hardware) -> str:
+    kinds, racks, sites = host_kinds(hardware), len(hardware.racks), len(hardware.sites)
+    hosts = " plus ".join(kinds)
+    if len(kinds) > _MOST_NAMED:
+        hosts = f"{len(hardware.hosts):,} hosts of {len(kinds):,} kinds with {hardware.count('disk'):,} disks"
+    return hosts + f" in {racks:,} racks" * (racks > sites) + f" in {sites:,} sites" * (sites > 1)
+
+
+def _placement(pool: Pool) -> str:
+    rule, groups = pool.rule, counted(pool.groups, "set" if pool.in_sets else "group")
+    of_class = f" on {pool.device_class}" if pool.device_class else ""
+    if pool.homes and not pool.in_sets:
+        return f"{groups}{of_class} placed by a map"
+    domain, most = next(iter(rule.limits.items()))
+    if rule.is_shuffled:
+        return f"{groups}{of_class} with {counted(most, 'shard')} to a {domain}"
+    steps = [step for step in rule.steps if step.count > 1 or step.level != "disk"] or rule.steps
+    return f"{groups}{of_class} over {' x '.join(counted(step.count, step.level) for step in steps)}"
+
+
+def _disk_phrases(disks: Sequence[Disk]) -> Iterator[str]:
+    """What all have in common."""
+    if len({disk.lifetime for disk in disks}) == 1:
+        yield _life_text(disks[0].lifetime)
+    if len({disk.age for disk in disks}) == 1 and disks[0].age:
+        yield f"aged {period(disks[0].age)}"
+
+
+def _healing_phrases(cluster: BuiltCluster) -> Iterator[str]:
+    pools, rebuild = cluster.pools, cluster.rebuild
+    if len(pools) == 1:
+        yield f"{counted(pools[0].lanes, 'shard')} rebuilt at a time in {period(pools[0].shard_hours)} each"
+    if rebuild.per_disk:
+        yield f"{counted(rebuild.per_disk, 'rebuild')} at a time onto a disk"
+    if len(pools) == 1 and pools[0].stand_ins != "anywhere" and not pools[0].in_sets:
+        yield "healing nearby" if pools[0].stand_ins == "nearest" else "healing in place"
+    if rebuild.order == "oldest first":
+        yield rebuild.order
+
+
+def _some(words: Sequence[str], noun: str) -> str:
+    if len(words) > _MOST_NAMED:
+        words = [*words[: _MOST_NAMED - 1], counted(len(words) - _MOST_NAMED + 1, f"more {noun}")]
+    return listed(words, "and")
 
 
 def _disks(count: int, disk: Disk) -> str:

@@ -16,7 +16,11 @@ _CIRCUMSTANCES = {
     "no_spare": "while the spare pool was empty",
     "no_controller": "while no controller ran",
 }
-_SHARDS_LOST_TO = {"disk": "failed disks", "host": "destroyed hosts", "rack": "destroyed racks", "shock": "shocks"}
+SHARDS_LOST_TO = {
+    "disk": "failed disks",
+    **{level: f"destroyed {level}s" for level in ("device", "host", "rack", "site")},
+    "shock": "shocks",
+}
 _AFTER_SHARDS = {"bad_unit": ", and then a latent error", "read_error": ", and then a read error"}
 
 
@@ -29,11 +33,12 @@ def _in_array(down: int, or_more: bool, cause: str, involves: Sequence[str]) -> 
     return f"{disks}{_BESIDE_DISKS.get(cause, '')} {when}".strip()
 
 
-def _in_cluster(cause: str, involves: Sequence[str]) -> str:
+def _in_cluster(cause: str, involves: Sequence[str], pool: str = "", host_kind: int = 0) -> str:
+    """Routes that differ only in the kind of host read alike, and so count as one."""
     if not involves:
-        return "a latent error in data without redundancy"
-    losses = " and ".join(_SHARDS_LOST_TO[name] for name in reversed(involves))
-    return f"shards lost to {losses}{_AFTER_SHARDS.get(cause, '')}"
+        return f"a latent error in {f'pool {pool}, which has no' if pool else 'data without'} redundancy"
+    losses = " and ".join(SHARDS_LOST_TO[name] for name in reversed(involves))
+    return f"shards{f' of pool {pool}' * bool(pool)} lost to {losses}{_AFTER_SHARDS.get(cause, '')}"
 
 
 WORDS: dict[str, str | Callable[..., str]] = {

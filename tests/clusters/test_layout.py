@@ -34,7 +34,7 @@ LAYOUTS = [
 
 def placed(layout):
     scenario = cluster({"placement.groups": 1500}, layout)
-    return scenario, homes(scenario, np.random.default_rng(1))
+    return scenario, homes(scenario.built.pools[0], scenario.built.hardware, np.random.default_rng(1))
 
 
 def test_azures_code_survives_all_triples_and_1568_quadruples():
@@ -69,12 +69,13 @@ def test_what_is_tolerated_is_what_the_worst_placement_survives(layout):
 def test_a_cluster_heals_without_a_part_if_all_its_shards_find_stand_ins(layout):
     scenario, disks = placed(layout)
     for level in LEVELS:
-        slots = build(scenario)[2]
+        (pool,), hardware = scenario.built.pools, scenario.built.hardware
+        slots = build(hardware)[0]
         for slot in slots:
             slot.in_service = slot.index >= scenario.topology.disks_in(level)
-        placer, healed = Placer(scenario, slots, np.random.default_rng(1).random), True
+        placer, healed = Placer(pool, hardware, slots, np.random.default_rng(1).random), True
         for row in disks[:100].tolist():
-            for shard in Group(0, [slots[disk] for disk in row]).shards:
+            for shard in Group(pool, 0, 0, [slots[disk] for disk in row]).shards:
                 place = placer.destination(shard)
                 shard.place, healed = place or shard.home, healed and place is not None
         assert healed == scenario.heals_without(level)
@@ -87,7 +88,9 @@ def test_sets_take_a_disk_from_each_domain_in_turn():
 
 def test_every_placement_that_the_rule_allows_is_as_likely():
     scenario = cluster(shape(6, 2, 3), rule("2+1", "rack", 2, groups=20_000))
-    counts = Counter(map(tuple, homes(scenario, np.random.default_rng(1)).tolist()))
+    counts = Counter(
+        map(tuple, homes(scenario.built.pools[0], scenario.built.hardware, np.random.default_rng(1)).tolist())
+    )
     for disks in counts:
         assert len({disk // 2 for disk in disks}) == 3
         assert len({disk // 4 for disk in disks}) == 2

@@ -1,6 +1,7 @@
 """Start a cluster's processes, and play missions."""
 
 import gc
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...rules.clock import Clock, Process
 from ...rules.mission import Actor, Event, Outcome, sample_of, start_actors
 from ...rules.sample import Sample, StopFlag
 from ...rules.tallies import ClusterPath
-from ...scenario.clusters.uniform import UniformCluster
+from ...scenario.clusters.model import ClusterScenario
 from .outages import Outages
 from .system import Cluster
 from .unreadable import Unreadable
@@ -18,7 +19,7 @@ from .unreadable import Unreadable
 MOST_SHARDS = 1_000_000
 
 
-def check(scenario: UniformCluster) -> None:
+def check(scenario: ClusterScenario) -> None:
     """Refuse a scenario that is too large for this engine."""
     if scenario.shards > MOST_SHARDS:
         raise ScenarioError(
@@ -28,7 +29,7 @@ def check(scenario: UniformCluster) -> None:
 
 
 def simulate(
-    scenario: UniformCluster,
+    scenario: ClusterScenario,
     horizon: float,
     paths: int,
     rng: np.random.Generator,
@@ -52,7 +53,7 @@ def _uncollected(play: Callable[[], Outcome | None]) -> Outcome | None:
 
 
 def play_mission(
-    scenario: UniformCluster,
+    scenario: ClusterScenario,
     horizon: float,
     rng: np.random.Generator,
     stop: StopFlag,
@@ -62,7 +63,7 @@ def play_mission(
 ) -> Outcome | None:
     """Play one mission, with any processes of the user's own, and with its outages if it `watches`. None if stopped."""
     cluster = Cluster(scenario, Clock(rng, stop), listener, horizon)
-    if scenario.errors.per_bit_read or scenario.latent_rate:
+    if scenario.errors.per_bit_read or scenario.errors.latent_every < math.inf:
         cluster.watchers.append(Unreadable(cluster).review)
     if watches and scenario.can_be_unavailable:
         Outages(cluster).start()

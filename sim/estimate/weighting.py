@@ -18,7 +18,7 @@ Figure = TypeVar("Figure", Checked, Metric)
 
 
 def _no_route(route: int) -> Note:
-    raise LookupError("the SimPy engines tell no routes")
+    raise LookupError("the SimPy engine for arrays tells no routes")
 
 
 @dataclass(frozen=True)

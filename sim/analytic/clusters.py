@@ -1,12 +1,16 @@
 """The formulas that people use for clusters. None is exact, and each says what it assumes and what it ignores."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from ..notes import Note
 from ..scenario.clusters.code import Code
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.distributions import Floats
 from .chain import Chain
@@ -65,6 +69,31 @@ def group_chain(scenario: UniformCluster) -> list[Prediction]:
 
 
 FORMULAS: tuple[Callable[[UniformCluster], list[Prediction]], ...] = (venkatesan, cidon, group_chain)
+
+
+def likeness_of(cluster: ClusterScenario) -> UniformCluster | None:
+    """What the formulas can take for it."""
+    return cluster if isinstance(cluster, UniformCluster) else cluster.built.likeness
+
+
+def predictions(cluster: ClusterScenario, likeness: UniformCluster) -> Iterator[Prediction]:
+    """Those of every formula that applies to the likeness. Each also ignores how the cluster differs from that."""
+    built = cluster.built
+    ignored = {
+        "the limit on rebuilds onto one disk": built.rebuild.per_disk,
+        "where shards are rebuilt": built.pools[0].stand_ins != likeness.built.pools[0].stand_ins,
+        "the delays of larger units": any(enclosure.delay for enclosure in cluster.enclosures.values()),
+    }
+    for formula in FORMULAS:
+        with suppress(NotApplicable, ArithmeticError):
+            yield from (_also_ignoring(each, compress(ignored, ignored.values())) for each in formula(likeness))
+
+
+def _also_ignoring(prediction: Prediction, features: Iterable[str]) -> Prediction:
+    note = prediction.note
+    assert isinstance(note, Note)
+    every = sorted((*note.values["features"], *features))
+    return replace(prediction, note=Note(note.kind, **note.values | {"features": every}))
 
 
 def decodable_shares(code: Code) -> Floats:

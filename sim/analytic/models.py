@@ -7,7 +7,7 @@ from contextlib import suppress
 from ..notes import Note
 from ..results.frames import DataFrame, Row, as_frame
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.uniform import UniformCluster
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.loader import Source, certain, load
 from ..scenario.model import Scenario
 from . import clusters, ivanichkina, long, rahman, textbook, wu
@@ -69,10 +69,11 @@ def predictions(scenario: Scenario) -> tuple[list[Prediction], str | None]:
         for formula in FORMULAS:
             with suppress(NotApplicable, ArithmeticError):
                 found.append(formula(scenario))
-    if isinstance(scenario, UniformCluster) and suits_formulas(scenario):
-        for pair in clusters.FORMULAS:
-            with suppress(NotApplicable, ArithmeticError):
-                found += pair(scenario)
+    if isinstance(scenario, ClusterScenario) and suits_formulas(scenario):
+        if likeness := clusters.likeness_of(scenario):
+            found += clusters.predictions(scenario, likeness)
+        else:
+            no_chain = f"{no_chain}, and the formulas are only for one pool that is placed at random on like hosts"
     return [prediction for prediction in found if all(map(math.isfinite, prediction.bounds))], no_chain
 
 

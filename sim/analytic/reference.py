@@ -7,11 +7,13 @@ from functools import lru_cache
 from ..notes import Note
 from ..results.run import Approximation, Markov, Result
 from ..scenario.arrays.model import ArrayScenario
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from .alarms import with_alarms
 from .approximation import first_order
 from .build import build_chain
 from .chain import Chain, NoChain, TooManyStates
+from .clusters import likeness_of
 from .features import suits_formulas
 from .rates import Rates, rates_of
 from .solve import first_of, loss_curve, solve
@@ -40,8 +42,8 @@ def reference_of(scenario: Scenario) -> tuple[Markov | Approximation | None, str
         return _answer(rates, scenario.mission, most_states), None
     except NoChain as reason:
         if not isinstance(scenario, ArrayScenario):
-            has_formulas = scenario.kind == "cluster" and suits_formulas(scenario)
-            return None, f"{reason}{' (`stripesim analytic` gives the usual formulas)' * has_formulas}"
+            has_formulas = isinstance(scenario, ClusterScenario) and suits_formulas(scenario) and likeness_of(scenario)
+            return None, f"{reason}{' (`stripesim analytic` gives the usual formulas)' * bool(has_formulas)}"
         could_fit = isinstance(reason, TooManyStates) and most_states < MOST_STATES
         hint = f" (`stripesim analytic` allows {MOST_STATES:,})" if could_fit else ""
         return first_order(scenario), f"{reason}{hint}"

@@ -13,10 +13,11 @@ from operator import iadd
 import numpy as np
 
 from ..notes import Note
-from ..results.run import Checked, Details, Estimate, Metric, PartRisk
+from ..results.run import PLACES, Checked, Details, Estimate, Metric, PartRisk
 from ..sampler.sums import FEWEST_LOSSES, Sums
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
+from .details import largest_first
 from .intervals import around, is_precise, jackknife, normal_quantile
 from .mttdl import SurvivalCurve, areas, blur
 
@@ -153,10 +154,14 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
         cause: weighted_sum(((1, of_the_risk(p.name, d.causes[cause])) for p, d in parts if cause in d.causes), most=1)
         for cause in dict.fromkeys(cause for details in each for cause in details.causes)
     }
-    routes = {
+    routes: dict[str, Estimate] = {
         Note("route in a part", part=part.name, route=route): of_the_risk(part.name, share)
         for part, details in parts
         for route, share in details.routes.items()
+    }
+    places = {
+        field: {f"{p.name}: {name}": of_the_risk(p.name, s) for p, d in parts for name, s in getattr(d, field).items()}
+        for field in PLACES
     }
     bytes_lost, nomdl = _sizes(scenario, found, shares)
     blocked = [details.unavailability for details in each]
@@ -175,10 +180,11 @@ def joined(scenario: Scenario, found: Mapping[str, tuple[Metric, Details]]) -> D
         disks_replaced=weighted_sum((1, details.disks_replaced) for details in each),
         spare_waits=weighted_sum((1, details.spare_waits) for details in each),
         rebuild_unbe=None,
-        routes=dict(sorted(routes.items(), key=lambda pair: -(pair[1].estimate or 0))),
+        routes=largest_first(routes),
         mission_hours=max(filter(None, (d.mission_hours for d in each)), key=lambda e: e.estimate or 0, default=None),
         tallies=_tallies(scenario, parts),
         parts={name: PartRisk(shares[name], Checked.of(risk, risk.trusted)) for name, risk in risks.items()},
+        **{field: largest_first(named) for field, named in places.items()},
     )
 
 

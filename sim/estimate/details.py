@@ -1,16 +1,21 @@
 """What missions show besides the chance of a loss: its causes, size and timing, and the wear on the way."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from ..notes import Note
 from ..results.run import Checked, Details, Estimate
 from ..rules.records import fields_of
 from ..rules.sample import CAUSES, NEW_UNBE, NO_ROUTE, OLD_UNBE, Sample
 from ..rules.tallies import path_of, tallies_of
 from ..sampler.sums import LANES, Indices, Sums, by_lane, deal
+from ..scenario.clusters.built import BuiltCluster
+from ..scenario.clusters.model import ClusterScenario
+from ..scenario.describe import host_kinds
 from ..scenario.distributions import Floats
 from ..scenario.model import Scenario
 from .intervals import around, jackknife, least_error, unseen_count, wilson
@@ -91,7 +96,7 @@ def _unbes(failures: int, sums: Floats) -> Floats:
 
 
 def summarise(
-    scenario: Scenario, copies: int, summed: Sums, confidence: float, described_route: Callable[[int], str]
+    scenario: Scenario, copies: int, summed: Sums, confidence: float, described_route: Callable[[int], Note]
 ) -> Details:
     unseen = unseen_count(confidence)
     column = {name: _FIELDS + place for place, name in enumerate(fields_of(path_of(scenario.kind)))}
@@ -139,6 +144,7 @@ def summarise(
         for name, declared in tallies_of(path_of(scenario.kind)).items()
         if declared.is_estimated
     }
+    routes = {route: described_route(route) for route in summed.routes}
     return Details(
         causes={
             cause: _with_counting_error(share.estimate, share, summed.losses, confidence)
@@ -153,25 +159,59 @@ def summarise(
         disks_replaced=tallies.pop("replacements"),
         spare_waits=tallies.pop("waits"),
         rebuild_unbe=dict(zip(("total", "old", "new"), unbes, strict=True)) if scenario.errors.per_unit_write else None,
-        routes={described_route(route): share for route, share in _route_shares(copies, summed, confidence)},
+        routes=_shares(copies, summed, confidence, {route: _anywhere(note) for route, note in routes.items()}),
         mission_hours=length if scenario.until_healthy else None,
         tallies=tallies,
+        **_places(scenario, routes, partial(_shares, copies, summed, confidence)),
     )
 
 
-def _route_shares(copies: int, summed: Sums, confidence: float) -> list[tuple[int, Estimate]]:
-    """The largest first."""
-    if not summed.routes:
-        return []
-    by_lane, by_step = np.split(np.array(list(summed.routes.values())), [LANES], axis=1)
+def _anywhere(route: Note) -> Note:
+    """Without its kind of host."""
+    return Note.worded(route, route.kind, {name: value for name, value in route.values.items() if name != "host_kind"})
+
+
+def _places(
+    scenario: Scenario, routes: Mapping[int, Note], shares: Callable[..., dict[str, Estimate]]
+) -> dict[str, Any]:
+    """The fields of `Details` that say where a cluster's risk sits."""
+    if not isinstance(scenario, ClusterScenario):
+        return {}
+
+    def by(name_of: Callable[[dict[str, Any]], str], every: Iterable[str] = ()) -> dict[str, Estimate]:
+        return shares({route: name_of(note.values) for route, note in routes.items()}, every)
+
+    found = {"levels": by(lambda route: (route["involves"] or ["disk"])[-1])}
+    if isinstance(scenario, BuiltCluster) and scenario.pools[0].name:
+        found["pools"] = by(lambda route: route["pool"], [pool.name for pool in scenario.pools])
+    if isinstance(scenario, BuiltCluster) and len(kinds := host_kinds(scenario.hardware)) > 1:
+        found["host_kinds"] = by(lambda route: kinds[route["host_kind"]], kinds)
+    return found
+
+
+def _shares(
+    copies: int, summed: Sums, confidence: float, names: Mapping[int, str], every: Iterable[str] = ()
+) -> dict[str, Estimate]:
+    """For each name, that of all the routes which have it, the largest first. Others of `every` name get a bound."""
+    if not names:
+        return {}
+    merged: dict[str, Floats] = {}
+    for route, name in names.items():
+        merged[name] = merged.get(name, 0.0) + summed.routes[route]
+    by_lane, by_step = np.split(np.array(list(merged.values())), [LANES], axis=1)
     chances = by_step.sum(axis=0) / summed.paths
     firsts = by_step @ (np.diff(any_copy(chances.cumsum(), copies), prepend=0.0) / np.maximum(chances, 1e-300))
     _, errors, freedom = jackknife(lambda sums: sums / sums.sum(axis=1, keepdims=True), by_lane.T)
-    shares = []
-    for route, value, error in zip(summed.routes, (firsts / firsts.sum()).tolist(), errors.tolist(), strict=True):
-        rough = Estimate(value, *around(value, error, summed.effective_samples, freedom, confidence))
-        shares.append((route, _with_counting_error(value, rough, summed.losses, confidence)))
-    return sorted(shares, key=lambda pair: -(pair[1].estimate or 0))
+    samples, unseen = summed.effective_samples, unseen_count(confidence)
+    shares = dict.fromkeys(every, Estimate(0.0, None, unseen / max(samples, unseen)))
+    for name, value, error in zip(merged, (firsts / firsts.sum()).tolist(), errors.tolist(), strict=True):
+        rough = Estimate(value, *around(value, error, samples, freedom, confidence))
+        shares[name] = _with_counting_error(value, rough, summed.losses, confidence)
+    return largest_first(shares)
+
+
+def largest_first(shares: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    return dict(sorted(shares.items(), key=lambda pair: -(pair[1].estimate or 0)))
 
 
 def _with_counting_error(value: float, share: Estimate, losses: int, confidence: float) -> Estimate:

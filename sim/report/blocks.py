@@ -7,6 +7,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from ..wording import counted
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
     from matplotlib.figure import Figure as Figure
@@ -68,6 +70,7 @@ class Box:
     label: str
     disks: Sequence[str] = ()
     boxes: "Sequence[Box]" = ()
+    is_lost: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,11 @@ def section(title: str, blocks: Iterable[Block]) -> list[Block]:
     """Nothing, where there is nothing to stand under the heading."""
     blocks = list(blocks)
     return [Heading(title), *blocks] if blocks else []
+
+
+def more(count: int, noun: str) -> list[Box]:
+    """What stands for those that a picture leaves out."""
+    return [Box(f"and {counted(count, f'more {noun}')}")] if count > 0 else []
 
 
 def labelled(label: str, lines: Iterable[str]) -> Rows:

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 
 from ..notes import Note
 from ..results.run import Estimate, Result
-from ..scenario.clusters.uniform import UniformCluster
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from ..wording import percent
 from . import numbers
 from .blocks import Rows, labelled
+from .notes.routes import SHARDS_LOST_TO
+from .remarks import MOST_PARTS
 
 LEAST_SHOWN = 0.01
-_MOST_ROUTES = 5
+_MOST_ROUTES, _MOST_PLACES = 5, 12
 _CAUSES = {
     "disks": "too many failed disks",
     "bad_unit": "unreadable units found too late",
@@ -21,7 +23,9 @@ _CAUSES = {
     "write_hole": "the write hole",
 }
 # Events that take many disks at once, and so lose data by way of the other causes.
-_COMMON_CAUSES = {"shock": "shocks", "rack": "destroyed racks or rooms", "host": "destroyed hosts"}
+_COMMON_CAUSES = {name: words for name, words in SHARDS_LOST_TO.items() if name != "disk"}
+_COMMON_CAUSES["rack"] = "destroyed racks or rooms"
+_PLACES = {"pools": "Risk by pool", "levels": "Risk by level", "host_kinds": "Risk by host"}
 
 
 def share_mark(result: Result) -> str:
@@ -60,18 +64,27 @@ def modelled_causes(scenario: Scenario) -> list[str]:
     return [words for cause, words in _cause_words(scenario).items() if possible[cause]]
 
 
-def involvement(result: Result, part: str | None = None) -> Counter[str]:
-    """The share of the risk for each cause, and for all else that routes involve. With a part, only by its routes.
+def involvement(result: Result, part: str | None = None, pool: str | None = None) -> Counter[str]:
+    """The share of the risk for each cause, and for all else that routes involve. With a part or a pool, by its own.
 
     Some engines tell no routes, and those in an old file have no cause or part.
     """
     shares: dict[str, float] = {}
     for route, share in _routes(result):
-        if part in (None, route.values.get("part")):
-            values = _within_part(route).values
+        values = _within_part(route).values
+        if part in (None, route.values.get("part")) and pool in (None, values.get("pool")):
             for name in filter(None, (values.get("cause"), *values.get("involves", ()))):
                 shares[name] = shares.get(name, 0.0) + share
     return Counter(shares)
+
+
+def riskiest_pool(result: Result, part: str | None) -> str | None:
+    shares: dict[str | None, float] = {}
+    for route, share in _routes(result):
+        if route.values.get("part") == part:
+            pool = _within_part(route).values.get("pool")
+            shares[pool] = shares.get(pool, 0.0) + share
+    return max(shares, key=shares.__getitem__, default=None)
 
 
 def main_facts(result: Result) -> Rows:
@@ -107,6 +120,33 @@ def facts(result: Result) -> Rows:
         yield "", f"shares marked {mark} rest on a loss probability that {numbers.DOUBT}"
 
 
+def places(result: Result, *, briefly: bool = False) -> Rows:
+    """Where the risk sits, if there is more than one place for it. Briefly, only what matters and can be trusted."""
+    mark = share_mark(result)
+    for field, label in _PLACES.items() if result.details and not (briefly and mark) else ():
+        shares: dict[str, Estimate] = getattr(result.details, field)
+        large = [name for name, share in shares.items() if (share.estimate or 0) >= LEAST_SHOWN]
+        if len(large if field == "levels" else shares) < 2:
+            continue
+        shown = large[:MOST_PARTS] if briefly else list(shares)[:_MOST_PLACES]
+        named = {_level_words(name) if field == "levels" else name: shares[name] for name in shown}
+        lines = [f"{name}: {_share_text(share, mark, briefly)}" for name, share in named.items()]
+        if others := [share.estimate or 0.0 for name, share in shares.items() if name not in shown]:
+            lines += [f"{len(others):,} more: {percent(sum(others), 2)}{mark}"] * (sum(others) >= LEAST_SHOWN)
+        yield from labelled(label, ["; ".join(lines)] if briefly and field != "host_kinds" else lines)
+
+
+def _level_words(name: str) -> str:
+    part, colon, level = name.rpartition(": ")
+    return f"{part}{colon}{SHARDS_LOST_TO.get(level, level)}"
+
+
+def _share_text(share: Estimate, mark: str, briefly: bool) -> str:
+    if not share.estimate:
+        return "none seen"
+    return percent(_whole(share.estimate), 2) + mark if mark or briefly else numbers.with_interval(share, percent)
+
+
 def _ranked(result: Result) -> list[tuple[str, Estimate]]:
     return numbers.largest_first(result.details.causes if result.details else {})
 
@@ -128,6 +168,6 @@ def _whole(share: float) -> float:
 
 def _cause_words(scenario: Scenario) -> dict[str, str]:
     """Disks that go with their host or rack have not failed."""
-    clusters = [part for part in scenario.parts if isinstance(part, UniformCluster)]
+    clusters = [part for part in scenario.parts if isinstance(part, ClusterScenario)]
     loses_more = any(cluster.can_be_destroyed(level) for cluster in clusters for level in cluster.enclosures)
     return _CAUSES | {"disks": "too many disks lost at once"} if loses_more else _CAUSES

@@ -6,6 +6,7 @@ None has been simulated, so none comes with a figure.
 import math
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,14 +15,18 @@ from ..errors import ScenarioError
 from ..estimate.risk import annual_risk, meets
 from ..results.run import Result
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.uniform import UniformCluster
-from ..scenario.describe import value_text
+from ..scenario.clusters.built import BuiltCluster
+from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.pools import Pool
+from ..scenario.clusters.tolerance import most_shards_in
+from ..scenario.describe import rule_text, value_text
 from ..scenario.loader import variant
 from ..scenario.model import LEVELS, Level, Scenario
 from ..scenario.quantities import speed
 from ..wording import period, size_text
 from .blocks import Rows, labelled
-from .causes import involvement, share_mark
+from .causes import involvement, riskiest_pool, share_mark
+from .system import margin
 
 _WORTHWHILE = 0.8  # a change must cut a time or a rate to this share of what it was
 _NEGLIGIBLE = 1e-9  # a chance of loss in a year
@@ -48,7 +53,7 @@ def remedies(result: Result) -> list[Remedy]:
     """There are none for a target that is not missed, nor where the causes are not known."""
     if not result.causes or share_mark(result) or (result.target and meets(result, result.target) != "no"):
         return []
-    is_beyond_repair = any(part.start.failed > (part.tolerated("disk") or 0) for part in result.scenario.parts)
+    is_beyond_repair = any(part.may_start_lost for part in result.scenario.parts)
     if is_beyond_repair and result.loss_probability and result.loss_probability.estimate == 1:
         return [Remedy("Restore from a backup: more disks are down than the layout survives")]
     found = list(_Advisor(result).remedies())
@@ -59,34 +64,45 @@ def remedies(result: Result) -> list[Remedy]:
 
 
 class _Advisor:
-    """Advice for the part that has the most risk."""
+    """Advice for the part that has the most risk, and within it for the pool that has."""
 
     def __init__(self, result: Result) -> None:
         self.whole = whole = result.scenario
         risks = result.details.parts if result.details else {}
-        self.part = max(whole.parts, key=lambda part: (risks[part.name].share.estimate or 0) if risks else 0)
-        self.has_most = not risks or (risks[self.part.name].share.estimate or 0) > 0.5
-        shares = involvement(result, self.part.name if risks else None)
+        part = max(whole.parts, key=lambda part: (risks[part.name].share.estimate or 0) if risks else 0)
+        self.place, self.pool = whole.parts.index(part), riskiest_pool(result, part.name if risks else None)
+        self.part = self._in_view(whole)
+        self.has_most = not risks or (risks[part.name].share.estimate or 0) > 0.5
+        shares = involvement(result, part.name if risks else None, self.pool)
         self.has_routes = any(shares[cause] for cause in result.causes)
         causes = {cause: shares[cause] for cause in result.causes} if self.has_routes else result.causes
         self.cause = max(causes, key=causes.__getitem__)
         self.in_most = {name for name, share in shares.items() if share > sum(causes.values()) / 2}
         self.level: Level = next((level for level in LEVELS[::-1] if level in self.in_most), "disk")
 
+    def _in_view(self, whole: Scenario) -> Scenario:
+        """The part, with none of its other pools."""
+        part = whole.parts[self.place]
+        if isinstance(part, BuiltCluster) and len(part.pools) > 1:
+            return part.changed(pools=tuple(pool for pool in part.pools if pool.name == self.pool) or part.pools)
+        return part
+
     def remedies(self) -> Iterator[Remedy]:
         """One against the main cause, and one that makes the layout survive more."""
         part = self.part
-        if part.start.failed and part.replaces_disks:
+        if part.start.is_degraded and part.replaces_disks:
             tells_when = part.kind == "array" and self.has_routes  # only such routes show whether the start had healed
             is_urgent = part.until_healthy or "at_start" in self.in_most
             if is_urgent or not tells_when:
                 yield Remedy("Check your backup, and let the repair finish")
             if is_urgent:  # it is too late for parity or a scrub
-                yield from self._quickest(_under_way(part), down=part.start.failed)
+                self.level = max((level for level, _ in part.start.lost), key=LEVELS.index, default=self.level)
+                down = (part.tolerated("disk") or 0) - margin(part)
+                yield from self._quickest(_under_way(part, self.level if part.start.lost else "disk"), down)
                 return
         if "shock" in self.in_most and (shock := getattr(part, "shock", None)):
             yield from self._first([Remedy("Guard against shocks", {"shock.every": _time(2 * shock.every)})])
-            if isinstance(part, UniformCluster) and shock.within != "cluster":
+            if isinstance(part, ClusterScenario) and shock.within != "cluster":
                 self.level = shock.within
                 yield from self._first(_spread(part, shock.within), self._survives_more)
         elif self.cause == "write_hole":
@@ -123,7 +139,7 @@ class _Advisor:
         gains = {level: (changed.tolerated(level) or 0) - (self.part.tolerated(level) or 0) for level in LEVELS}
         if isinstance(self.part, ArrayScenario) and self.part.layout.mirrored_sets:
             return True  # as mirrors it is sure of no more, but fewer pairs of disks are fatal
-        if isinstance(changed, UniformCluster) and self.level != "disk" and _rebuilds_in_vain(changed, self.level):
+        if isinstance(changed, ClusterScenario) and self.level != "disk" and _rebuilds_in_vain(changed, self.level):
             return False
         if isinstance(changed, ArrayScenario) and changed.tolerated("disk") == 1 and _misreads(changed):
             return False  # its rebuilds may well lose more often than no parity does
@@ -138,7 +154,7 @@ class _Advisor:
         alike = all(
             part.document.get(name) == self.whole.document.get(name) for part in self.whole.parts for name in tables
         )
-        return "" if self.part is self.whole or (alike and not self.has_most) else f"part.{self.part.name}."
+        return "" if self.whole.kind != "composite" or (alike and not self.has_most) else f"part.{self.part.name}."
 
     @cached_property
     def _warnings(self) -> int:
@@ -146,7 +162,7 @@ class _Advisor:
 
     def _possible(self, candidates: Iterable[Remedy]) -> Iterator[tuple[Remedy, Scenario]]:
         """Those that load with no new warning and touch no uncertain key, each with the part as it becomes."""
-        place, uncertain = self.whole.parts.index(self.part), [f".{each.key}." for each in self.whole.uncertain]
+        uncertain = [f".{each.key}." for each in self.whole.uncertain]
         for words, own, _ in candidates:
             prefix = self._prefix(own)
             changes = {prefix + key: value for key, value in own.items()}
@@ -156,8 +172,8 @@ class _Advisor:
                 changed, warnings = variant(self.whole, changes), self._warnings
             except ScenarioError:
                 continue
-            if _doubts(changed) <= warnings and changed.parts[place] != self.part:
-                yield Remedy(words, changes), changed.parts[place]
+            if _doubts(changed) <= warnings and (part := self._in_view(changed)) != self.part:
+                yield Remedy(words, changes), part
 
 
 def _doubts(scenario: Scenario) -> int:
@@ -165,10 +181,14 @@ def _doubts(scenario: Scenario) -> int:
     return sum(doubt.kind != "disks kept for a new code" for doubt in scenario.warnings)
 
 
-def _rebuilds_in_vain(cluster: UniformCluster, level: Level) -> bool:
+def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:
     """So much is read to rebuild a host or a rack that, with no shard to spare, an unreadable unit is likely."""
-    has_errors = bool(cluster.errors.per_bit_read or cluster.latent_rate)
-    return has_errors and cluster.code.tolerates <= cluster.most_shards_in(level)
+    has_errors = bool(cluster.errors.per_bit_read) or cluster.errors.latent_every < math.inf
+    return has_errors and _pool(cluster).code.tolerates <= _most_shards_in(cluster, level)
+
+
+def _most_shards_in(cluster: ClusterScenario, level: Level) -> int:
+    return most_shards_in(_pool(cluster), cluster.built.hardware, level)
 
 
 def _misreads(array: ArrayScenario) -> bool:
@@ -198,9 +218,8 @@ def _scrubs(part: Scenario) -> Iterator[Remedy]:
 
 def _spares(part: Scenario) -> Iterator[Remedy]:
     """Somewhere to rebuild onto at once."""
-    if isinstance(part, UniformCluster):
-        racks = part.topology.racks
-        yield Remedy(f"Add a host{' to each rack' * (racks > 1)}", {"cluster.hosts": part.topology.hosts + racks})
+    if isinstance(part, ClusterScenario):
+        yield from _more_hosts(part, 1)
     elif isinstance(part, ArrayScenario) and (spares := part.spares) and part.layout.distributed_spares is None:
         changes: dict[str, Any] = {"spares.hot": spares.hot + 1}
         if _has(part, "disk", "replacement"):
@@ -208,8 +227,28 @@ def _spares(part: Scenario) -> Iterator[Remedy]:
         yield Remedy(f"Add {'another' if spares.hot else 'a'} hot spare", changes)
 
 
+def _more_hosts(part: ClusterScenario, each: int) -> Iterator[Remedy]:
+    """So many more wherever the pool's hosts are dealt to. No unit that the file names by number may get another."""
+    hardware, device_class = part.built.hardware, _pool(part).device_class
+    tables = [part.document, *part.document.get("pool", ())]
+    has_numbers = part.start.lost or any("map" in table.get("placement", {}) for table in tables)
+    if "hosts" not in part.document:
+        if (racks := len(hardware.racks)) == 1 or not has_numbers:
+            hosts = len(hardware.hosts) + each * racks
+            yield Remedy(f"Add a host{' to each rack' * (racks > 1)}", {"cluster.hosts": hosts})
+        return
+    for index, kind in list(enumerate(hardware.kinds))[::-1][: 1 if has_numbers else None]:
+        if device_class in (None, *(run.device_class for run in kind.disks)):
+            added = each * math.lcm(len(kind.racks), len(kind.sites))
+            changes = {f"hosts.{index}.count": kind.count + added} | (
+                {f"hosts.{index}.name": None} if kind.name else {}
+            )
+            yield Remedy("Add a host" if added == 1 else "Add hosts", changes)
+            return
+
+
 def _deliveries(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
-    if isinstance(part, UniformCluster):
+    if isinstance(part, ClusterScenario):
         key, hours = f"{level}.replacement", part.replacement(level).mean
     else:
         key = "disk.replacement" if _has(part, "disk", "replacement") else "spares.delivery"
@@ -221,48 +260,82 @@ def _deliveries(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
 def _under_way(part: Scenario, level: Level = "disk") -> Iterator[Remedy]:
     """What can still hasten a repair that has begun."""
     yield from _deliveries(part, level)
-    assert isinstance(part, ArrayScenario | UniformCluster)
-    if isinstance(part, UniformCluster) and part.rebuild.delay.mean:
-        yield Remedy("Start rebuilds sooner", {"rebuild.delay": _time(part.rebuild.delay.mean / 2)})
-    if _has(part, "rebuild", "write_speed"):
-        doubled = size_text(2 * speed(part.document["rebuild"]["write_speed"]) / 3600).replace(" ", "")
-        yield Remedy("Rebuild faster", {"rebuild.write_speed": f"{doubled}/s"})
-    elif part.rebuild.time:
-        yield Remedy("Rebuild faster", {"rebuild.time": _time(part.rebuild.time.mean / 2)})
+    if isinstance(part, ClusterScenario) and (delay := part.built.delay(level).mean):
+        key = f"{level}.delay" if _has(part, level, "delay") else "rebuild.delay"
+        yield Remedy("Start rebuilds sooner", {key: _time(delay / 2)})
+    prefix, table = _pool_in(part)
+    if "write_speed" not in table.get("rebuild", {}):
+        prefix, table = "", part.document
+    if "write_speed" in (rebuild := table.get("rebuild", {})):
+        doubled = size_text(2 * speed(rebuild["write_speed"]) / 3600).replace(" ", "")
+        yield Remedy("Rebuild faster", {f"{prefix}rebuild.write_speed": f"{doubled}/s"})
+    elif time := part.rebuild.time if isinstance(part, ArrayScenario) else _pool(part).rebuild_time:
+        yield Remedy("Rebuild faster", {"rebuild.time": _time(time.mean / 2)})
 
 
 def _has(part: Scenario, table: str, key: str) -> bool:
     return key in part.document.get(table, {})
 
 
+def _pool(part: Scenario) -> Pool:
+    assert isinstance(part, ClusterScenario)
+    return part.built.pools[0]
+
+
+def _pool_in(part: Scenario) -> tuple[str, Mapping[str, Any]]:
+    """What its pool's dotted keys start with, and the pool's own table. Without [[pool]], that is the whole file."""
+    for table in part.document.get("pool", ()):
+        if table["name"] == _pool(part).name:
+            return f"pool.{table['name']}.", table
+    return "", part.document
+
+
+def _for_the_pool(part: Scenario, words: str, changes: Mapping[str, Any]) -> Remedy:
+    """A new layout cannot keep a map, so its groups are placed at random. Only keys that are set get unset."""
+    (prefix, table), pool = _pool_in(part), _pool(part)
+    given = {f"placement.{key}" for each in (part.document, table) for key in each.get("placement", {})}
+    if "placement.map" in given:
+        changes = {**changes, "placement.map": None, "placement.groups": pool.groups}
+    return Remedy(words, {prefix + key: to for key, to in changes.items() if to is not None or key in given})
+
+
 def _layouts(part: Scenario, level: Level) -> Iterator[Remedy]:
     """Layouts that may survive more, the least change first."""
     if isinstance(part, ArrayScenario):
         yield from _array_layouts(part)
-    if not isinstance(part, UniformCluster):
+    if not isinstance(part, ClusterScenario):
         return
     yield from _spread(part, level)
-    code, racks = part.code, part.topology.racks
-    parity = code.global_parities + 1
+    pool = _pool(part)
+    code, parity = pool.code, pool.code.global_parities + 1
     wider = f"lrc({code.data},{code.local_groups},{parity})" if code.local_groups else f"{code.data}+{parity}"
     words, wider = ("Add a copy", f"{code.width + 1}x") if code.data == 1 else ("Add parity", wider)
 
-    def coded(name: str, data: int) -> dict[str, Any]:
+    def coded(words: str, name: str, data: int, **more: str) -> Remedy:
         """A quorum keeps its distance from the data shards."""
-        quorum = {"layout.min_shards": max(part.min_shards + data - code.data, 1)} if part.min_shards else {}
-        return {"layout.code": name} | quorum
+        quorum = {"layout.min_shards": max(pool.min_shards + data - code.data, 1)} if pool.min_shards else {}
+        return _for_the_pool(part, words, {"layout.code": name, **quorum, **more})
 
-    yield Remedy(words, coded(wider, code.data))
-    for more in (racks, 2 * racks):
-        yield Remedy(f"{words} and hosts", coded(wider, code.data) | {"cluster.hosts": part.topology.hosts + more})
+    yield (widened := coded(words, wider, code.data))
+    if not pool.rule.is_shuffled:  # the rule has steps of its own, of which one must grow
+        yield from (coded(words, wider, code.data, **{"placement.rule": rule}) for rule in _wider_rules(pool))
+    for hosts in (*_more_hosts(part, 1), *_more_hosts(part, 2)):
+        yield Remedy(f"{words} and hosts", {**widened.changes, **hosts.changes})
     for most in (parity, parity + 1) if code.data > 1 and not code.local_groups else ():
-        yield Remedy("Give up space for parity", coded(f"{code.data - 1}+{most}", code.data - 1))
+        yield coded("Give up space for parity", f"{code.data - 1}+{most}", code.data - 1)
 
 
-def _spread(part: UniformCluster, level: Level) -> Iterator[Remedy]:
-    if level != "disk":
-        for most in range(1, part.most_shards_in(level)):
-            yield Remedy(f"Spread shards over {level}s", {"placement.domain": level, "placement.per_domain": most})
+def _wider_rules(pool: Pool) -> Iterator[str]:
+    steps = pool.rule.steps
+    for grown in steps:
+        yield rule_text([replace(step, count=step.count + (step is grown)) for step in steps])
+
+
+def _spread(part: ClusterScenario, level: Level) -> Iterator[Remedy]:
+    domain: Level = "host" if level == "device" else level
+    for most in range(1, _most_shards_in(part, domain)) if level != "disk" else ():
+        changes = {"placement.domain": domain, "placement.per_domain": most, "placement.rule": None}
+        yield _for_the_pool(part, f"Spread shards over {domain}s", changes)
 
 
 def _array_layouts(part: ArrayScenario) -> Iterator[Remedy]:

@@ -64,7 +64,7 @@ class RunView:
         """What opens a page: the verdict and the risk in a sentence each, then the causes and what to do."""
         result = self.result
         about = chain(system.facts(result.scenario, briefly=True), inputs.guesses(result.scenario))
-        why = chain(causes.main_facts(result), remedies.facts(result))
+        why = chain(causes.main_facts(result), causes.places(result, briefly=True), remedies.facts(result))
         facts = [*_listed(about), *section(_OWN_VALUES, _listed(why))] if result.uncertain else _listed(about, why)
         return [*map(Paragraph, verdicts.answer(result)), *facts]
 
@@ -137,6 +137,7 @@ class RunView:
             () if has_risk else run_facts.interruptions(result),
             run_facts.parts(result, remarks.MOST_PARTS),
             causes.main_facts(result),
+            causes.places(result, briefly=True),
             advice,
             run_facts.reference(own) if verdicts.disagrees(own) else (),
             self._twins(),
@@ -150,7 +151,11 @@ class RunView:
         about = chain(system.facts(result.scenario), inputs.guesses(result.scenario))
         risk, availability = run_facts.loss_probability(result), run_facts.availability(result)
         losses = chain(
-            run_facts.mttdl(result), run_facts.per_failure(result), run_facts.parts(result), causes.facts(result)
+            run_facts.mttdl(result),
+            run_facts.per_failure(result),
+            run_facts.parts(result),
+            causes.facts(result),
+            causes.places(result),
         )
         spells = run_facts.interruptions(result)
         details = chain(run_facts.mission_length(result), run_facts.details(result))

@@ -47,7 +47,7 @@ def per_failure(result: Result) -> Rows:
     if numbers.is_bound(chance) and (chance.high is None or chance.high > 0.5):
         yield "Per failure", "not known: the run has too few failures of single disks to tell"
         return
-    is_degraded = any(part.start.failed for part in result.scenario.parts)
+    is_degraded = any(part.start.is_degraded for part in result.scenario.parts)
     when = ", if the system was healthy before it" * is_degraded
     yield "Per failure", f"{with_interval(chance)} that one disk's failure ends in a loss{when}"
 

@@ -62,7 +62,8 @@ def panels(design: Design) -> Iterator[Plot]:
     if scenario.kind == "composite" or scenario.until_healthy:
         return
     if not (scenario.disk.never_fails or isinstance(scenario.disk.lifetime, Exponential)):  # else the AFR says it all
-        caption = "The failure rate of a disk that has lived to each age. It is an input, not a result."
+        which = " of the commonest kind" * (len(scenario.disk_kinds) > 1)
+        caption = f"The failure rate of a disk{which} that has lived to each age. It is an input, not a result."
         yield Plot(partial(_hazard, design), caption)
 
 

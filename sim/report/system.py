@@ -1,11 +1,15 @@
 """A system in plain words: what it survives, how soon it heals, and what its scenario takes for granted."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 from .. import wording
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.uniform import UniformCluster
-from ..scenario.describe import describe
+from ..scenario.clusters.built import BuiltCluster
+from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.pools import Pool
+from ..scenario.describe import describe, lost_units
 from ..scenario.distributions import Exponential
 from ..scenario.model import Scenario
 from ..wording import counted, listed
@@ -16,6 +20,11 @@ _QUORUM = (
     "A high layout.min_shards protects the writes that arrive while a group is short of shards. Those are not "
     "modelled, so the figures show its price in availability, and not its gain."
 )
+_STAND_INS = {
+    "anywhere": "onto any disk that keeps the placement rule, and goes home to the new disk at no risk",
+    "nearest": "as near to its home as the placement rule allows, and goes home to the new disk at no risk",
+    "none": "in place, once its slot has a new disk",
+}
 
 
 def description(scenario: Scenario) -> str:
@@ -39,13 +48,23 @@ def facts(scenario: Scenario, *, briefly: bool = False) -> Rows:
 
 def at_the_start(scenario: Scenario) -> str | None:
     """As in "1 disk down; it is sure to survive 1 more". None if no disk is down."""
-    if not (failed := sum(part.start.failed for part in scenario.parts)):
+    if not (failed := sum(part.failed_at_start for part in scenario.parts)):
         return None
-    margin = min((part.tolerated("disk") or 0) - part.start.failed for part in scenario.parts)
-    outlook = f"it is sure to survive {margin} more" if margin > 0 else "that may lose data"
-    if margin == 0:
+    more = min(map(margin, scenario.parts))
+    outlook = f"it is sure to survive {more} more" if more > 0 else "that may lose data"
+    if more == 0:
         outlook = "with no parity left to count on, one more may lose data"
-    return f"{counted(failed, 'disk')} down; {outlook}"
+    units = f" ({lost_units(scenario)} lost)" if isinstance(scenario, BuiltCluster) and scenario.start.lost else ""
+    return f"{counted(failed, 'disk')} down{units}; {outlook}"
+
+
+def margin(part: Scenario) -> int:
+    """How many more disks it is sure to survive at the start. Less than none if data may be lost already."""
+    start = part.start
+    more = (part.tolerated("disk") or 0) - start.failed
+    while start.lost and more >= 0 and part.changed(start=replace(start, failed=start.failed + more)).may_start_lost:
+        more -= 1
+    return more
 
 
 def survives(scenario: Scenario) -> str:
@@ -78,7 +97,7 @@ def assumptions(scenario: Scenario) -> Facts:
 
 
 def _of_any(scenario: Scenario) -> dict[str, str]:
-    if isinstance(scenario, UniformCluster):
+    if isinstance(scenario, ClusterScenario):
         return _of_cluster(scenario)
     if isinstance(scenario, ArrayScenario):
         return _of_array(scenario)
@@ -103,30 +122,46 @@ def _of_array(scenario: ArrayScenario) -> dict[str, str]:
     }
 
 
-def _of_cluster(scenario: UniformCluster) -> dict[str, str]:
-    code = scenario.code
-    fatal = f"more than {code.tolerates} of its {code.width} shards" if code.tolerates else "any shard"
-    fatal = "shards that its local and global parities cannot restore" if code.local_groups else fatal
+def _of_cluster(scenario: ClusterScenario) -> dict[str, str]:
+    cluster = scenario.built
+    fatal = _by_pool(cluster, _fatal, "more shards than its pool's code can restore")
     destroyed = [f"destroyed {level}s" for level in scenario.enclosures if scenario.can_be_destroyed(level)]
     return {
         "Loss": f"Data is lost when a group lacks {fatal}. The smallest loss counts like the largest.",
         "Disks": _disks(scenario, ["shocks"] * (scenario.shock is not None) + destroyed),
-        "Repair": _healing(scenario),
+        "Repair": _healing(cluster),
         "Unreadable data": _errors(scenario),
         "Outages": "They come independently, and start no rebuild." if scenario.has_outages else "There are none.",
-        **({"Quorum": _QUORUM} if scenario.min_shards else {}),
+        **({"Quorum": _QUORUM} if any(pool.min_shards for pool in cluster.pools) else {}),
         "Left out": "Mistakes, software faults, the loss of metadata, disks that fill up, and backups.",
     }
 
 
-def _healing(scenario: UniformCluster) -> str:
-    rebuild = scenario.rebuild
-    place = "onto any disk that keeps the placement rule, and goes home to the new disk at no risk"
-    place = "in place, once its slot has a new disk" if scenario.placement.in_sets else place
+def _by_pool(cluster: BuiltCluster, words: Callable[[Pool], str], otherwise: str) -> str:
+    """The words, if they are the same for all pools."""
+    said = set(map(words, cluster.pools))
+    return said.pop() if len(said) == 1 else otherwise
+
+
+def _fatal(pool: Pool) -> str:
+    code = pool.code
+    fatal = f"more than {code.tolerates} of its {code.width} shards" if code.tolerates else "any shard"
+    return "shards that its local and global parities cannot restore" if code.local_groups else fatal
+
+
+def _healing(cluster: BuiltCluster) -> str:
+    rebuild = cluster.rebuild
     start = f"after {wording.period(rebuild.delay.mean)}" if rebuild.delay.mean else "at once"
+    for level, enclosure in cluster.enclosures.items():
+        start += f", and that of a {level} after {wording.period(enclosure.delay.mean)}" if enclosure.delay else ""
+    place = _by_pool(cluster, lambda pool: _STAND_INS[pool.stand_ins], "where its pool's placement.stand_ins says")
+    lanes = {pool.device_class: pool.lanes for pool in cluster.pools}
+    at_once = listed((f"{count:,}{f' on {name}' if name else ''}" for name, count in lanes.items()), "and")
+    hours = _by_pool(cluster, lambda pool: f"in {wording.period(pool.shard_hours)} each", "each at its pool's speed")
+    limit = f" A disk takes {counted(rebuild.per_disk, 'rebuild')} at a time." if rebuild.per_disk else ""
     return (
-        f"A loss is noticed {start}. A shard is rebuilt {place}. The cluster rebuilds {rebuild.lanes:,} at a time, "
-        f"{rebuild.order}, in {wording.period(rebuild.shard_hours)} each, whatever the load."
+        f"A loss is noticed {start}. A shard is rebuilt {place}. The cluster rebuilds {at_once} at a time, "
+        f"{rebuild.order}, {hours}, whatever the load.{limit}"
     )
 
 
@@ -139,11 +174,12 @@ def _loss(scenario: ArrayScenario) -> str:
 
 
 def _disks(scenario: Scenario, links: list[str]) -> str:
-    disk = scenario.disk
-    start = f"They start {wording.period(disk.age)} old" if disk.age else "They start new"
+    ages = {disk.age for disk in scenario.disk_kinds}
+    start = f"They start {'up to ' * (len(ages) > 1)}{wording.period(max(ages))} old" if any(ages) else "They start new"
     if scenario.unlike_lives:
         start = f"Some are unlike the rest, until they are replaced. The rest {start.removeprefix('They ')}"
-    ageing = "does not change" if isinstance(disk.lifetime, Exponential) else "follows the lifetime given"
+    is_steady = all(isinstance(disk.lifetime, Exponential) for disk in scenario.disk_kinds)
+    ageing = "does not change" if is_steady else "follows the lifetime given"
     apart = f" but for {' and '.join(links)}" if links else ": no power cut or heat takes several at once"
     return f"{start}, and their failure rate {ageing} as they age. They fail independently{apart}."
 

@@ -109,6 +109,13 @@ class Details:
     mission_hours: Estimate | None = None  # the mean length of a mission that lasts until the system is healthy
     parts: dict[str, PartRisk] = field(default_factory=dict)
     tallies: dict[str, Estimate] = field(default_factory=dict)  # any others that the model declares, by name
+    # Where a cluster's risk sits: shares of the loss probability, the largest first.
+    pools: dict[str, Estimate] = field(default_factory=dict)  # by name, if the scenario has [[pool]]
+    levels: dict[str, Estimate] = field(default_factory=dict)  # by the highest level that was lost, or "shock"
+    host_kinds: dict[str, Estimate] = field(default_factory=dict)  # by the homes of the missing shards, if they differ
+
+
+PLACES = ("pools", "levels", "host_kinds")  # the fields of `Details` that say where the risk sits
 
 
 @dataclass(frozen=True)
@@ -270,6 +277,11 @@ class Result:
         shares = self.details.causes if self.details else {}
         return {cause: share.estimate for cause, share in shares.items() if share.estimate}
 
+    @property
+    def pools(self) -> dict[str, float]:
+        """Shares of the loss probability."""
+        return {name: share.estimate or 0.0 for name, share in (self.details.pools if self.details else {}).items()}
+
     def __repr__(self) -> str:
         return displayed("line", self)
 
@@ -320,6 +332,7 @@ class Result:
             "availability_target": self.availability_target,
             "meets_target": self.meets_target,
             "causes": self.causes,
+            "pools": self.pools,
             "details": details,
             "markov": _plain(self.markov),
             "markov_omitted": self.markov_omitted,

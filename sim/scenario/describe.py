@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 from ..wording import HOURS_PER_YEAR, brief, counted, listed, period, size_text
@@ -11,7 +12,7 @@ from .arrays.model import ArrayScenario, Layout, Rebuild, Spares, Unlike
 from .clusters.built import BuiltCluster
 from .clusters.hardware import Disks, Hardware, Hosts
 from .clusters.model import ClusterScenario
-from .clusters.pools import Pool
+from .clusters.pools import Pool, Step
 from .distributions import ENDLESS, Distribution, Empirical, Exponential, Fixed, Frozen, Mixture, Piecewise, Weibull
 from .model import Disk, Scenario, Start
 
@@ -168,19 +169,15 @@ def lost_units(cluster: BuiltCluster) -> str:
 
 
 def host_kinds(hardware: Hardware) -> list[str]:
-    """A distinct label for each kind, such as "12 hosts with 8 disks of 16 TB". It tells only what sets disks apart."""
+    """A distinct label for each kind, such as "12 hosts with 8 disks of 16 TB"."""
     tables: dict[tuple[Disks, ...], list[Hosts]] = {disks: [] for disks in hardware.host_kinds}
     for table in hardware.kinds:
         tables[table.disks].append(table)
-    runs = [run for disks in tables for run in disks]
-    classes, lives = {run.device_class for run in runs}, {run.disk.lifetime for run in runs}
-    ages = {run.disk.age for run in runs}
+    traits = disk_traits(hardware)
 
     def run_text(run: Disks) -> str:
-        traits = [run.device_class] * (len(classes) > 1) + [_life_text(run.disk.lifetime)] * (len(lives) > 1)
-        traits += [f"aged {period(run.disk.age)}"] * bool(len(ages) > 1 and run.disk.age)
-        traits += [f"{run.per_device} to a device"] * bool(run.per_device)
-        return _disks(run.count, run.disk) + (f" ({', '.join(traits)})" if traits else "")
+        own = traits[run] + [f"{run.per_device} to a device"] * bool(run.per_device)
+        return _disks(run.count, run.disk) + (f" ({', '.join(own)})" if own else "")
 
     labels: dict[str, None] = {}
     for disks, own in tables.items():
@@ -189,6 +186,19 @@ def host_kinds(hardware: Hardware) -> list[str]:
         label = f"{hosts} with {_some(list(map(run_text, disks)), 'kind')}"
         labels[f"{label}, of kind {len(labels) + 1}" if label in labels else label] = None
     return list(labels)
+
+
+def disk_traits(hardware: Hardware) -> dict[Disks, list[str]]:
+    """For each run of disks: its class, its life and its age, but none in which all disks are alike."""
+    runs = {run for disks in hardware.host_kinds for run in disks}
+    lives = {life: _life_text(life) for life in {run.disk.lifetime for run in runs}}
+    traits = {run: (run.device_class, lives[run.disk.lifetime], _age_text(run.disk.age)) for run in runs}
+    differ = [len(set(values)) > 1 for values in zip(*traits.values(), strict=True)]
+    return {run: list(filter(None, compress(own, differ))) for run, own in traits.items()}
+
+
+def _age_text(age: float) -> str:
+    return f"aged {period(age)}" if age else ""
 
 
 def _hardware(hardware: Hardware) -> str:
@@ -207,8 +217,13 @@ def _placement(pool: Pool) -> str:
     domain, most = next(iter(rule.limits.items()))
     if rule.is_shuffled:
         return f"{groups}{of_class} with {counted(most, 'shard')} to a {domain}"
-    steps = [step for step in rule.steps if step.count > 1 or step.level != "disk"] or rule.steps
-    return f"{groups}{of_class} over {' x '.join(counted(step.count, step.level) for step in steps)}"
+    return f"{groups}{of_class} over {rule_text(rule.steps)}"
+
+
+def rule_text(steps: Sequence[Step]) -> str:
+    """As `placement.rule` takes it."""
+    said = [step for step in steps if step != Step(1, "disk")] or steps
+    return " x ".join(counted(step.count, step.level) for step in said)
 
 
 def _disk_phrases(disks: Sequence[Disk]) -> Iterator[str]:

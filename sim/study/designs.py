@@ -9,7 +9,8 @@ from typing import Any, Literal
 from ..estimate.risk import UNKNOWN, Targets, annual_risk, ratio, unavailability, worst
 from ..results.frames import DataFrame, Row, as_frame, with_trust_last
 from ..results.run import FORMAT, Checked, Estimate, Result, Verdict, is_doubted, resting_on
-from ..scenario.model import Scenario
+from ..scenario.clusters.topology import UNIFORM_LEVELS
+from ..scenario.model import LEVELS, Level, Scenario
 from ..scenario.quantities import size
 from ..version import VERSION
 from .exponential import NOT_REACHED, Match, NoTwin, mean_life
@@ -159,6 +160,12 @@ class Study:
     def has_hosts(self) -> bool:
         return any("host" in design.result.scenario.levels for design in self.designs)
 
+    @cached_property
+    def _levels(self) -> list[Level]:
+        """Devices and sites have columns only where some design has them, as programs may count the columns."""
+        present = {level for design in self.designs for level in design.result.scenario.levels}
+        return [*UNIFORM_LEVELS, *(level for level in LEVELS if level in present - set(UNIFORM_LEVELS))]
+
     @property
     def finished(self) -> bool:
         return len(self.designs) == self.planned and all(design.finished for design in self.designs)
@@ -295,7 +302,7 @@ class Study:
             "mission_hours": scenario.mission_hours,
         }
         if self.has_hosts:
-            row |= {f"tolerates_{parts}": count for parts, count in result.system.tolerates.items()}
+            row |= {f"tolerates_{level}s": scenario.tolerated(level) for level in self._levels}
         for quantity in self.quantities:
             row |= columns(quantity, estimate_of(result, quantity))
             if quantity == "loss_probability":

@@ -19,7 +19,7 @@ def load_with_defaults(overrides: Mapping[str, Any]) -> tuple[Scenario, list[Not
     document: Document = {}
     apply_overrides(document, overrides)
     given = _dotted(without_unset(document))
-    if not given.keys() & {"layout.code", "part"}:
+    if not given.keys() & {"layout.code", "part", "pool"}:
         raise ScenarioError(
             "Missing a scenario. Name a file or one of `stripesim examples`, or give a layout, as in "
             "--set layout.code=raidz2 --set layout.disks=8."
@@ -36,8 +36,8 @@ def _dotted(document: Document) -> dict[str, Any]:
 
 
 def _defaults(given: dict[str, Any]) -> dict[str, str]:
-    is_cluster = "cluster" in given
-    wanted = {"mission": typical.UNTIL_HEALTHY if given.get("start.failed") else typical.MISSION}
+    is_cluster, is_degraded = _is_cluster(given), given.get("start.failed") or given.get("start.lost")
+    wanted = {"mission": typical.UNTIL_HEALTHY if is_degraded else typical.MISSION}
     if not given.keys() & {"disk.mttf", "disk.lifetime"}:
         wanted["disk.afr"] = typical.AFR
     if "rebuild.time" not in given and _is_repaired(given):
@@ -57,8 +57,12 @@ def _left_out(keys: dict[str, Any]) -> Iterator[Note]:
         yield Note("assumed no wait")
     if "errors" not in keys:
         yield Note("assumed no errors")
-    if "cluster" in keys and "host.destroyed_every" not in keys:
+    if _is_cluster(keys) and "host.destroyed_every" not in keys:
         yield Note("assumed no lost hosts")
+
+
+def _is_cluster(keys: dict[str, Any]) -> bool:
+    return "cluster" in keys or "hosts" in keys
 
 
 def _is_repaired(keys: dict[str, Any]) -> bool:

@@ -14,6 +14,7 @@ from .clusters.hardware import Disks, Hardware, Hosts
 from .clusters.model import ClusterScenario
 from .clusters.pools import Pool, Step
 from .distributions import ENDLESS, Distribution, Empirical, Exponential, Fixed, Frozen, Mixture, Piecewise, Weibull
+from .maps import DiskMap
 from .model import Disk, Scenario, Start
 
 _MOST_NAMED = 4  # of a cluster's pools, kinds of host or lost units
@@ -64,6 +65,8 @@ def toml_value(value: Any) -> str:
     """Plain data as it stands after the = of a TOML line."""
     if isinstance(value, Mapping):
         return "{ " + ", ".join(_pair(key, entry) for key, entry in value.items()) + " }"
+    if isinstance(value, DiskMap):
+        return "[\n" + "".join(f"    {list(group)},\n" for group in value) + "]"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml_value, value)) + "]"
     if isinstance(value, float) and not math.isfinite(value):

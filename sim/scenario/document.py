@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +16,14 @@ from . import limits, quantities
 from .faults import Fault, Place, at, printable, shown
 from .fields import is_word
 from .from_scipy import is_from_scipy, write_down
+from .maps import DiskMap, MapText, as_map, check_shards
 from .observations import read_observations
 from .text import TOO_DEEP, TOO_MANY, Pairs, read_text
 
 Document = dict[str, Any]
 
 _KEY_SYNONYMS = {"mtbf": "mttf"}
+_LISTS_OF_TABLES = ("of", "unlike", "part", "pool", "hosts", "disks")
 
 
 def key_steps(key: str) -> list[str]:
@@ -36,7 +37,7 @@ def _standard(key: str) -> str:
 
 
 def plain(value: object, place: Place = ()) -> Any:
-    """A copy made only of dicts, lists, text, numbers, booleans and None, with keys in their standard spelling."""
+    """A copy made only of dicts, lists, maps, text, numbers, booleans and None, with keys in standard spelling."""
     return _Copier().copy(value, place)
 
 
@@ -44,7 +45,7 @@ class _Copier:
     """Counts as it goes, since a small structure that repeats itself can stand for a huge one."""
 
     def __init__(self) -> None:
-        self.items = 0
+        self.items = self.shards = 0
 
     def copy(self, value: Any, place: Place) -> Any:
         self.items += 1
@@ -57,6 +58,8 @@ class _Copier:
         if isinstance(value, Pairs | Mapping):
             return self._table(value.items() if isinstance(value, Mapping) else value, place)
         if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
+            if isinstance(value, DiskMap | MapText) or _is_a_maps(place):
+                return self._map(value, place)
             if len(value) > limits.OBSERVATIONS:
                 raise Fault(place, f"the list is over the limit of {limits.OBSERVATIONS:,} entries. Shorten it.")
             return [self.copy(entry, (*place, index)) for index, entry in enumerate(value)]
@@ -65,6 +68,13 @@ class _Copier:
                 return _scalar(value)
             table = write_down(value)
         return self.copy(table, place)
+
+    def _map(self, rows: Any, place: Place) -> DiskMap:
+        with at(place):
+            found = as_map(rows)
+            self.shards += found.shards
+            check_shards(self.shards)
+        return found
 
     def _table(self, pairs: Iterable[tuple[object, object]], place: Place) -> Document:
         table: Document = {}
@@ -78,6 +88,10 @@ class _Copier:
             entry = self.copy({inner: value} if dot else value, (*place, first))
             _add(table, first, entry, place)
         return table
+
+
+def _is_a_maps(place: Place) -> bool:
+    return place[-2:] == ("placement", "map") and place[0] != "uncertain"
 
 
 def _add(table: Document, key: str, entry: Any, place: Place) -> None:
@@ -135,22 +149,22 @@ def dotted_entries(table: Document, *marks: str) -> Iterator[tuple[tuple[str, ..
 
 def anchor_files(document: Document, folder: Path) -> None:
     """Make the files that a scenario names relative to its own folder."""
-    for _, table in _tables_with_files(document):
+    for _, table, _ in _tables_with_files(document):
         table["file"] = str(folder / _expanded(table["file"].replace("\\", "/")))
 
 
 def named_files(document: Document) -> list[Path]:
-    return [_expanded(table["file"]) for _, table in _tables_with_files(document)]
+    return [_expanded(table["file"]) for _, table, _ in _tables_with_files(document)]
 
 
 def inline_files(document: Document) -> None:
-    """Put the observations of each empirical distribution in the place of its file."""
-    total = 0
-    for place, table in list(_tables_with_files(document)):
-        if place[-1] == "map":
-            rows = read_text(_expanded(table["file"])).splitlines()
-            holder: Any = reduce(lambda table, step: table[step], place[:-1], cast(Any, document))
-            holder["map"] = [list(map(int, row.split())) for row in rows]
+    """Put each map, and the observations of each empirical distribution, in the place of its file."""
+    total = shards = 0
+    for place, table, holder in list(_tables_with_files(document)):
+        if _is_a_maps(place):
+            holder["map"] = _read_map(place, table)
+            with at(place):
+                check_shards(shards := shards + holder["map"].shards)
             continue
         unit = table.get("unit")
         if unit is not None:
@@ -165,21 +179,27 @@ def inline_files(document: Document) -> None:
         table.update(file=None, unit=unit, values=values)
 
 
+def _read_map(place: Place, table: Document) -> DiskMap:
+    for key in table.keys() - {"file"}:
+        raise Fault((*place, key), "unknown key. Here the only key is file.")
+    try:
+        return as_map(MapText(read_text(_expanded(table["file"]), may_be_a_pipe=False)))
+    except ScenarioError as error:
+        raise Fault((*place, "file"), f"{printable(table['file'], 300)}: {error}") from None
+
+
 def _expanded(name: str) -> Path:
     return Path.home() / name[2:] if name.startswith("~/") else Path(name)
 
 
-def _tables_with_files(value: object, place: Place = ()) -> Iterator[tuple[Place, Document]]:
+def _tables_with_files(value: object, place: Place = (), holder: Any = None) -> Iterator[tuple[Place, Document, Any]]:
+    """Each with its place, and the table or list that holds it."""
     if isinstance(value, dict):
-        is_map = place[-2:] == ("placement", "map")
-        if (
-            (is_map or is_word(value.get("dist"), "empirical"))
-            and isinstance(value.get("file"), str)
-            and not value.get("values")
-        ):
-            yield place, value
+        reads = _is_a_maps(place) or (is_word(value.get("dist"), "empirical") and not value.get("values"))
+        if reads and isinstance(value.get("file"), str):
+            yield place, value, holder
         for key, entry in value.items():
-            yield from _tables_with_files(entry, (*place, key))
-    elif isinstance(value, list) and place[-1:] in (("of",), ("unlike",), ("part",), ("pool",), ("hosts",), ("disks",)):
+            yield from _tables_with_files(entry, (*place, key), value)
+    elif isinstance(value, list) and place and place[-1] in _LISTS_OF_TABLES:
         for index, entry in enumerate(value):
-            yield from _tables_with_files(entry, (*place, index))
+            yield from _tables_with_files(entry, (*place, index), value)

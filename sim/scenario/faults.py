@@ -50,6 +50,10 @@ def require(value: Value | None, key: str, user: str, example: str) -> Value:
     return value
 
 
+def both_given(key: str, other: str, advice: str = "Remove one of them.") -> Fault:
+    return Fault(key, f"{other} is given too, and they exclude each other. {advice}")
+
+
 def check_limit(key: str, count: int, things: str, limit: int, remedy: str) -> None:
     if count > limit:
         raise Fault(key, f"{count:,} {things} are over the limit of {limit:,}. {remedy}")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cache
+from itertools import chain
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -13,7 +14,7 @@ from pydantic_core import core_schema
 from ..errors import ScenarioError
 from ..wording import listed
 from . import quantities
-from .faults import Fault, nearest, shown
+from .faults import Fault, both_given, nearest, shown
 
 Part = TypeVar("Part")
 Reader = Callable[[object], float]
@@ -97,6 +98,8 @@ class Table(BaseModel):
 
     # Ways to say one thing, each a set of keys, of which a table may use only one.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    more_alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()  # for a second thing
+    may_agree: ClassVar[tuple[str, ...]] = ()  # two rivals that may both be given, if they say the same
     # Without one of these keys the rest do nothing.
     switches: ClassVar[tuple[str, ...]] = ()
     title: ClassVar[str] = ""  # in a form; by default the table's own name
@@ -120,10 +123,17 @@ class Table(BaseModel):
         }
 
     @classmethod
+    @cache
+    def tables(cls) -> "dict[str, type[Table]]":
+        """Those inside it, but for lists of them."""
+        held = {name: _held([field.annotation]) for name, field in cls.model_fields.items() if not _about(field)}
+        return {name: each["table"] for name, each in held.items() if "table" in each}
+
+    @classmethod
     def rivals_of(cls, key: str) -> list[str]:
         """The keys that it excludes."""
-        is_one_way = any(key in way for way in cls.alternatives)
-        return [other for way in cls.alternatives if is_one_way and key not in way for other in way]
+        ways = next((ways for ways in (cls.alternatives, cls.more_alternatives) if key in chain(*ways)), ())
+        return [other for way in ways if key not in way for other in way]
 
     def into(self, part: type[Part], **derived: object) -> Part:
         """A dataclass of the model. Each field that is not `derived` takes the key of its name, if there is one."""
@@ -140,9 +150,10 @@ class Table(BaseModel):
             if key not in known:
                 raise UnknownKey(key, table[key], known)
         given = {key: value for key, value in table.items() if value is not None}
-        used = [keys[0] for way in cls.alternatives if (keys := [key for key in way if key in given])]
-        if len(used) > 1:
-            raise Fault(used[1], f"{used[0]} is given too, and they exclude each other. Remove one of them.")
+        for first in chain(*cls.alternatives, *cls.more_alternatives):
+            for second in cls.rivals_of(first) if first in given else ():
+                if second in given and {first, second} != set(cls.may_agree):
+                    raise both_given(second, first)
         return given
 
 

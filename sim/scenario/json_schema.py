@@ -35,11 +35,13 @@ def json_schema() -> dict[str, Any]:
     definitions["WeibullForm"]["oneOf"] = [{"required": ["scale"]}, {"required": ["mean"]}]
     forms = [{"$ref": f"#/$defs/{form.__name__}"} for form in FORMS.values()]
     definitions["Duration"] = {"anyOf": [{"type": "string", "examples": ["8 h", "6.5 days"]}, *forms]}
-    for disk in ("DiskKeys", "CommonDiskKeys", "UnlikeKeys"):
+    for disk in ("DiskKeys", "CommonDiskKeys", "UnlikeKeys", "DisksKeys"):
         definitions[disk]["properties"]["mtbf"] = definitions[disk]["properties"]["mttf"]
 
     array, cluster = (definitions.pop(schema.__name__) for schema in (ArrayKeys, ClusterKeys))
-    required = ["mission", "layout", "disk", "rebuild"]
+    # Pools and hosts may have all that these tables would give.
+    stand_ins = {"layout": "pool", "disk": "hosts", "rebuild": "pool"}
+    required = [_with_either(table, other) for table, other in stand_ins.items()]
     for top in (array, cluster):
         top["properties"]["$schema"] = {"type": "string"}
         del top["required"]
@@ -64,9 +66,13 @@ def json_schema() -> dict[str, Any]:
         "additionalProperties": False,
         "required": ["mission"],
         "if": {"required": ["part"]},
-        "else": {"required": required, "if": {"required": ["cluster"]}, "then": cluster, "else": array},
+        "else": {"allOf": required, "if": _with_either("cluster", "hosts"), "then": cluster, "else": array},
         "$defs": definitions,
     }
+
+
+def _with_either(*keys: str) -> dict[str, Any]:
+    return {"anyOf": [{"required": [key]} for key in keys]}
 
 
 def _relaxed(schema: Any, definitions: dict[str, Any]) -> Any:
@@ -83,9 +89,11 @@ def _as_override(schema: Any, definitions: dict[str, Any]) -> Any:
     table, others = definitions.get(name, schema), [{"const": "unset"}]
     if name == "Duration":
         return {"anyOf": [schema, {"type": "object", "not": {"required": ["dist"]}}, *others]}
+    if "$ref" in table.get("items", {}):  # a list of tables, whose entries are changed by name or by number
+        return {"anyOf": [schema, {"type": "object"}, *others]}
     if "anyOf" in table:
         return {"anyOf": [_as_override(choice, definitions) for choice in table["anyOf"]]}
-    if "properties" in table:
+    if "properties" in table and table.get("type") == "object":
         schema = table | {"properties": {key: _as_override(of, definitions) for key, of in table["properties"].items()}}
     return {"anyOf": [schema, *others]}
 

@@ -1,6 +1,6 @@
 """The keys of every kind of scenario: looked up by name, and checked, with the first fault put into words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import dropwhile
 from typing import Any
@@ -8,8 +8,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..wording import listed
-from .arrays.schema import ArrayKeys, UnlikeKeys
-from .clusters.schema import ClusterKeys
+from . import limits
+from .arrays.schema import ArrayKeys
+from .clusters.schema import ClusterKeys, DisksKeys, PoolKeys
 from .document import Document, key_steps
 from .durations import FORMS
 from .faults import Fault, Place, dotted, nearest, shown
@@ -20,6 +21,11 @@ TABLES = ClusterKeys.tables() | ArrayKeys.tables()
 EVERY_KEY = ClusterKeys.dotted_keys() | ArrayKeys.dotted_keys()
 OF_THE_WHOLE = (*(key for key in ScenarioKeys.own_keys() if key != "name"), "part")  # which no part may have
 _MOST_FAULTS = 20
+_LISTS = {
+    "hosts": "Head each kind of host with [[hosts]], in double brackets. A number of like hosts is cluster.hosts.",
+    "pool": "Head each pool with [[pool]], in double brackets.",
+    "disks": 'Write it like [{ count = 12, capacity = "16 TB" }].',
+}
 
 
 def keys_of(kind: str) -> dict[str, Key]:
@@ -29,16 +35,34 @@ def keys_of(kind: str) -> dict[str, Key]:
 
 def key_named(dotted: str) -> Key | None:
     """The key that is meant, be it a part's. A parameter of a distribution belongs to the key that holds it."""
-    first, *rest = _within_part(dotted)
-    if first == "disk" and rest[:1] == ["unlike"] and len(rest) > 2:
-        return UnlikeKeys.own_keys().get(rest[2])
-    return EVERY_KEY.get(first) or EVERY_KEY.get(".".join([first, *rest[:1]]))
+    about = _meant(dotted)
+    return about if isinstance(about, Key) else None
 
 
 def role_of(dotted: str) -> Role | None:
     """Of a key or of a whole table."""
-    about = key_named(dotted) or TABLES.get(_within_part(dotted)[0])
+    about = _meant(dotted) or TABLES.get(_within_part(dotted)[0])
     return about.role if about else None
+
+
+def _meant(dotted: str) -> Key | type[Table] | None:
+    steps = _within_part(dotted)
+    return _found(ArrayKeys, steps) or _found(ClusterKeys, steps)
+
+
+def _found(table: type[Table], steps: Sequence[str], *, strictly: bool = False) -> Key | type[Table] | None:
+    """An entry's name may have dots in it, and is taken to end where the steps that are left make a key."""
+    if not steps:
+        return table
+    first, *rest = steps
+    if first in table.tables():
+        return _found(table.tables()[first], rest, strictly=strictly)
+    key = table.own_keys().get(first)
+    if key and key.table and len(rest) > 1:
+        inner = (_found(key.table, rest[end:], strictly=True) for end in range(1, min(len(rest), limits.DEPTH)))
+        return next(filter(None, inner), None)
+    is_whole = not rest or rest[0].isdigit() or (key and key.unit in ("duration", "map"))
+    return key if is_whole or not strictly else None
 
 
 def without_labels(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -50,7 +74,8 @@ def _within_part(dotted: str) -> list[str]:
     steps = key_steps(dotted)
     if steps[0] != "part":
         return steps
-    return list(dropwhile(lambda step: step not in TABLES, steps[2:])) or steps  # a part's name may have dots in it
+    starts = {*TABLES, "hosts", "pool"}
+    return list(dropwhile(lambda step: step not in starts, steps[2:])) or steps  # a part's name may have dots in it
 
 
 def schema_of(document: Document) -> type[ArrayKeys | ClusterKeys]:
@@ -71,7 +96,7 @@ def check_keys(document: Document) -> ArrayKeys | ClusterKeys:
         errors = invalid.errors(include_url=False)
         # A misspelt key also leaves one missing, and is the cause.
         errors.sort(key=lambda error: not isinstance(error.get("ctx", {}).get("error"), UnknownKey))
-        first, *others = (_explain(error, schema) for error in errors[:_MOST_FAULTS])
+        first, *others = (_explain(error, schema, document) for error in errors[:_MOST_FAULTS])
         first.others = others
         raise first from None
 
@@ -95,29 +120,48 @@ def _foreign_to(schema: type[ScenarioKeys]) -> frozenset[str]:
 
 def table_kind(place: Place, table: Document, schema: type[ScenarioKeys]) -> type[Table] | None:
     """The schema of the table at a place."""
-    if len(place) < 2:
-        return schema.tables().get(str(place[0])) if place else schema
-    if place[-2] == "unlike":
-        return UnlikeKeys
-    return FORMS.get(str(table.get("dist")).strip().lower())
+    kind: type[Table] | None = schema
+    steps = map(str, place)
+    for step in steps:
+        if kind is None:
+            break
+        key = kind.own_keys().get(step)
+        kind = key.table if key and key.table and next(steps, None) is not None else kind.tables().get(step)
+    return kind or (FORMS.get(str(table.get("dist")).strip().lower()) if len(place) > 1 else None)
 
 
-def _explain(error: Any, schema: type[ScenarioKeys]) -> Fault:
-    place, cause = error["loc"], error.get("ctx", {}).get("error")
+def _by_name(place: Place, document: Document) -> Place:
+    """With a pool's name in place of its number, if it has one of its own."""
+    if place[:1] != ("pool",) or len(place) < 3 or not isinstance(place[1], int):
+        return place
+    names = [pool.get("name") if isinstance(pool, dict) else None for pool in document["pool"]]
+    name = names[place[1]]
+    return ("pool", name, *place[2:]) if isinstance(name, str) and name.strip() and names.count(name) == 1 else place
+
+
+def _explain(error: Any, schema: type[ScenarioKeys], document: Document) -> Fault:
+    place, cause = _by_name(error["loc"], document), error.get("ctx", {}).get("error")
     if isinstance(cause, UnknownKey):
         unknown = (*place, *cause.place)
-        if dotted(unknown) in _foreign_to(schema):
-            return _of_the_other_kind(unknown, cause.value, schema)
+        if dotted(whole := unknown[2:] if place[:1] == ("pool",) else unknown) in _foreign_to(schema):
+            fault = _of_the_other_kind(whole, cause.value, schema)
+            return Fault((*unknown[: -len(whole)], *fault.place), fault.problem)
+        if place[:1] in (("pool",), ("hosts",)) and (advice := _misplaced(unknown)):
+            return Fault(unknown, f"unknown key. {advice}")
         return Fault(unknown, f"unknown key. {_suggest(place, cause, schema.dotted_keys())}")
     if isinstance(cause, Fault):
         return Fault((*place, *cause.place), cause.problem)
     if cause is not None:
         return Fault(place, str(cause))
     if error["type"] == "missing" and (kind := table_kind(place[:-1], error["input"], schema)):
-        meaning = (kind.model_fields[place[-1]].description or "").replace("`", "")
+        meaning = (kind.model_fields[str(place[-1])].description or "").replace("`", "")
         return Fault(place, f"missing. Add it: {meaning[:1].lower()}{meaning[1:]}")
     if error["type"] == "too_long":
         return Fault(place, f"the list is over the limit of {error['ctx']['max_length']:,} entries. Shorten it.")
+    if error["type"] == "too_short":
+        return Fault(place, "the list is empty. Give it at least one table.")
+    if error["type"] == "list_type" and place[-1] in _LISTS:
+        return Fault(place, f"{shown(error['input'])} is not a list of tables. {_LISTS[str(place[-1])]}")
     wanted = "a list. Write it like [a, b]" if error["type"] == "list_type" else "a table. Write it like { a = 1 }"
     return Fault(place, f"{shown(error['input'])} is not {wanted}.")
 
@@ -128,9 +172,26 @@ def _of_the_other_kind(place: Place, value: object, schema: type[ScenarioKeys]) 
         place = (*place, next(iter(value)))
     if schema is ClusterKeys:
         return Fault(place, f"this is a key of arrays, and a cluster does not model it. {advice}")
-    return Fault(
-        place, f"this is a key of clusters, and there is no [cluster] table. Add one, or use an array's keys. {advice}"
+    lacks = "there is no [cluster] table and no [[hosts]]. Add either, or use an array's keys"
+    return Fault(place, f"this is a key of clusters, and {lacks}. {advice}")
+
+
+def _misplaced(place: Place) -> str | None:
+    """Where a key belongs that stands in a pool or a kind of host, as all do that follow its header."""
+    inner = place[4:] if place[2:3] == ("disks",) else place[2:]
+    key, every = dotted(inner), ClusterKeys.dotted_keys()
+    if place[0] == "hosts" and len(place) == 3 and key in {"disk", *DisksKeys.own_keys()}:
+        return 'What a host\'s disks have goes in its disks, as in disks = [{ count = 12, afr = "2%" }].'
+    homes = (
+        [key] if key in every or key in ClusterKeys.tables() else [each for each in every if each.endswith(f".{key}")]
     )
+    if place[0] == "pool" and len(place) == 3:
+        own = [f"{name}.{key}" for name, table in PoolKeys.tables().items() if key in table.own_keys()]
+        if own:
+            return f"Did you mean {listed(own)}?"
+    if place[0] == "hosts":
+        homes = [each for each in homes if each == key or each.startswith("disk." if len(place) > 3 else "host.")]
+    return f"Set {listed(homes)} for the whole cluster, outside [[{place[0]}]]." if homes else None
 
 
 def _suggest(place: Place, unknown: UnknownKey, all_keys: dict[str, Key]) -> str:

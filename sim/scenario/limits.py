@@ -1,8 +1,9 @@
 """How large a scenario may be. Each limit is far above real use, and is checked before anything is allocated for it."""
 
 # The text
-FILE_BYTES = 4_000_000
-KEYS = 5_000  # tables and lists included
+FILE_BYTES = 40_000_000
+CHARACTERS = 4_000_000  # this and the next three leave out maps
+KEYS = 50_000  # tables and lists included
 VALUES = 120_000
 MARKS = 3 * VALUES  # a value may bring a decimal point, a comma and a line break
 DEPTH = 16  # tables and lists inside each other
@@ -25,6 +26,11 @@ SHARDS_IN_GROUP = 62  # so that a set of a group's positions fits in one integer
 LOCAL_GROUPS = 10
 LANES = 1_000_000
 POOLS = 100
+HOST_TABLES = 5_000
+DISK_KINDS = 1_000  # that differ in capacity, lifetime or age
+CLASSES = 32
+MAPPED_SHARDS = 1_200_000  # in all maps together
+LISTED_SHARDS = 20_000_000  # only a uniform cluster can be simulated without a list of its shards
 
 PARTS = 100
 

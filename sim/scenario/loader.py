@@ -20,7 +20,7 @@ from .faults import Fault, Impossible, Place, at, check_limit, dotted, nearest, 
 from .fields import is_word, text_of
 from .keys import EVERY_KEY, OF_THE_WHOLE, TABLES, check_keys, key_named
 from .model import Scenario
-from .overrides import apply_overrides, find
+from .overrides import apply_overrides, find, numbered_place
 from .schema import check_mission
 from .shipped import shipped_names, shipped_text
 from .text import parse, read_text
@@ -186,8 +186,8 @@ def make(document: Document, overrides: Mapping[str, Any] | None = None) -> Scen
     inputs = read_uncertain(document.get("uncertain"))
     for values in trial_values(inputs, len(scenario.parts)):
         doubts += [doubt for doubt in _make_certain(document, values).warnings if doubt.kind == advice.NO_EFFECT]
-    set_keys = {".".join(map(str, place)) for place in overridden}
-    doubts += [Note("set though uncertain", key=each.key) for each in inputs if each.key in set_keys]
+    also_set = [each.key for each in inputs if numbered_place(document, each.key) in overridden]
+    doubts += [Note("set though uncertain", key=key) for key in also_set]
     return scenario.changed(
         uncertain=inputs,
         warnings=tuple(dict.fromkeys(doubts)),

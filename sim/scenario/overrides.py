@@ -3,17 +3,27 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from ..errors import ScenarioError
+from . import limits
+from .clusters.schema import ClusterKeys
 from .document import Document, key_steps, plain
-from .faults import Fault, Place, at, dotted, shown
+from .faults import Fault, Place, at, dotted, nearest, printable, shown
 from .fields import is_word
 from .keys import TABLES, schema_of, table_kind
 from .schema import ScenarioKeys
 from .text import parse
 
-_SIZES = (("layout", "usable"), ("cluster", "hosts"))  # alternatives, though they stand in two tables
+# Alternatives that stand in two tables: setting a key displaces these others.
+_DISPLACED: dict[Place, list[Place]] = {
+    ("layout", "usable"): [("cluster", "hosts")],
+    ("cluster", "hosts"): [("layout", "usable")],
+    ("layout", "data"): [("cluster", "fill")],
+    ("cluster", "fill"): [("layout", "data")],
+    ("hosts",): [("cluster", "hosts"), ("cluster", "disks_per_host"), ("cluster", "racks"), ("layout", "usable")],
+}
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -51,30 +61,31 @@ def parse_value(text: str) -> Any:
 
 
 def apply_overrides(document: Document, overrides: Mapping[str, object]) -> set[Place]:
-    """Change the document, and return the places that were set."""
+    """Change the document, and return the places that were set, with their lists entered by number."""
     changes: dict[Place, Any] = {}
     for key, value in overrides.items():
         if not isinstance(key, str):
             raise Fault((), f'the key {shown(key)} is not text. Write it like "disk.afr".')
         place = _place_of(key, document)
         value = plain(value, place)
-        if len(place) == 1 and place[0] in TABLES and isinstance(value, dict):
+        if place[-1] in TABLES and len(place) == (3 if place[0] == "pool" else 1) and isinstance(value, dict):
             changes |= {(*place, inner): entry for inner, entry in value.items()}
         else:
             changes[place] = value
     _apply(document, changes)
-    return set(changes)
+    return {_numbered(document, place) for place in changes}
 
 
 def _apply(document: Document, changes: Mapping[Place, Any]) -> None:
-    for size, rival in (_SIZES, _SIZES[::-1]):
-        if changes.get(size) is not None and rival not in changes and isinstance(document.get(rival[0]), dict):
-            document[rival[0]].pop(rival[1], None)
-    adds_cluster = any(place[0] == "cluster" and value is not None for place, value in changes.items())
-    schema = schema_of({"cluster": {}} if adds_cluster else document)
+    given = {place for place, value in changes.items() if value is not None}
+    for table, key in {rival for place in given for rival in _DISPLACED.get(place, ())} - changes.keys():
+        if isinstance(holder := document.get(str(table)), dict):
+            holder.pop(key, None)
+    adds_cluster = any(place[0] in ("cluster", "hosts") for place in given)
+    schema, changed = schema_of({"cluster": {}} if adds_cluster else document), set(changes)
     # Outer keys come first, so that the order of a table and a key inside it does not matter.
     for place in sorted(changes, key=lambda place: (len(place), place[-1] != "dist")):
-        _set(document, place, changes[place], set(changes), schema)
+        _set(document, place, changes[place], changed, schema)
 
 
 def set_at(document: Document, place: Place, value: Any) -> None:
@@ -83,38 +94,58 @@ def set_at(document: Document, place: Place, value: Any) -> None:
 
 
 def numbered_place(document: Document, key: str) -> Place:
-    """The place of a dotted key, with a part's number in place of its name."""
-    place = _place_of(key, document)
-    return ("part", _index(document["part"], place[:2]), *place[2:]) if place[0] == "part" else place
+    """The place of a dotted key, with the number of each part, pool or other entry in place of its name."""
+    return _numbered(document, _place_of(key, document))
+
+
+def _numbered(holder: Any, place: Place) -> Place:
+    if not place:
+        return ()
+    step, inner = _entered(holder, place[0])
+    return step, *(place[1:] if inner is None else _numbered(inner, place[1:]))
+
+
+def _entered(holder: Any, step: str | int) -> tuple[str | int, Any]:
+    """The key or the number that a step stands for, and what is there."""
+    if isinstance(holder, list):
+        with suppress(Fault):
+            return (index := _index(holder, (step,))), holder[index]
+    return step, holder.get(step) if isinstance(holder, dict) else None
 
 
 def find(document: Document, key: str) -> tuple[Place, Any]:
-    """The place of a dotted key, with a part's name as the part spells it, and its value if it has one."""
+    """The place of a dotted key, with parts and pools by their own spelling, and its value if it has one."""
     place: list[str | int] = []
     holder: Any = document
     for step in _place_of(key, document):
-        try:
-            holder = holder[_index(holder, (step,)) if isinstance(holder, list) else step]
-        except (Fault, KeyError, TypeError):  # no such entry, no such key, or no table at all
+        step, holder = _entered(holder, step)
+        if holder is None:
             return (), None
-        place.append(holder["name"] if place == ["part"] else step)
+        place.append(holder["name"] if isinstance(step, int) and place[-1] in ("part", "pool") else step)
     return tuple(place), holder
 
 
 def _place_of(key: str, document: Document) -> Place:
-    """A part's name is one step, though it may have dots in it."""
-    steps, parts = key_steps(key), document.get("part")
-    if steps[0] == "part" and isinstance(parts, list):
-        names = set(map(_name_of, parts))
-        for end in range(len(steps), 2, -1):
-            if (name := ".".join(steps[1:end])) in names:
-                return "part", name, *steps[end:]
-    return tuple(steps)
+    """An entry's name is one step, though it may have dots in it."""
+    steps, place = key_steps(key), list[str]()
+    holder: Any = document
+    while steps and holder is not None:
+        names = filter(None, map(_name_of, holder)) if isinstance(holder, list) else ()
+        spelt = (name.split(".") for name in names)
+        length = max((len(name) for name in spelt if name == steps[: len(name)]), default=1)
+        place, steps = [*place, ".".join(steps[:length])], steps[length:]
+        holder = _entered(holder, place[-1])[1]
+    return *place, *steps
 
 
 def _name_of(entry: object) -> str | None:
     name = entry.get("name") if isinstance(entry, dict) else None
-    return ".".join(key_steps(name)) if isinstance(name, str) else None
+    return _as_step(name) if isinstance(name, str) else None
+
+
+@lru_cache(maxsize=2 * limits.HOST_TABLES)  # each key of each host is looked up among the names of all
+def _as_step(name: str) -> str:
+    return ".".join(key_steps(name))
 
 
 def _set(document: Document, place: Place, value: Any, changed: set[Place], schema: type[ScenarioKeys]) -> None:
@@ -141,7 +172,9 @@ def _index(entries: list[Any], place: Place) -> int:
         if _name_of(entry) == place[-1]:
             return index
     if str(place[-1]) not in map(str, range(len(entries))):
-        raise Fault(place, f"the list has no such entry. Its {len(entries)} entries are numbered from 0.")
+        guess = nearest(str(place[-1]), filter(None, map(_name_of, entries)))
+        question = f" Did you mean {printable(guess)}?" if guess else ""
+        raise Fault(place, f"the list has no such entry. Its {len(entries)} entries are numbered from 0.{question}")
     return int(place[-1])
 
 
@@ -149,6 +182,8 @@ def _rivals(place: Place, table: Document, key: str, value: Any, schema: type[Sc
     """The keys that setting one displaces: its alternatives, or the parameters that a new distribution lacks."""
     if place[:1] == ("part",) and len(place) > 1:
         place = place[2:]
+    if place[:1] in (("hosts",), ("pool",)):  # which a part of an array's file may have too
+        schema = ClusterKeys
     kind = table_kind(place, {"dist": value} if key == "dist" else table, schema)
     if kind is None:
         return []

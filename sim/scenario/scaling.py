@@ -22,9 +22,9 @@ def _scaled(table: Mapping[str, Any], prefix: str, factor: float) -> Iterator[tu
     for name, value in table.items():
         path, key = prefix + name, key_named(prefix + name)
         if path == "part" or (key and key.unit == "list of tables" and isinstance(value, list)):
-            for index, entry in enumerate(value):
-                yield from _scaled(entry, f"{path}.{_step(value, index)}.", factor)
-        elif key is None and isinstance(value, Mapping):
+            for step, entry in zip(_steps(value), value, strict=True):
+                yield from _scaled(entry, f"{path}.{step}.", factor)
+        elif (key is None or key.table) and isinstance(value, Mapping):
             yield from _scaled(value, f"{path}.", factor)
         elif key is None or not key.scaled or is_word(value, "unset", "never", "unlimited"):
             continue
@@ -35,11 +35,13 @@ def _scaled(table: Mapping[str, Any], prefix: str, factor: float) -> Iterator[tu
             yield path, scaled
 
 
-def _step(entries: list[Mapping[str, Any]], index: int) -> str | int:
-    """An entry's name if that is a plain word, or else its number. In a key, the first entry of such a name wins."""
-    name, names = entries[index].get("name", ""), [key_steps(entry.get("name", "")) for entry in entries]
-    is_plain = name.isidentifier() and names.index(names[index]) == index
-    return name if is_plain or [str(index)] in names else index
+def _steps(entries: list[Mapping[str, Any]]) -> Iterator[str | int]:
+    """Each entry's name if that is a plain word, or else its number. In a key, the first entry of such a name wins."""
+    names = [entry.get("name", "") for entry in entries]
+    first = {".".join(key_steps(name)): index for index, name in reversed(list(enumerate(names)))}
+    for index, name in enumerate(names):
+        is_plain = name.isidentifier() and first[key_steps(name)[0]] == index
+        yield name if is_plain or str(index) in first else index
 
 
 def _value(unit: str, value: Any, factor: float) -> Any:

@@ -203,12 +203,6 @@ class ScenarioKeys(Table):
 
     @classmethod
     @cache
-    def tables(cls) -> dict[str, type[Table]]:
-        kinds = {name: field.annotation for name, field in cls.model_fields.items()}
-        return {name: kind for name, kind in kinds.items() if isinstance(kind, type) and issubclass(kind, Table)}
-
-    @classmethod
-    @cache
     def dotted_keys(cls) -> dict[str, Key]:
         tables = cls.tables().items()
         return cls.own_keys() | {f"{at}.{name}": key for at, table in tables for name, key in table.own_keys().items()}

@@ -15,6 +15,7 @@ from ..errors import ScenarioError
 from ..notes import Note, warn
 from . import limits
 from .faults import printable
+from .maps import MapText
 
 # The `errors` to decode with. A byte that is not part of a UTF-8 character is read as Windows-1252, so that a stream
 # need not go back to try another encoding, and a file may even mix the two.
@@ -35,6 +36,15 @@ TOO_MANY = f"this is over the limit of {limits.KEYS:,} keys or {limits.VALUES:,}
 _STEP = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _DEEP_KEY = re.compile(rf"(?:^[ \t]*+\[*+|[{{,]){_STEP}(?:\.{_STEP}){{{limits.DEPTH}}}", re.MULTILINE)
 _FENCED = re.compile(r"(\s*+)```\w*(\n.*\n)```", re.DOTALL)  # as copied from Markdown
+
+# Quoted text and comments are matched only to be passed over. Each end is optional, so that nothing is scanned twice.
+_QUOTED = (
+    r'"{3}(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?|'
+    r"'{3}(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?"
+)
+_ROWS = r"""\[(?:\s++|#.*+)*+(?:\[(?:[^\[\]{}"'#]++|#.*+)*+\](?:[\s,]++|#.*+)*+)*+"""
+_MAP = re.compile(rf"""(?:(?<=map)|(?<=map["']))(\s*+[=:]\s*+)({_ROWS})(\]?)|{_QUOTED}|#.*""", re.IGNORECASE)
+_PLACEHOLDER = "\0"
 
 
 def encoding_of(start: bytes) -> str:
@@ -136,12 +146,17 @@ def parse(text: str, *, as_json: bool) -> Any:
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     if not text.strip():
         raise ScenarioError("the file is empty. Start from a copy of one that `stripesim examples` lists.")
-    if sum(map(text.count, ",.\n")) > limits.MARKS or len(re.findall(r"=+|\[+", text)) > limits.KEYS:
+    text, maps = _without_maps(text)
+    lines_in_maps = sum(each.text.count("\n") for each in maps)
+    if len(text) - lines_in_maps > limits.CHARACTERS:
+        raise ScenarioError(f"the text is over the limit of {limits.CHARACTERS:,} characters. Is it the right file?")
+    if sum(map(text.count, ",.\n")) - lines_in_maps > limits.MARKS or len(re.findall(r"=+|\[+", text)) > limits.KEYS:
         raise ScenarioError(TOO_MANY)
     if not as_json and _DEEP_KEY.search(text):  # tomllib would take quadratic time over it
         raise ScenarioError(TOO_DEEP)
     try:
-        return json.loads(text, object_pairs_hook=Pairs) if as_json else tomllib.loads(text)
+        data = json.loads(text, object_pairs_hook=Pairs) if as_json else tomllib.loads(text)
+        return _with_maps(data, maps) if maps else data
     except RecursionError:
         raise ScenarioError(TOO_DEEP) from None
     except json.JSONDecodeError as error:
@@ -152,6 +167,36 @@ def parse(text: str, *, as_json: bool) -> Any:
         raise ScenarioError(_explain_toml(text, str(error))) from None
     except ValueError:
         raise ScenarioError("a number has thousands of digits. Shorten it.") from None
+
+
+def _without_maps(text: str) -> tuple[str, list[MapText]]:
+    """A parser would take seconds over a large map. A placeholder of as many lines stands in for each."""
+    maps: list[MapText] = []
+    line, counted_to = 1, 0
+
+    def placeholder(match: re.Match[str]) -> str:
+        nonlocal line, counted_to
+        equals, rows, end = match.groups()
+        if not end or len(maps) > limits.KEYS:
+            return match[0]
+        line, counted_to = line + text.count("\n", counted_to, match.start(2)), match.start(2)
+        maps.append(MapText(rows + end, line))
+        return f"{equals}[{json.dumps(_PLACEHOLDER)}, {len(maps) - 1}" + "\n" * rows.count("\n") + end
+
+    return _MAP.sub(placeholder, text) if "map" in text.lower() else text, maps
+
+
+def _with_maps(data: Any, maps: list[MapText]) -> Any:
+    match data:
+        case Pairs():
+            return Pairs((key, _with_maps(value, maps)) for key, value in data)
+        case dict():
+            return {key: _with_maps(value, maps) for key, value in data.items()}
+        case [mark, int(number)] if mark == _PLACEHOLDER and 0 <= number < len(maps):
+            return maps[number]
+        case list():
+            return [_with_maps(entry, maps) for entry in data]
+    return data
 
 
 def _quote_line(text: str, number: int) -> str:

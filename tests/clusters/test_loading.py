@@ -105,7 +105,7 @@ def test_spellings_of_an_lrc(code):
         ({"placement.groups": 10**13}, "placement.groups", "limits"),
         ({"placement.shard": "1 B"}, "placement.shard", "limit"),
         ({"placement.shard": "1 PB"}, "placement.shard", "no room"),
-        ({"placement.domain": "node"}, "placement.domain", '"disk", "host" or "rack"'),
+        ({"placement.domain": "node"}, "placement.domain", '"host", "rack" or "site"'),
         ({"placement.pg_num": 8}, "placement.pg_num", "Did you mean placement.groups?"),
         ({"disk.capacity": None}, "disk.capacity", "rebuild.write_speed needs it"),
         ({"rebuild.write_speed": None}, "rebuild.write_speed", "missing"),
@@ -159,7 +159,8 @@ def test_a_cluster_that_is_sized_gets_advice_without_a_number_of_hosts():
 
 @pytest.mark.parametrize(("ours", "theirs", "keys"), [(ClusterKeys, ArrayKeys, SMALL), (ArrayKeys, ClusterKeys, ARRAY)])
 def test_a_key_of_the_other_kind_is_refused_with_the_nearest_one(ours, theirs, keys):
-    foreign = [key for key in theirs.dotted_keys() if key not in ours.dotted_keys() and not key.startswith("cluster.")]
+    foreign = [key for key in theirs.dotted_keys() if key not in ours.dotted_keys()]
+    foreign = [key for key in foreign if not key.startswith(("cluster.", "hosts"))]  # those make it a cluster
     assert len(foreign) > 10
     for key in foreign:
         with pytest.raises(stripesim.ScenarioError, match=f"^{key}: this is a key of") as caught:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..distributions import Distribution, Fixed, Floats
+from ..maps import DiskMap
 from ..model import LEVELS, Disk, Errors, Level, Scrub, Start
 from . import tolerance
 from .hardware import Hardware
@@ -55,7 +56,7 @@ class BuiltCluster(ClusterScenario):
             rebuild_time=rebuild.time,
             lanes=rebuild.lanes,
             share=rebuild.share,
-            homes=tuple(map(tuple, uniform.sets.tolist())) if placement.in_sets else None,
+            homes=DiskMap(map(tuple, uniform.sets.tolist())) if placement.in_sets else None,
             in_sets=placement.in_sets,
             stand_ins="none" if placement.in_sets else "anywhere",
             min_shards=uniform.min_shards,

@@ -13,6 +13,7 @@ from .. import limits
 from ..codes import DIGITS, bad_code, minio_code, minio_parity, read_code
 from ..distributions import Distribution, Fixed
 from ..faults import Fault, Impossible, at, check_limit, require, shown
+from ..maps import DiskMap
 from ..model import Level
 from ..numerals import tidy
 from ..typical import SHARDS_ON_A_DISK
@@ -25,7 +26,6 @@ from .topology import in_sets
 Keys = TypeVar("Keys", CodeKeys, PlacementKeys)
 
 _LRC = re.compile(rf"lrc ?[(\[ -]? ?{DIGITS} ?[,;+-] ?{DIGITS} ?[,;+-] ?{DIGITS} ?[)\]]?")
-_RIVALS = {"rule": ("domain", "per_domain"), "groups": ("shard", "map"), "shard": ("groups", "map")}
 
 
 def assemble_pools(keys: ClusterKeys, hardware: Hardware) -> tuple[Pool, ...]:
@@ -53,8 +53,7 @@ def _overridden(shared: Keys, own: Keys | None) -> Keys:
     if own is None:
         return shared
     given = own.model_fields_set
-    displaced = {rival for key in given for rival in _RIVALS.get(key, ())}
-    displaced |= {key for key, rivals in _RIVALS.items() if given.intersection(rivals)}
+    displaced = {rival for key in given for rival in own.rivals_of(key)}
     return own.model_copy(update={key: getattr(shared, key) for key in shared.model_fields_set - given - displaced})
 
 
@@ -123,12 +122,12 @@ def has_sets(layout: CodeKeys, placement: PlacementKeys) -> bool:
     return placement.groups == "sets" or (is_minio and not (placement.groups or placement.shard or placement.map))
 
 
-def _sets(placement: PlacementKeys, code: Code, hardware: Hardware) -> tuple[tuple[int, ...], ...]:
+def _sets(placement: PlacementKeys, code: Code, hardware: Hardware) -> DiskMap:
     if (topology := hardware.topology_of(placement.class_)) is None:
         raise Impossible("placement.groups", '"sets" needs hardware that is all alike.')
     in_sets(topology, code, placement.domain, placement.per_domain)
     disks = hardware.by_place[hardware.capacities(placement.class_)[hardware.by_place] > 0]
-    return tuple(map(tuple, disks[topology.sets(placement.domain, code.width)].tolist()))
+    return DiskMap(map(tuple, disks[topology.sets(placement.domain, code.width)].tolist()))
 
 
 def _raw_bytes(keys: ClusterKeys, layout: CodeKeys, code: Code, capacity: float) -> float | None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..distributions import Distribution, Floats
+from ..maps import DiskMap
 from ..model import LEVELS, Level
 from .code import Code
 from .hardware import Hardware
@@ -91,7 +92,7 @@ class Pool:
     rebuild_time: Distribution
     lanes: int  # which all pools of its class share
     share: float = 1.0
-    homes: tuple[tuple[int, ...], ...] | None = None  # by group and position, for a map or for sets
+    homes: DiskMap | None = None  # by group and position, for a map or for sets
     in_sets: bool = False
     stand_ins: StandIns = "anywhere"
     min_shards: int | None = None
@@ -113,9 +114,9 @@ class Pool:
         """Where no capacity is given, each shard counts as 1."""
         return self.shards * (self.shard_bytes or 1.0)
 
-    @cached_property
+    @property
     def map(self) -> Indices | None:
-        return None if self.homes is None else np.array(self.homes, np.int64)
+        return None if self.homes is None else self.homes.disks
 
     def uses(self, hardware: Hardware) -> NDArray[np.bool_]:
         """By disk."""

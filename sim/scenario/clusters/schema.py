@@ -13,6 +13,7 @@ from ..codes import code_text
 from ..durations import Duration, Lasting
 from ..faults import shown
 from ..fields import Table, key
+from ..maps import NOT_A_MAP, DiskMap
 from ..model import LEVELS, Level
 from ..schema import CommonDiskKeys, CommonErrorsKeys, CommonScrubKeys, Failed, LifeKeys, ScenarioKeys, ShockKeys
 from .hardware import DEFAULT_CLASS
@@ -47,12 +48,19 @@ def _names(value: object) -> tuple[str, ...]:
     return tuple(str(name).strip() for name in names)
 
 
-def _map(value: object) -> tuple[tuple[int, ...], ...]:
-    if not (isinstance(value, list) and value and all(isinstance(row, list) for row in value)):
-        raise ScenarioError('it is not a map. Write each group\'s disks, like [[0, 3], [1, 2]], or { file = "a.map" }.')
-    return tuple(map(tuple, value))
+def _map(value: object) -> DiskMap:
+    if not isinstance(value, DiskMap):  # which the document has made of any list or file
+        raise ScenarioError(NOT_A_MAP)
+    return value
 
 
+_MAP_SCHEMA = {
+    "type": ["array", "object"],
+    "items": {"type": "array", "items": {"type": "integer", "minimum": 0}, "uniqueItems": True},
+    "properties": {"file": {"type": "string"}},
+    "required": ["file"],
+    "additionalProperties": False,
+}
 _LEVEL = f.one_of(Level)
 _COUNT = f.whole(1, limits.CLUSTER_DISKS)
 Names = Annotated[tuple[str, ...], f.kind("name or names", _names, "string array", "a", ["a", "b", "c"])]
@@ -70,6 +78,7 @@ class ClusterStartKeys(Table):
         None,
         'Units that are lost at time zero, each as a loss of its own, such as `["host 3", "disk 17", "rack b"]`.',
         label="Lost units",
+        nearest="The nearest is start.failed.",
     )
 
 
@@ -111,6 +120,7 @@ class CodeKeys(Table):
         "The user data in the pool. A shard is data / (groups × k).",
         label="Data held",
         otherwise="a lone pool may have `cluster.fill`",
+        nearest="The nearest is layout.usable.",
         uses_capacity=True,
     )
     min_shards: Shards | None = key(
@@ -134,7 +144,9 @@ class CodeKeys(Table):
 class PlacementKeys(Table):
     """How groups lie on the disks."""
 
-    alternatives = (("groups",), ("shard",))
+    alternatives = (("groups",), ("shard",), ("map",))
+    more_alternatives = (("domain", "per_domain"), ("rule",))
+    may_agree = ("groups", "map")
     nearest = "The nearest are layout.disks and layout.groups."
 
     domain: Annotated[Level, f.one_of(Level)] = key(
@@ -169,7 +181,7 @@ class PlacementKeys(Table):
         None, 'In place of `domain` and `per_domain`: steps from the top down, such as `"2 sites x 2 hosts"`.'
     )
     class_: f.Text | None = key(None, "The pool uses only the disks of this class.", otherwise="all disks")
-    map: Annotated[tuple[tuple[int, ...], ...], f.kind("map", _map, "array object")] | None = key(
+    map: Annotated[DiskMap, f.Kind("map", _map, _MAP_SCHEMA)] | None = key(
         None,
         'Each group\'s disks by their numbers, as a list of lists or as `{ file = "..." }` with a group on each line. '
         "The rule then serves only for stand-ins.",
@@ -332,11 +344,19 @@ class PoolKeys(Table):
 class ClusterKeys(ScenarioKeys):
     """A cluster and its mission."""
 
-    hosts: Annotated[list[HostsKeys], Field(min_length=1)] | None = key(
-        None, "Unlike hosts, in place of `cluster.hosts`, `disks_per_host` and `racks`.", label="Kinds of host"
+    hosts: Annotated[list[HostsKeys], Field(min_length=1, max_length=limits.HOST_TABLES)] | None = key(
+        None,
+        "Hosts of each kind, in place of `cluster.hosts`, `disks_per_host` and `racks`.",
+        label="Kinds of host",
+        nearest="The nearest is disk.unlike.",
     )
     pool: Annotated[list[PoolKeys], Field(min_length=1, max_length=limits.POOLS)] | None = key(
-        None, "Pools that share the hardware and its failures.", label="Pools", otherwise="the file is one pool"
+        None,
+        "Pools that share the hardware and its failures.",
+        label="Pools",
+        otherwise="the file is one pool",
+        blocks=True,
+        nearest="The nearest is [[part]], for groups that share nothing.",
     )
     start: ClusterStartKeys
     cluster: TopologyKeys

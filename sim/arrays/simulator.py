@@ -20,6 +20,7 @@ from ..scenario.arrays.model import ArrayScenario, Layout, Rebuild
 from ..scenario.distributions import ENDLESS, Exponential, Fixed
 from ..scenario.model import Disk
 from .kernel.approximations import crowded_limbo, forgetting
+from .kernel.dynamics import described_route
 from .kernel.engine import ArrayModel
 
 if TYPE_CHECKING:
@@ -143,6 +144,9 @@ class ArraySimulator:
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> ArrayModel:
         return ArrayModel(self.scenario, horizon, counted_from)
+
+    def described_route(self, route: int) -> Note:
+        return described_route(route, self.scenario.layout.parity)
 
     def simulate(
         self, horizon: float, paths: int, rng: np.random.Generator, stop: StopFlag, literal: bool

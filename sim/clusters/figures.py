@@ -9,12 +9,18 @@ from ..rules.laws import pack
 from ..rules.records import Floats
 from ..rules.shortcuts import peak_chance
 from ..rules.tails import hours_at
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.clusters.topology import UNIFORM_LEVELS
 from ..scenario.clusters.uniform import UniformCluster
-from ..scenario.model import Level
+from ..scenario.model import Disk, Level
 from ..wording import HOURS_PER_YEAR
 
 _MARGIN = 2  # empty slots at once that are unusual, but may still carry risk
+
+
+def likeness_of(scenario: ClusterScenario) -> UniformCluster | None:
+    """The uniform cluster whose groups are placed by the same law, if there is one."""
+    return scenario if isinstance(scenario, UniformCluster) else scenario.built.likeness
 
 
 def lost_levels(scenario: UniformCluster) -> list[Level]:
@@ -27,10 +33,10 @@ def inner_levels(scenario: UniformCluster) -> tuple[Level, ...]:
     return UNIFORM_LEVELS[: UNIFORM_LEVELS.index(scenario.placement.domain)]
 
 
-def shock_regions(scenario: UniformCluster) -> int:
-    """The racks or hosts that have shocks of their own, or else 1."""
+def shock_regions(scenario: ClusterScenario) -> int:
+    """The units that have shocks of their own, or else 1."""
     shock = scenario.shock
-    return scenario.topology.count(shock.within) if shock and shock.within != "cluster" else 1
+    return scenario.built.hardware.count(shock.within) if shock and shock.within != "cluster" else 1
 
 
 def domains_taken(scenario: UniformCluster) -> int:
@@ -50,17 +56,24 @@ def choices_with(scenario: UniformCluster, level: Level) -> list[int]:
     return [math.comb(inside, held) * math.comb(domains - inside, taken - held) for held in range(taken + 1)]
 
 
-def loss_rate(scenario: UniformCluster, level: Level) -> float:
-    """That of one unit, not counting the loss of what it stands in."""
-    mission, shock, disk = HOURS_PER_YEAR if scenario.until_healthy else scenario.mission, scenario.shock, scenario.disk
+def loss_rate(scenario: ClusterScenario, level: Level) -> float:
+    """The mean of one unit, not counting the loss of what it stands in."""
     if level == "disk":
-        before, after = disk.lifetime.cumulative_hazard(np.array([disk.age, disk.age + mission]))
-        rate = min(float(after - before) / mission, 1 / mission + 1 / disk.lifetime.mean)
-    else:
-        rate = 1 / scenario.enclosures[level].destroyed_every
-    if shock and shock.kills == f"{level}s":
-        rate += shock.kill_probability / shock.every
-    return rate
+        return (
+            sum(count * disk_loss_rate(scenario, disk) for disk, count in scenario.disk_kinds.items()) / scenario.disks
+        )
+    return 1 / scenario.enclosures[level].destroyed_every + _shock_rate(scenario, level)
+
+
+def disk_loss_rate(scenario: ClusterScenario, disk: Disk) -> float:
+    mission = HOURS_PER_YEAR if scenario.until_healthy else scenario.mission
+    before, after = disk.lifetime.cumulative_hazard(np.array([disk.age, disk.age + mission]))
+    return min(float(after - before) / mission, 1 / mission + 1 / disk.lifetime.mean) + _shock_rate(scenario, "disk")
+
+
+def _shock_rate(scenario: ClusterScenario, level: Level) -> float:
+    shock = scenario.shock
+    return shock.kill_probability / shock.every if shock and shock.victim == level else 0.0
 
 
 def shard_loss_rate(scenario: UniformCluster) -> float:
@@ -72,18 +85,19 @@ def unreadable_hazard(scenario: UniformCluster, hours: float) -> float:
     return scenario.read_hazard + scenario.latent_rate * (scenario.scrub_age + hours)
 
 
-def most_lost_at_once(scenario: UniformCluster) -> float:
+def most_lost_at_once(scenario: ClusterScenario) -> float:
     """The shards in the largest unit that can be lost."""
-    return scenario.topology.disks_in(lost_levels(scenario)[-1]) * scenario.shards_per_disk
+    cluster = scenario.built
+    return float(cluster.hardware.added_up(cluster.lost_levels[-1], np.sum(cluster.shards_on, axis=0)).max())
 
 
-def replacement_hours(scenario: UniformCluster, level: Level, step: float) -> tuple[Floats, Floats]:
+def replacement_hours(scenario: ClusterScenario, level: Level, step: float) -> tuple[Floats, Floats]:
     """Waits at even steps of the cumulative hazard, none longer than the mission, and their weights."""
     law, hazards = pack(scenario.replacement(level)), np.arange(step / 2, 30, step)
     return hours_at(law, hazards, scenario.mission), np.exp(-hazards)
 
 
-def share_down(scenario: UniformCluster, level: Level) -> float:
+def share_down(scenario: ClusterScenario, level: Level) -> float:
     """The share of the mission in which a unit waits for its own replacement."""
     hours, weights = replacement_hours(scenario, level, 0.1)
     return min(loss_rate(scenario, level) * float(np.average(hours, weights=weights)), 1.0)

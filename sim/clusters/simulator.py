@@ -1,13 +1,15 @@
 """A cluster's engines, as a run sees them: see runs/models.py. The SimPy one is imported only when it is used."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import ScenarioError
+from ..notes import Note
 from ..rules.laws import longest
 from ..rules.memory import queue_memory, risky_tail
 from ..rules.sample import Sample, StopFlag
@@ -15,16 +17,21 @@ from ..rules.shortcuts import Shortcut, tabulation, that_matter
 from ..rules.unevenness import Unevenness
 from ..rules.unforced import Route, chance_of_one_more, early_rebuilds
 from ..sampler.engine import Sampler
+from ..scenario.clusters.built import BuiltCluster
 from ..scenario.clusters.code import Code
+from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.pools import Pool
 from ..scenario.clusters.topology import Placement, Topology
 from ..scenario.clusters.uniform import Repair, UniformCluster
 from ..scenario.distributions import Distribution, Exponential, Fixed
-from ..scenario.model import Disk
-from .figures import lost_levels, shock_regions
+from ..scenario.model import Disk, Level
+from . import rare_draws
+from .figures import likeness_of, shock_regions
 from .kernel.approximations import counting_errors
-from .kernel.choice import choose_keeping
+from .kernel.choice import as_played, choose_keeping
 from .kernel.crowding import unforced_routes
 from .kernel.engine import ClusterModel, Keeping
+from .routes import described_route
 from .unevenness import unevenness
 
 if TYPE_CHECKING:
@@ -33,7 +40,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ClusterSimulator:
-    scenario: UniformCluster
+    scenario: ClusterScenario
     watches: bool
 
     def check(self, engine: str) -> None:
@@ -46,63 +53,92 @@ class ClusterSimulator:
 
             check(self.scenario)
 
-    def program(self, engine: str) -> str:
-        return f"cluster {choose_keeping(self.scenario, self.watches) if engine == 'numba' else engine}"
+    @cached_property
+    def _played(self) -> ClusterScenario:
+        """By the kernel."""
+        return as_played(self.scenario, self.watches)
 
-    def independent_part(self) -> tuple[UniformCluster, int]:
+    def program(self, engine: str) -> str:
+        return f"cluster {choose_keeping(self._played, self.watches) if engine == 'numba' else engine}"
+
+    def independent_part(self) -> tuple[ClusterScenario, int]:
         return self.scenario, 1
 
     def repair_memory(self, life: float) -> float:
-        scenario, rebuild = self.scenario, self.scenario.rebuild
-        levels, spare = lost_levels(scenario), scenario.code.tolerates
-        waits = max(longest(scenario.replacement(level)) for level in levels) + longest(rebuild.delay)
+        cluster = self.scenario.built
+        levels, spare = cluster.lost_levels, max(pool.code.tolerates for pool in cluster.pools)
+        delays, replacements = {*map(cluster.delay, levels)}, [*map(cluster.replacement, levels)]
+        rebuilds = [(pool.rebuild_time, pool.share) for pool in cluster.pools]
         rates, works = np.array(list(self._losses())).T
-        healing = max(scenario.repair_hours(levels[-1]), works.max()) + longest(rebuild.time) * rebuild.share
-        tails = sum(risky_tail(wait, spare, life) for wait in (rebuild.delay, *map(scenario.replacement, levels)))
-        tails += rebuild.share and risky_tail(rebuild.time, spare + 1, life / rebuild.share) * rebuild.share
+        healing = max(*map(cluster.repair_hours, levels), works.max())
+        healing += max(longest(time) * share for time, share in rebuilds)
+        waits = max(map(longest, replacements)) + max(map(longest, delays))
+        tails = sum(sorted(risky_tail(wait, spare, life) for wait in (*delays, *replacements)))
+        tails += max(share and risky_tail(time, spare + 1, life / share) * share for time, share in rebuilds)
         queue = queue_memory(rates @ works, 2 * rates @ works**2, life / math.log(2))
         return float(max(2 * (waits + healing * (spare + 1)), tails) + queue)
 
     def _losses(self) -> Iterator[tuple[float, float]]:
         """For each kind of loss: how often it comes in the long run, and for how many hours it fills all the lanes."""
-        scenario, topology, shock = self.scenario, self.scenario.topology, self.scenario.shock
-        whole = scenario.shards * scenario.rebuild.shard_hours / scenario.rebuild.lanes
-        for level in lost_levels(scenario):
-            gap = scenario.disk.lifetime.mean if level == "disk" else scenario.enclosures[level].destroyed_every
-            yield topology.count(level) / gap, whole / topology.count(level)
+        cluster, shock = self.scenario.built, self.scenario.shock
+        hardware = cluster.hardware
+        pools = zip(cluster.pools, cluster.shards_on, strict=True)
+        hours = np.sum([held * pool.shard_hours / _most_at_once(cluster, pool) for pool, held in pools], axis=0)
+        for place, (disk, count) in enumerate(cluster.disk_kinds.items()):
+            yield count / disk.lifetime.mean, float(hours[hardware.kind_of == place].mean())
+        for level in cluster.lost_levels[1:]:
+            units = hardware.count(level)
+            yield units / cluster.enclosures[level].destroyed_every, float(hardware.added_up(level, hours).mean())
         if shock:
-            regions = shock_regions(scenario)
-            yield regions / shock.every, whole / regions * shock.kill_probability
+            regions = shock_regions(cluster)
+            yield regions / shock.every, float(hours.sum()) / regions * shock.kill_probability
 
     def unevenness(self) -> Unevenness:
         return unevenness(self.scenario)
 
     def keeping(self, engine: str, horizon: float) -> Keeping:
-        return choose_keeping(self.scenario, self.watches, horizon) if engine == "numba" else "listed"
+        return choose_keeping(self._played, self.watches, horizon) if engine == "numba" else "listed"
 
     def shortcuts(self, engine: str, horizon: float) -> tuple[Shortcut, ...]:
-        scenario, disk = self.scenario, self.scenario.disk
-        counting = counting_errors(scenario, horizon) if self.keeping(engine, horizon) == "counted" else ()
-        return that_matter([*counting, tabulation(scenario, [(disk.lifetime, disk.age)], horizon)])
+        scenario, played, counting = self.scenario, self._played, list[Shortcut]()
+        if engine == "numba" and isinstance(played, UniformCluster):
+            counting += counting_errors(played, horizon) if self.keeping(engine, horizon) == "counted" else ()
+            if isinstance(scenario, BuiltCluster) and not scenario.uniform:
+                counting.append(Shortcut(math.inf, Note("healing simplified"), Note("fewer groups")))
+        lives = [(disk.lifetime, disk.age) for disk in scenario.disk_kinds]
+        return that_matter([*counting, tabulation(scenario, lives, horizon)])
 
     def unforced_routes(self, horizon: float) -> tuple[Route, ...]:
-        scenario, is_listed = self.scenario, self.keeping("numba", horizon) == "listed"
-        misread = min(scenario.read_hazard * scenario.code.data * scenario.shards_per_disk, 1.0) * (not self.watches)
-        rival = chance_of_one_more(scenario, scenario.code.data, horizon)
-        crowds = unforced_routes(scenario, self.watches) if is_listed else ()
-        return *crowds, *early_rebuilds(scenario, self._waits(), horizon, misread, rival)
+        cluster, uniform, crowds = self.scenario.built, likeness_of(self.scenario), list[Route]()
+        if self.keeping("numba", horizon) == "listed":
+            crowds += (
+                unforced_routes(uniform, self.watches) if uniform else rare_draws.unforced_routes(cluster, self.watches)
+            )
+        reads = sum(
+            cluster.hazard_of_reading(pool.shard_bytes) * pool.code.data * pool.shards for pool in cluster.pools
+        )
+        misread = min(reads / cluster.disks, 1.0) * (not self.watches)
+        rival = chance_of_one_more(cluster, min(pool.code.data for pool in cluster.pools), horizon)
+        return *crowds, *early_rebuilds(cluster, self._waits(["disk"]), horizon, misread, rival)
 
     def healing_variance(self, draws: int) -> float:
-        rebuild, of_waits = self.scenario.rebuild, sum(wait.variance_in(draws) for wait in self._waits())
-        return rebuild.time.variance_in(draws) * rebuild.share**2 + of_waits
+        cluster = self.scenario.built
+        levels: list[Level] = sorted({level for level, _ in cluster.start.lost}) or ["disk"]
+        of_rebuilds = max(pool.rebuild_time.variance_in(draws) * pool.share**2 for pool in cluster.pools)
+        return of_rebuilds + sum(wait.variance_in(draws) for wait in self._waits(levels))
 
-    def _waits(self) -> list[Distribution]:
-        """A failed disk's shards are rebuilt once all of these are over."""
-        scenario = self.scenario
-        return [scenario.rebuild.delay, *[scenario.disk_replacement] * (not scenario.heals_without("disk"))]
+    def _waits(self, levels: Iterable[Level]) -> list[Distribution]:
+        """The shards of lost units are rebuilt once all of these are over."""
+        scenario, waits = self.scenario, []
+        for level in levels:
+            waits += [scenario.built.delay(level), *[scenario.replacement(level)] * (not scenario.heals_without(level))]
+        return waits
 
     def compiled(self, horizon: float, counted_from: float = 0.0) -> ClusterModel:
-        return ClusterModel(self.scenario, horizon, self.keeping("numba", horizon), self.watches, counted_from)
+        return ClusterModel(self._played, horizon, self.keeping("numba", horizon), self.watches, counted_from)
+
+    def described_route(self, route: int) -> Note:
+        return described_route(self.scenario, route)
 
     def simulate(
         self, horizon: float, paths: int, rng: np.random.Generator, stop: StopFlag, literal: bool
@@ -126,7 +162,12 @@ class ClusterSimulator:
     def events(self, hours: float, failures: float, literal: bool) -> float:
         scenario = self.scenario
         outages = self.watches * hours * sum(1 / part.outage_every for part in scenario.enclosures.values())
-        return scenario.disks + scenario.shards * (0.1 + outages) + failures * (2 + scenario.shards_per_disk)
+        return scenario.disks + scenario.shards * (0.1 + outages) + failures * (2 + scenario.shards / scenario.disks)
+
+
+def _most_at_once(cluster: BuiltCluster, pool: Pool) -> float:
+    """Rebuilds."""
+    return min(pool.lanes, (cluster.rebuild.per_disk or math.inf) * int(pool.uses(cluster.hardware).sum()))
 
 
 def warm_up(program: str) -> None:

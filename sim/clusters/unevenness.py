@@ -9,17 +9,69 @@ import numpy as np
 
 from ..rules.shortcuts import binomial_bound
 from ..rules.unevenness import Crowd, Unevenness, cover_variance
+from ..scenario.clusters.built import BuiltCluster
+from ..scenario.clusters.model import ClusterScenario
+from ..scenario.clusters.pools import Pool
+from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.clusters.topology import UNIFORM_LEVELS
 from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.model import Level
-from .figures import choices_with, domains_taken, fatal_domains, loss_rate, lost_levels, unreadable_hazard
+from .figures import choices_with, domains_taken, fatal_domains, likeness_of, loss_rate, lost_levels, unreadable_hazard
+from .rare_draws import expected_crowds
+from .shape import most_ever_held, struck_levels
 
 _MOST_UNITS = 3  # in which one group's crowds are followed
 _EVEN = 2000  # shards in a unit, from which on their number hardly varies
 _COMMON = 1e5  # crowds in a placement, from which on theirs hardly does
 
 
-def unevenness(scenario: UniformCluster) -> Unevenness:
+def unevenness(scenario: ClusterScenario) -> Unevenness:
+    uniform = likeness_of(scenario)
+    return _of_uniform(uniform) if uniform else _of_built(scenario.built)
+
+
+def _of_built(cluster: BuiltCluster) -> Unevenness:
+    """The most uneven pool stands for all. A map is the same in every mission."""
+    hardware, variance, crowds, least_left = cluster.hardware, 0.0, [], 0.01
+    rates = np.array([1 / disk.lifetime.mean for disk in cluster.disk_kinds])[hardware.kind_of]
+    rates += cluster.other_failure_rate
+    for pool, held in zip(cluster.pools, cluster.shards_on, strict=True):
+        if pool.map is not None:
+            continue
+        fatal, width, own = pool.code.tolerates + 1, pool.code.width, 0.0
+        for level in struck_levels(cluster, watches=False):
+            shares, each = hardware.added_up(level, held), most_shards_in(pool, hardware, level)
+            expected = expected_crowds(cluster, pool, level) if hardware.count(level) > 1 else {}
+            for shards, groups in expected.items():
+                if 0 < groups < _COMMON and shards < fatal + min(expected):
+                    crowds.append(Crowd(groups, _crowd_rate(cluster, pool, level, shards, float(rates.max()))))
+            if each and not expected:
+                units = max(round(shares.sum() ** 2 / (shares @ shares)), int(np.count_nonzero(shares)) // 2 + 1)
+                needed = {fatal, fatal - bool(cluster.errors.per_bit_read or any(cluster.latent_rates))}
+                overlap = _overlap_variance(units, width, each, needed, pool.groups)
+                own = max(own, overlap + _queue_variance(cluster, pool, units, each))
+        # A group's risk goes with the product of a few of its disks' rates, and with how much each has to heal.
+        weights = rates * held
+        spread = (held @ weights**2) * held.sum() / max(float(held @ weights) ** 2, 1e-300)
+        variance = max(variance, own + max(spread ** min(fatal, 20) - 1, 0.0) / pool.groups)
+        one_more = float(rates[held > 0].min()) * (cluster.rebuild.delay.mean + pool.shard_hours)
+        least_left = min(least_left, max(one_more, 1e-15))
+    return Unevenness(variance, tuple(crowds), least_left)
+
+
+def _crowd_rate(cluster: BuiltCluster, pool: Pool, level: Level, shards: int, shard_rate: float) -> float:
+    """At most, that of the losses which a group adds by having so many shards in one unit."""
+    shock, others = cluster.shock, pool.code.width - shards
+    kills = shock.kill_probability if shock else 0.0
+    shocks = binomial_bound(2, shards, kills) / shock.every if shock and shock.within == level else 0.0
+    hours = max(map(cluster.repair_hours, {level, *cluster.lost_levels}))
+    hazard = 2 * shard_rate * hours + kills + cluster.hazard_of_reading(pool.shard_bytes)
+    hazard += max(cluster.latent_rates) * (cluster.scrub_age + hours)
+    needed = math.ceil((pool.code.tolerates + 1 - shards) / most_ever_held(cluster, cluster.lost_levels[-1]))
+    return (loss_rate(cluster, level) + shocks) * binomial_bound(needed, others, min(hazard, 1.0))
+
+
+def _of_uniform(scenario: UniformCluster) -> Unevenness:
     if scenario.placement.in_sets:
         return Unevenness()
     domain, shock, rebuild = UNIFORM_LEVELS.index(scenario.placement.domain), scenario.shock, scenario.rebuild
@@ -29,38 +81,38 @@ def unevenness(scenario: UniformCluster) -> Unevenness:
     below, above = (
         [level for level in struck if (UNIFORM_LEVELS.index(level) > domain) == side] for side in (False, True)
     )
-    variance = max(_overlap_variance(scenario, level) + _queue_variance(scenario, level) for level in below)
+    fatal, variance = scenario.code.tolerates + 1, 0.0
+    needed = {fatal, fatal - bool(scenario.read_hazard + scenario.latent_rate)}
+    for level in below:
+        units, each = scenario.topology.count(level), scenario.most_shards_in(level)
+        overlap = _overlap_variance(units, scenario.code.width, each, needed, scenario.placement.groups)
+        variance = max(variance, overlap + _queue_variance(scenario.built, scenario.built.pools[0], units, each))
     crowds = (crowd for level in above for crowd in _crowds(scenario, level) if 0 < crowd.expected < _COMMON)
     # Without its crowd, a group is still lost if one more shard goes before the quickest of rebuilds ends.
     one_more = _long_run_loss_rate(scenario) * (rebuild.delay.mean + rebuild.shard_hours)
     return Unevenness(variance, tuple(crowds), min(max(one_more, 1e-15), 0.01))
 
 
-def _overlap_variance(scenario: UniformCluster, level: Level) -> float:
+def _overlap_variance(units: int, width: int, each: int, needed: set[int], groups: int) -> float:
     """Groups that lie on the same fatal set of units are lost together, and so count once."""
-    placement, each = scenario.placement, scenario.most_shards_in(level)
-    fatal, width = scenario.code.tolerates + 1, scenario.code.width
-    needed = {fatal, fatal - bool(scenario.read_hazard + scenario.latent_rate)}
-    units = scenario.topology.count(level)
     return max(
-        cover_variance(units, held, math.ceil(shards / each), placement.groups)
+        cover_variance(units, held, math.ceil(shards / each), groups)
         for shards in needed
         for held in {width // each, math.ceil(width / each)}
     )
 
 
-def _queue_variance(scenario: UniformCluster, level: Level) -> float:
+def _queue_variance(cluster: BuiltCluster, pool: Pool, units: int, each: int) -> float:
     """A unit that holds more than its share of the groups keeps them waiting longer for the lanes."""
-    rebuild, groups, units = scenario.rebuild, scenario.placement.groups, scenario.topology.count(level)
-    each = scenario.most_shards_in(level)
-    chance = math.ceil(scenario.code.width / each) / units
-    if chance >= 1 or groups * chance > _EVEN or not rebuild.shard_hours:
+    rebuild, groups, code = cluster.rebuild, pool.groups, pool.code
+    chance, lanes = math.ceil(code.width / each) / units, rebuild.per_disk or pool.lanes
+    if chance >= 1 or groups * chance > _EVEN or not pool.shard_hours:
         return 0.0
     held = np.arange(1, min(groups, int(2 * groups * chance) + 50) + 1)
     logs = np.append(0.0, np.log((groups + 1 - held) / held * chance / (1 - chance)).cumsum())
     chances = np.exp(logs - logs.max()) / np.exp(logs - logs.max()).sum()
-    waits = rebuild.delay.mean + np.ceil(held * each / rebuild.lanes) * rebuild.shard_hours
-    power = scenario.code.tolerates if rebuild.order == "oldest first" else min(scenario.code.tolerates, 2)
+    waits = rebuild.delay.mean + np.ceil(held * each / lanes) * pool.shard_hours
+    power = code.tolerates if rebuild.order == "oldest first" else min(code.tolerates, 2)
     risks, counts = np.append(0.0, ((waits / waits[-1]) ** power).cumsum()), np.append(0, held)
     # All placements have as many shards, so only what does not go in proportion to them differs.
     (of_risks, together), (_, of_counts) = np.cov(risks / (chances @ risks), counts, ddof=0, aweights=chances)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenario.arrays.model import ArrayScenario
-from ..scenario.clusters.uniform import UniformCluster
+from ..scenario.clusters.model import ClusterScenario
 from ..scenario.distributions import Distribution, Exponential, Fixed, Floats, Mixture
 from ..scenario.model import Scenario
 
@@ -55,14 +55,15 @@ class Outlook(NamedTuple):
             lives = [(kind, law) for kind in part.first_kinds for law in (kind.lifetime, part.channel) if law]
             batches, copies = [Batch(kind.count, law, kind.age) for kind, law in lives], float(part.layout.groups)
         else:
-            assert isinstance(part, UniformCluster)
-            batches = [Batch(part.disks, part.disk.lifetime, part.disk.age)]
-            copies = min(part.placement.groups * (part.code.width / part.disks) ** fatal, 1.0)
+            assert isinstance(part, ClusterScenario)
+            batches = [Batch(count, disk.lifetime, disk.age) for disk, count in part.disk_kinds.items()]
+            copies = min(sum(pool.groups * (pool.code.width / part.disks) ** fatal for pool in part.built.pools), 1.0)
         repair = max(min(part.healing_hours, part.horizon), 1e-3)
         mission = repair if part.until_healthy else part.mission
         batches = [batch for batch in batches if batch.disks]
-        batches += [Batch(part.start.failed, _AT_THE_START, 0.0)] * bool(part.start.failed)
-        batches += _replacements(batches, part.disk.lifetime, repair, mission)
+        batches += [Batch(part.failed_at_start, _AT_THE_START, 0.0)] * part.start.is_degraded
+        laws = dict.fromkeys(disk.lifetime for disk in part.disk_kinds)
+        batches += [later for life in laws for later in _replacements(batches, life, repair, mission)]
         return cls(tuple(batches), fatal, copies, repair, mission)
 
     @property

@@ -44,16 +44,20 @@ class Settling(NamedTuple):
 
 
 def settling(scenario: Scenario, repair_memory: Callable[[float], float]) -> Settling:
-    lives = scenario.lifetimes.values()
     ages = np.concatenate(([0.0], np.geomspace(1e-9, 1e18, 8000)))
-    by_others = ages * scenario.other_failure_rate * scenario.disk.never_fails
-    surviving = _surviving(by_others + np.sum([law.cumulative_hazard(ages) for law in lives], axis=0))
-    median = _age_where(ages, surviving <= 0.5)
+    by_others = ages * scenario.other_failure_rate * scenario.disks_never_fail
+    renewals, medians = 0.0, []
+    for disk in scenario.disk_kinds:
+        lives = scenario.lives_of(disk)
+        surviving = _surviving(by_others + np.sum([law.cumulative_hazard(ages) for law in lives], axis=0))
+        medians.append(_age_where(ages, surviving <= 0.5))
+        if scenario.replaces_disks and not all(isinstance(law, Exponential) for law in lives):
+            renewals = max(renewals, _renewal_memory(ages, surviving) + disk.age)
+    # Unlike kinds count by how often they fail.
+    median = min(medians) / float(np.average(min(medians) / np.array(medians), weights=[*scenario.disk_kinds.values()]))
     if not scenario.replaces_disks:
         last = _age_where(ages, surviving <= 1e-18)
         return Settling(0.0, 2 * last, 4 * last, 4 * last, False)
-    ageing = not all(isinstance(law, Exponential) for law in lives)
-    renewals = _renewal_memory(ages, surviving) + scenario.disk.age if ageing else 0.0
     renewals += max((_all_gone(scenario, law, ages) for law in scenario.unlike_lives), default=0.0)
     # Where no disk is ever lost, bad units set the pace.
     pace = 1 / scenario.bad_unit_rate if median == ages[-1] and scenario.bad_unit_rate else median

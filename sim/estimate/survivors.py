@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenario.arrays.model import ArrayScenario, Unlike
+from ..scenario.clusters.built import BuiltCluster
 from ..scenario.distributions import Distribution, Floats
 from ..scenario.model import Scenario
 from .intervals import unseen_count
@@ -38,7 +39,20 @@ class Survivors(NamedTuple):
 
 def _log_chances(part: Scenario, failures: float) -> Floats:
     used, needed = part.disks + failures, max(int(part.disks_owned / (1 + part.overhead) + 1e-6), 1)
-    kinds, others = [Unlike(math.ceil(used), part.disk.lifetime, part.disk.age)], _HOURS * part.other_failure_rate
+    kinds = [
+        Unlike(math.ceil(used * (count / part.disks)), disk.lifetime, disk.age)
+        for disk, count in part.disk_kinds.items()
+    ]
+    others = _HOURS * part.other_failure_rate
+    if isinstance(part, BuiltCluster):  # whose data may lie on few of its disks
+        needed = min(
+            needed,
+            max(
+                int(np.count_nonzero(held >= 1) * pool.code.data / pool.code.width)
+                for pool, held in zip(part.pools, part.shards_on, strict=True)
+            )
+            or 1,
+        )
     if isinstance(part, ArrayScenario):
         kinds += (Unlike(kind.count * part.layout.groups, kind.lifetime, kind.age) for kind in part.unlike)
         if part.channel:

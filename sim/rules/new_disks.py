@@ -1,11 +1,12 @@
 """What sets replacements apart: they may die young, and those of one batch may fail at about the same time."""
 
 import math
+from collections.abc import Collection
 from typing import Annotated
 
 import numpy as np
 
-from ..scenario.distributions import Exponential
+from ..scenario.distributions import Distribution
 from ..scenario.model import Scenario
 from .jit import inner
 from .laws import capped_hazard
@@ -17,9 +18,8 @@ _RATIO = 10.0
 _FRAIL = 3e-3  # the least chance that a new disk dies young, for that to be worth watching
 
 
-def infancy(scenario: Scenario, usual_rate: float, repair_hours: float, horizon: float) -> float:
+def infancy(lives: Collection[Distribution], usual_rate: float, repair_hours: float, horizon: float) -> float:
     """The age up to which a new disk may be likelier to fail than all the rest of its group, or 0."""
-    lives = scenario.lifetimes.values()
     ages = np.unique(np.r_[np.geomspace(1e-3, max(horizon, 1.0), 400), [age for law in lives for age in law.corners]])
     wear = sum(capped_hazard(law, ages) for law in lives)
     excess = -np.expm1(-wear) - usual_rate * ages
@@ -29,7 +29,7 @@ def infancy(scenario: Scenario, usual_rate: float, repair_hours: float, horizon:
 
 def batch_spans(scenario: Scenario, horizon: float) -> tuple[float, ...]:
     """The times within which replacements count as one batch. The first has no end, and those not needed are 0."""
-    ages = not all(isinstance(law, Exponential) for law in scenario.lifetimes.values())
+    ages = scenario.has_ageing
     if not (scenario.replaces_disks and (ages or scenario.unlike_lives)):
         return (0.0,) * SPANS
     spans = (_SHORTEST * scenario.healing_hours * _RATIO**power for power in range(SPANS - 1))

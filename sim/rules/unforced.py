@@ -34,7 +34,7 @@ def early_rebuilds(
     """
     left = horizon * np.unique(np.r_[np.linspace(0, 1, 200), 1 - np.geomspace(1e-9, 0.01, 200)])
     begun = np.prod([-np.expm1(-wait.cumulative_hazard(left)) for wait in waits], axis=0)
-    chance = float(begun[-1] if scenario.start.failed else np.diff(left) @ begun[1:] / horizon)
+    chance = float(begun[-1] if scenario.start.is_degraded else np.diff(left) @ begun[1:] / horizon)
     share = chance * misread / max(chance * misread + rival, 1e-300)
     if chance > _COMMON or share < _SLIGHT:
         return ()

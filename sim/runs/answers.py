@@ -115,7 +115,7 @@ def _in_part(name: str, note: Note) -> Note:
 def _failure_rate(part: Scenario, plan: Plan, sums: Sums, goal: Goal) -> Estimate:
     estimator = plan.estimator
     if not isinstance(estimator, Probability):  # the missions of the MTTDL show the long run
-        rate = sum(part.disks / life.mean for life in part.lifetimes.values())
+        rate = sum(count / life.mean for disk, count in part.disk_kinds.items() for life in part.lives_of(disk))
     elif estimator.scenario.until_healthy:
         rate = part.failure_rate
     else:

@@ -87,9 +87,9 @@ def prepare(
         scale = float(pilot.importance.inverse_weight[-1]) if pilot.importance else 1.0
         routes = [(route.share, route.chance) for route in simulator.unforced_routes(horizon)]
         audit, size_audit = (each and each.with_routes(routes) for each in (pilot.audit, pilot.size_audit))
-        weighting = Weighting(scale, audit, model.described_route, keeping, shortcuts, size_audit)
+        weighting = Weighting(scale, audit, simulator.described_route, keeping, shortcuts, size_audit)
         return _Compiled(compiled, pilot.importance, pilot.work, weighting), pilot.sample
-    weighting = Weighting(keeping=keeping, shortcuts=shortcuts)
+    weighting = Weighting(described_route=simulator.described_route, keeping=keeping, shortcuts=shortcuts)
     if isinstance(scenario, ClusterScenario):
         weighting = replace(weighting, described_route=partial(described_route, scenario))
     sampler, _ = _Processes(simulator, horizon, engine == "literal", weighting=weighting).tried(2, rng, stop)

@@ -193,7 +193,7 @@ def _spells(part: Scenario, engine: str, rng: np.random.Generator, stop: StopFla
         return hours, math.sqrt(max(variance_in(len(hours)) - hours.var(), 0.0) / len(hours)) if len(hours) else 0.0
 
     overlapping = min(part.failure_rate * part.healing_hours, 1.0)
-    first, of_first = healing_times(part.start, _ERROR) if part.start.failed else (np.zeros(0), 0.0)
+    first, of_first = healing_times(part.start, _ERROR) if part.start.is_degraded else (np.zeros(0), 0.0)
     later, of_later = healing_times(Start(1), _ERROR / overlapping) if overlapping else (np.zeros(0), 0.0)
     return _Spells(first, later, part.failure_rate if len(later) else 0.0, (of_first, of_later))
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from ..notes import Note
 from ..rules.laws import age_at, hazard_by, pack
 from ..rules.sample import Sample, StopFlag
 from ..rules.shortcuts import Shortcut
@@ -53,6 +54,9 @@ class Simulator(Protocol):
     def compiled(self, horizon: float, counted_from: float = 0.0) -> Model:
         """The numba engine, which counts lone failures only from some time on."""
 
+    def described_route(self, route: int) -> Note:
+        """What `Loss.route` stands for, as in "three disks down while the spare pool was empty"."""
+
     def simulate(
         self, horizon: float, paths: int, rng: np.random.Generator, stop: StopFlag, literal: bool
     ) -> Sample | None:
@@ -77,7 +81,7 @@ def simulator_of(scenario: Scenario, watches: bool = False) -> Simulator:
     if isinstance(scenario, ClusterScenario):
         from ..clusters.simulator import ClusterSimulator
 
-        return ClusterSimulator(scenario, watches)  # type: ignore[arg-type]
+        return ClusterSimulator(scenario, watches)
     from ..arrays.simulator import ArraySimulator
 
     assert isinstance(scenario, ArrayScenario)

@@ -59,7 +59,7 @@ class MttdlPilot:
     def _played_out(self, times: Settling) -> tuple[Engine, TimeToLoss] | None:
         part = self.part
         # Where no failure ever clears them away, bad units cannot be followed to a horizon that is as good as infinite.
-        if self.method == "rare" or (part.disk.never_fails and part.bad_unit_rate):
+        if self.method == "rare" or (part.disks_never_fail and part.bad_unit_rate):
             return None
         sampler, sample = prepare(self.engine, part, times.horizon, "plain", self.rng, self.stop)
         affordable = sampler.work <= _CHEAP_LOSS or self.method == "plain" or self.engine != "numba"

@@ -19,15 +19,15 @@ def needs_stand_in(scenario: Scenario) -> bool:
     """Whether it is clear beforehand that the scenario's own missions cannot tell it."""
     parts = [part for part in scenario.parts if part.replaces_disks]
     if scenario.until_healthy:
-        return not all(part.start.failed == 1 and part.start.rebuilt is None for part in parts)
+        return not all(part.failed_at_start == 1 and part.start.rebuilt is None for part in parts)
     # The risk of a degraded start would draw all the sampler's work to itself.
-    return bool(parts) and (_has_none_to_count(parts) or any(part.start.failed for part in parts))
+    return bool(parts) and (_has_none_to_count(parts) or any(part.start.is_degraded for part in parts))
 
 
 def _has_none_to_count(parts: list[Scenario]) -> bool:
     """Whether missions have no failures, or end too soon after them."""
     is_short = any(part.mission < HEALINGS * part.healing_hours for part in parts)
-    return is_short or all(part.disk.never_fails for part in parts)
+    return is_short or all(part.disks_never_fail for part in parts)
 
 
 def hidden_by_shocks(part: Scenario) -> float:

@@ -10,7 +10,6 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from ..notes import Note
 from ..rules.records import Floats
 from ..rules.sample import Loss, Path
 
@@ -127,9 +126,6 @@ class Model(Protocol):
     @property
     def most_depth(self) -> int:
         """How many copies of the world scouts may keep."""
-
-    def described_route(self, route: int) -> Note:
-        """What `Loss.route` stands for, as in "three disks down while the spare pool was empty"."""
 
     def allocate(self, depth: int, rng: np.random.Generator, stop: Any) -> World:
         """A world with room for so many copies. Long loops should end when `stop.asked` is set."""

@@ -253,6 +253,15 @@ class Scenario(_Written, ABC):
         """By their keys, the lifetimes of which the shortest ends a disk's service."""
         return {"disk.lifetime": self.disk.lifetime}
 
+    def lives_of(self, disk: Disk) -> list[Distribution]:
+        """The same for any of the `disk_kinds`."""
+        return list((self.lifetimes | {"disk.lifetime": disk.lifetime}).values())
+
+    @property
+    def has_ageing(self) -> bool:
+        """Whether some failure rate changes with age, but for those of `unlike_lives`."""
+        return not all(isinstance(life, Exponential) for disk in self.disk_kinds for life in self.lives_of(disk))
+
     @property
     def unlike_lives(self) -> list[Distribution]:
         """The lifetimes of the first disks that differ from the ordinary ones."""
@@ -260,8 +269,9 @@ class Scenario(_Written, ABC):
 
     @property
     def is_timeless(self) -> bool:
-        """Whether a failure at time zero meets what one at any later time does."""
-        return all(isinstance(life, Exponential) for life in self.lifetimes.values()) and not self.unlike_lives
+        """Whether the failure of a random disk at time zero meets what one at any later time does."""
+        is_alike = len({disk.lifetime for disk in self.disk_kinds}) == 1 and not self.unlike_lives
+        return is_alike and not self.has_ageing
 
     @property
     def levels(self) -> tuple[Level, ...]:

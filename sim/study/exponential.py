@@ -1,6 +1,7 @@
 """A scenario's twins: the same system with exponential lifetimes, as a formula or a chain would assume them."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..notes import unwarned
+from ..scenario.clusters.built import BuiltCluster
 from ..scenario.distributions import Distribution, Exponential, Floats
 from ..scenario.loader import override
 from ..scenario.model import Scenario
@@ -37,9 +39,9 @@ def exponential_twin(scenario: Scenario, match: Match) -> Scenario | NoTwin:
     if scenario.uncertain:
         return NoTwin("the scenario has uncertain inputs")
     means = {
-        prefix.format(place) + key: lifetime.mean if match == "mean_life" else _mean_by_failures(lifetime, part)
+        prefix.format(place) + key: lifetime.mean if match == "mean_life" else _mean_by_failures(lifetime, age, part)
         for place, part in enumerate(scenario.parts)
-        for key, lifetime in part.lifetimes.items()
+        for key, lifetime, age in _lives(part)
         if not isinstance(lifetime, Exponential)
     }
     if not means:
@@ -56,17 +58,28 @@ def exponential_twin(scenario: Scenario, match: Match) -> Scenario | NoTwin:
             return NoTwin("the matching mean life is outside the limits of a scenario")
 
 
+def _lives(part: Scenario) -> Iterator[tuple[str, Distribution, float]]:
+    """Each lifetime with the key that sets it, and the age at which it starts."""
+    if isinstance(part, BuiltCluster) and "hosts" in part.document:
+        for kind, hosts in enumerate(part.hardware.kinds):
+            for place, run in enumerate(hosts.disks):
+                yield f"hosts.{kind}.disks.{place}.lifetime", run.disk.lifetime, run.disk.age
+    else:
+        yield from ((key, lifetime, part.disk.age) for key, lifetime in part.lifetimes.items())
+
+
 def mean_life(scenario: Scenario) -> float:
-    """Of the ordinary disks. Those of several parts count by their failure rates."""
-    if scenario.kind != "composite":
-        return scenario.disk.lifetime.mean
-    failures = sum(part.disks / part.disk.lifetime.mean for part in scenario.parts)
+    """Of the ordinary disks. Those of several kinds or parts count by their failure rates."""
+    kinds = [(count, disk.lifetime.mean) for part in scenario.parts for disk, count in part.disk_kinds.items()]
+    if len(kinds) == 1:
+        return kinds[0][1]
+    failures = sum(count / life for count, life in kinds)
     return scenario.disks / failures if failures else math.inf
 
 
-def _mean_by_failures(lifetime: Distribution, scenario: Scenario) -> float:
+def _mean_by_failures(lifetime: Distribution, age: float, scenario: Scenario) -> float:
     """The mean of the exponential lifetime that fails as often in the mission."""
-    age, mission = scenario.disk.age, scenario.mission
+    mission = scenario.mission
     if not scenario.replaces_disks:
         # Each disk fails once at most, so it is the chance of that, and with it the cumulative hazard, that must match.
         exposure = float(np.diff(lifetime.cumulative_hazard(np.array([age, age + mission])))[0])

@@ -157,9 +157,6 @@ class BirthAndDeath:
         copies = zeros(State, depth + 1)
         return World(copies[LIVE], copies, np.array(list(self.counters), dtype_of(Counter)), self.horizon, rng)
 
-    def described_route(self, route):
-        return f"counter {route}"
-
     def play(self, world, stack, context):
         _play(world, stack, context)
 

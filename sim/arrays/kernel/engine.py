@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ...errors import ScenarioError
-from ...notes import Note
 from ...rules.jit import entry, undispatched
 from ...rules.kernels import MOST_BYTES
 from ...rules.numba_internals import by_reference
@@ -50,9 +49,6 @@ class ArrayModel:
         return min(
             MOST_BYTES // bytes_needed(self.packed, self.room, 0) - 1, 100 + 4 * int(self.packed.model[0].parity)
         )
-
-    def described_route(self, route: int) -> Note:
-        return dynamics.described_route(route, self.packed.model[0].parity)
 
     def allocate(self, depth: int, rng: np.random.Generator, stop: Stop) -> World:
         self._check(self.room, depth, _TOO_DEEP)

@@ -295,7 +295,7 @@ def _disks(scenario: ArrayScenario, horizon: float) -> dict[str, float]:
     last_hazard = hazard_by(life, 0, (disk.age + horizon) * (1 + 1e-6))
     is_stressed = disk.degraded_stress != 1 or disk.rebuild_stress != 1
     usual_rate, rebuild = scenario.layout.disks * foresight.failure_rate(scenario, horizon), scenario.rebuild.time
-    young_until = infancy(scenario, usual_rate, rebuild.mean, horizon) if ageing and rebuild else 0.0
+    young_until = infancy(scenario.lifetimes.values(), usual_rate, rebuild.mean, horizon) if ageing and rebuild else 0.0
     return {
         "age": disk.age,
         "has_unlike": bool(scenario.unlike),

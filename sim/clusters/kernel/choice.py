@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from ...errors import ScenarioError
 from ...rules.shortcuts import are_small
+from ...scenario.clusters.built import BuiltCluster
+from ...scenario.clusters.model import ClusterScenario
 from ...scenario.clusters.uniform import UniformCluster
 from ...scenario.distributions import Fixed
 from ..figures import (
     empty_slots,
     fatal_domains,
     is_tight,
-    lost_levels,
     most_lost_at_once,
     share_standing_in,
     shock_regions,
@@ -32,11 +33,30 @@ _MOST_LISTED = 20_000_000  # shards
 _SURE_TO_FIT = 500_000
 
 
-def choose_keeping(scenario: UniformCluster, watches: bool = False, horizon: float | None = None) -> Keeping:
+def as_played(scenario: ClusterScenario, watches: bool = False) -> ClusterScenario:
+    """A uniform cluster is played as one, however it is written.
+
+    So is one that only heals in its own way, if it has too many shards to list. That is a shortcut without bounds.
+    """
+    if not isinstance(scenario, BuiltCluster):
+        return scenario
+    if scenario.uniform or not scenario.likeness or can_be_listed(scenario, watches):
+        return scenario.uniform or scenario
+    return scenario.likeness
+
+
+def choose_keeping(scenario: ClusterScenario, watches: bool = False, horizon: float | None = None) -> Keeping:
     """Groups are counted where that is quicker and cannot matter before the horizon, or where a list would not fit.
 
     Raises ScenarioError if neither can follow the rules. To watch for unavailability, shards must be listed.
     """
+    if not isinstance(scenario, UniformCluster):
+        if not can_be_listed(scenario, watches):
+            raise ScenarioError(
+                f"placement.groups: each shard of such a cluster is followed, and its {scenario.shards:,} do not fit "
+                "in memory. Give it fewer groups."
+            )
+        return "listed"
     if scenario.placement.in_sets:
         return "listed"
     bar = _NO_OUTAGES if watches else _bar_to_counting(scenario)
@@ -78,7 +98,7 @@ def _bar_to_counting(scenario: UniformCluster) -> str | None:
     return None
 
 
-def can_be_listed(scenario: UniformCluster, watches: bool, astray: float = 0.0) -> bool:
+def can_be_listed(scenario: ClusterScenario, watches: bool, astray: float = 0.0) -> bool:
     """With room for the shards of so many more disks to be away from their homes.
 
     Each branch of the sampler keeps its own copy of the shards that are missing.
@@ -101,8 +121,8 @@ def most_listed_groups(scenario: UniformCluster, watches: bool) -> int:
     return choices[bisect_left(choices, True, key=is_too_many) - 1]
 
 
-def _disks_lost_at_once(scenario: UniformCluster) -> float:
-    """In a shock, or on the way to a loss by disks, hosts or racks alone."""
-    topology, shock = scenario.topology, scenario.shock
-    lost = max(((scenario.tolerated(level) or 0) + 1) * topology.disks_in(level) for level in lost_levels(scenario))
-    return lost + (shock.kill_probability * (topology.disks // shock_regions(scenario)) if shock else 0.0)
+def _disks_lost_at_once(scenario: ClusterScenario) -> float:
+    """In a shock, or on the way to a loss by the units of one level."""
+    cluster, shock = scenario.built, scenario.shock
+    lost = max(((scenario.tolerated(level) or 0) + 1) / cluster.hardware.count(level) for level in cluster.lost_levels)
+    return scenario.disks * (lost + (shock.kill_probability / shock_regions(scenario) if shock else 0.0))

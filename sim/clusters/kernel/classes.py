@@ -12,10 +12,8 @@ from ...rules.kernels import batch_views
 from ...rules.new_disks import count_batches
 from ...rules.records import NONE
 from ...sampler.classes import fold
-from ...scenario.clusters.topology import UNIFORM_LEVELS
-from ...scenario.clusters.uniform import UniformCluster
-from .hardware import units_in
-from .model import CLUSTER, DISK, HOST, RACK, Model
+from ...scenario.clusters.model import ClusterScenario
+from .model import DEVICE, DISK, HOST, RACK, SITE, Model
 from .state import World, octave
 from .store import store_of
 
@@ -27,10 +25,13 @@ SHARDS, DISKS_DOWN, HOSTS_DOWN, BATCHES = range(4)
 
 class Features(NamedTuple):
     damage: int
+    families: int
     spare_domains: int
+    lost_units: int  # where there is no domain, in place of the last
     overruns: int
     empty_slots: int
     crowd: int
+    moved_crowd: int
     victims: int
     to_fail: int
     rounds: int
@@ -48,19 +49,23 @@ class Features(NamedTuple):
 @inner
 def features(world: World) -> Features:
     model, system, worst = world.model, world.system, world.system.worst
-    spare = _AMPLE if model.in_sets else min((system.capacity - model.width) // model.per_domain, _AMPLE)
+    spare, lost_units, empty_slots = _room(world)
+    is_short = spare < _AMPLE if model.domain != NONE else lost_units + empty_slots > 0
     is_damaged, is_drawn = worst.damage > 0, system.losing == NONE
     # numba takes so many keywords only if no branch lies among them.
     return Features(
         damage=worst.damage,
-        spare_domains=max(spare, -model.fatal),
-        overruns=(system.overruns + 1) // 2 * (spare < _AMPLE),
-        empty_slots=min(_empty_slots(world), max(spare, 0) + 1) * model.is_tight,
+        families=worst.families,
+        spare_domains=spare,
+        lost_units=lost_units,
+        overruns=(system.overruns + 1) // 2 * is_short,
+        empty_slots=empty_slots,
         crowd=system.crowd * (system.crowd >= model.least_rare_crowd),
+        moved_crowd=worst.moved_crowd,
         victims=_victims_to_come(world),
-        to_fail=octave(system.to_fail),
+        to_fail=octave(system.to_fail + system.to_lose),
         rounds=octave(worst.rounds + 1) // 2,
-        near=int(system.near[DISK] + system.near[HOST] > 0) * is_damaged * is_drawn,
+        near=int(system.near[DISK] + system.near[DEVICE] + system.near[HOST] > 0) * is_damaged * is_drawn,
         reach=worst.reach * is_damaged,
         least_stage=(worst.least_stage + 1) // 2 * is_damaged,
         most_stage=worst.most_stage * is_damaged,
@@ -79,12 +84,18 @@ def _each(shards: float, groups: float) -> int:
 
 
 @inner
-def _empty_slots(world: World) -> int:
-    """Units within domains that wait for their own replacement."""
-    model, in_service, empty = world.model, world.system.in_service, 0
-    for level in range(model.domain):
-        empty += in_service[level + 1] * (model.count[level] // model.count[level + 1]) - in_service[level]
-    return empty
+def _room(world: World) -> tuple[int, int, int]:
+    """What stand-ins have left: the spare domains, or else a code for the larger units lost; and the empty slots."""
+    model, on_order, lost_units = world.model, world.system.on_order, 0
+    if model.in_place:
+        return _AMPLE, 0, 0
+    if model.domain == NONE:
+        for level in range(max(model.room_level, DEVICE), SITE + 1):
+            lost_units = lost_units * _AMPLE + min(on_order[level], _AMPLE - 1)
+        return _AMPLE, lost_units, min(on_order[DISK], _AMPLE - 1) * model.is_tight
+    spare = min((world.system.capacity - model.width) // model.per_domain, _AMPLE)
+    in_domains = on_order[DISK] * (model.domain > DISK) + on_order[HOST] * (model.domain > HOST)
+    return max(spare, -model.fatal), 0, min(in_domains, max(spare, 0) + 1) * model.is_tight
 
 
 @inner
@@ -96,9 +107,9 @@ def _victims_to_come(world: World) -> int:
     return 1 + octave(-math.expm1(-left) * system.survivors)
 
 
-def views_of(scenario: UniformCluster, model: Model) -> tuple[int, ...]:
-    stays_down = [scenario.can_be_destroyed(level) and scenario.replacement(level).mean > 0 for level in UNIFORM_LEVELS]
-    down = (DISKS_DOWN,) * stays_down[DISK] + (HOSTS_DOWN,) * any(stays_down[HOST:])
+def views_of(scenario: ClusterScenario, model: Model) -> tuple[int, ...]:
+    stay_down = {level for level in scenario.built.lost_levels if scenario.replacement(level).mean > 0}
+    down = (DISKS_DOWN,) * ("disk" in stay_down) + (HOSTS_DOWN,) * bool(stay_down - {"disk"})
     return SHARDS, *down, *batch_views(model, BATCHES)
 
 
@@ -112,7 +123,8 @@ def census(world: World, view: int) -> int:
             system.worst.kinds * (system.worst.damage > 0),
             system.crowd,
             system.overruns,
-            system.to_fail,
+            system.to_fail + system.to_lose,
+            system.worst.families,
             int(system.exposed > 0),
             int(system.losing != NONE),
             int(system.shocked != NONE),
@@ -120,22 +132,22 @@ def census(world: World, view: int) -> int:
             code = fold(code, count)
         return code
     if view == DISKS_DOWN:
-        return _down(world, DISK)
+        return _down(world, DISK, HOST)
     if view == HOSTS_DOWN:
-        return fold(_down(world, HOST), min(model.count[RACK] - system.in_service[RACK], model.fatal))
+        code = _down(world, HOST, RACK)
+        for level in (DEVICE, RACK, SITE):
+            code = fold(code, min(system.on_order[level], model.fatal))
+        return code
     span = model.batch_spans[view - BATCHES]
     size = store_of(world).most_new(world, system.last_supplied, system.now - span) if world.tally.replacements else 0
     return count_batches(system.batches, view - BATCHES, min(size, model.fatal), system.now, span)
 
 
 @inner
-def _down(world: World, level: int) -> int:
-    """The units of a level that are down in parents that are not, and the most of them in one parent."""
-    model, system = world.model, world.system
-    size = model.count[level] // model.count[level + 1]
-    down, most = system.in_service[level + 1] * size - system.in_service[level], 0
-    first, end = units_in(model, model.first_unit[CLUSTER], level + 1)
-    for parent in range(first, end if down else first):
+def _down(world: World, level: int, above: int) -> int:
+    """The units of a level that wait for their own replacement, and the most that one in service above them lacks."""
+    model, down, most = world.model, world.system.on_order[level], 0
+    for parent in range(model.first_unit[above], model.first_unit[above + 1] if down else 0):
         if not world.units[parent].down:
-            most = max(most, size - world.units[parent].live_parts)
+            most = max(most, world.parts[parent].parts - world.units[parent].live_parts)
     return fold(min(down, 2 * model.fatal), most)

@@ -5,7 +5,7 @@ is the number of missing shards. In an LRC, the first missing shard of a second 
 """
 
 from ...rules.jit import inner
-from .model import Model
+from .model import Pool
 
 
 @inner
@@ -17,24 +17,25 @@ def count_bits(bits: int) -> int:
 
 
 @inner
-def damage_of(model: Model, missing: int) -> int:
+def damage_of(pool: Pool, missing: int) -> int:
     touched = 0
-    for local_group in range(model.local_groups):
-        touched += missing & model.positions[local_group] != 0
-    return min(count_bits(missing) - max(touched - 1, 0), model.fatal)
+    for local_group in range(pool.local_groups):
+        touched += missing & pool.positions[local_group] != 0
+    return min(count_bits(missing) - max(touched - 1, 0), pool.fatal)
 
 
 @inner
-def harmful(model: Model, missing: int) -> int:
+def harmful(pool: Pool, missing: int) -> int:
     """The good positions whose loss would add to the damage."""
     touched = 0
-    for local_group in range(model.local_groups):
-        if missing & model.positions[local_group]:
-            touched |= model.positions[local_group]
-    return (touched | model.positions[model.local_groups] if touched else (1 << model.width) - 1) & ~missing
+    for local_group in range(pool.local_groups):
+        if missing & pool.positions[local_group]:
+            touched |= pool.positions[local_group]
+    return (touched | pool.positions[pool.local_groups] if touched else (1 << pool.width) - 1) & ~missing
 
 
 @inner
-def count_essential(model: Model, missing: int, damage: int) -> int:
+def count_essential(pool: Pool, missing: int, damage: int) -> int:
     """The good shards that the group could not lose, if unreadable units matter."""
-    return count_bits(harmful(model, missing)) if model.unreadable and damage == model.fatal - 1 else 0
+    is_exposed = damage == pool.fatal - 1 and pool.read_hazard + pool.latent_rate > 0
+    return count_bits(harmful(pool, missing)) if is_exposed else 0

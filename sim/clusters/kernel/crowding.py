@@ -16,6 +16,7 @@ from ...notes import Note
 from ...rules.unforced import Route
 from ...scenario.clusters.topology import UNIFORM_LEVELS
 from ...scenario.clusters.uniform import UniformCluster
+from ...scenario.model import LEVELS
 from ..figures import domains_taken, shard_loss_rate, share_standing_in
 
 _COMMON = 0.1  # the chance of a placement that plain draws meet often enough
@@ -32,20 +33,20 @@ class Crowding(NamedTuple):
 def crowdable_levels(scenario: UniformCluster, watches: bool = False) -> Iterator[tuple[int, list[float]]]:
     """The levels above the domain at which units are struck, each with the `shares` of its crowds."""
     topology, placement, shock = scenario.topology, scenario.placement, scenario.shock
-    for level, name in enumerate(UNIFORM_LEVELS):
+    for name in UNIFORM_LEVELS:
         units, domains = topology.count(name), topology.count(placement.domain)
         if placement.in_sets or not 1 < units < domains:
             continue
         goes_out = watches and scenario.enclosures[name].outage_every < math.inf
         if goes_out or scenario.can_be_destroyed(name) or (shock and shock.within == name):
-            yield level, _shares(units, domains // units, domains_taken(scenario))
+            yield LEVELS.index(name), _shares(units, domains // units, domains_taken(scenario))
 
 
 def rare_crowdings(scenario: UniformCluster, watches: bool = False) -> list[Crowding]:
     """For each of those levels at which placements or units differ by a small chance."""
     placement, found = scenario.placement, []
     for level, shares in crowdable_levels(scenario, watches):
-        units = scenario.topology.count(UNIFORM_LEVELS[level])
+        units = scenario.topology.count(LEVELS[level])
         with np.errstate(divide="ignore"):
             spared = placement.groups * np.log1p(-np.array(shares))
         none_above = np.append(spared[::-1].cumsum()[-2::-1], 0.0)
@@ -65,7 +66,7 @@ def unforced_routes(scenario: UniformCluster, watches: bool = False) -> Iterator
     hours = scenario.expected_hours
     moves = code.width * hours * shard_loss_rate(scenario)  # of a group's shards
     for index, crowding in enumerate(rare_crowdings(scenario, watches)):
-        largest, cause = len(crowding.shares) - 1, Note("crowded group", level=UNIFORM_LEVELS[crowding.level])
+        largest, cause = len(crowding.shares) - 1, Note("crowded group", level=LEVELS[crowding.level])
         chance = sum(crowding.chances[min(fatal, largest) :])
         if index:  # a second level
             yield Route(1.0, chance, cause)

@@ -41,7 +41,7 @@ def offer(world: World, time: float, event: int, target: int, can_overrun: bool)
 @inner
 def begin_loss(world: World, kind: int) -> None:
     """Give a new loss its number and its delay."""
-    system, law = world.system, world.model.delay
+    system, law = world.system, world.model.delay[kind]
     system.loss, system.lost_at = (system.loss // KINDS + 1) * KINDS + kind, system.now
     hours = draw_stage(world, law, 0)
     if (hours > 0 or may_overrun(world, law, 0)) and has_room(world, system.delays, len(world.delays)):
@@ -69,4 +69,4 @@ def end_delay(world: World, i: int) -> None:
 def overrun_delay(world: World, i: int) -> None:
     delay = world.delays[i]
     delay.stage += 1
-    delay.until = delay.since + draw_stage(world, world.model.delay, delay.stage)
+    delay.until = delay.since + draw_stage(world, world.model.delay[delay.loss % KINDS], delay.stage)

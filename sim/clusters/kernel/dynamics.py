@@ -2,12 +2,11 @@
 
 import math
 
-from ...notes import Note
 from ...rules.jit import inner
 from ...rules.kernels import copy_row, tally_backlog
 from ...rules.new_disks import clear_batches
 from ...rules.records import NONE
-from ...rules.sample import CAUSES, DISKS, NO_UNBE, Loss
+from ...rules.sample import DISKS, NO_UNBE, Loss
 from ...rules.tallies import ClusterPath, add_weighted, clear
 from ...sampler.model import DUE, LIVE, STRIKE
 from .classes import census as census
@@ -17,12 +16,11 @@ from .events import draw_ending as draw_ending
 from .events import draw_forced as draw_forced
 from .events import integrate as integrate
 from .events import is_mid_instant, play_due, strike
-from .hardware import begin_hardware, level_of, undo_changes
+from .hardware import begin_hardware, undo_changes
 from .model import CLUSTER
 from .state import BLOCKED, CLOCK_RINGS, DELAY_ENDS, KINDS, REBUILT, World
 from .store import store_of
-
-_KIND_NAMES = ("disk", "host", "rack", "shock")
+from .units import level_of
 
 
 @inner
@@ -30,7 +28,7 @@ def begin(world: World) -> None:
     system = world.system
     system.now, system.full, system.losing, system.shocked, system.in_branch = 0.0, NONE, NONE, NONE, False
     system.loss = system.delays = system.crowd = 0
-    system.to_fail, system.after_lone_failure = world.model.failed, False
+    system.to_lose, system.to_fail, system.after_lone_failure = len(world.lost_at_start), world.model.failed, False
     system.missing, system.exposed, system.lost_at = 0.0, 0.0, -math.inf
     clear_batches(system.batches)
     _clear_account(world)
@@ -70,10 +68,11 @@ def settle(world: World) -> None:
 def _offer_clocks(world: World) -> None:
     model, system, number = world.model, world.system, world.soonest[1]
     system.next_at, system.next_event, system.can_overrun, unit = math.inf, REBUILT, False, world.units[number]
-    can_overrun = unit.down and may_overrun(world, model.replacement[level_of(model, number)], unit.stage)
+    can_overrun = unit.down and may_overrun(world, model.replacement[level_of(world, number)], unit.stage)
     offer(world, unit.clock, CLOCK_RINGS, number, can_overrun)
     for i in range(system.delays):
-        offer(world, world.delays[i].until, DELAY_ENDS, i, may_overrun(world, model.delay, world.delays[i].stage))
+        delay = world.delays[i]
+        offer(world, delay.until, DELAY_ENDS, i, may_overrun(world, model.delay[delay.loss % KINDS], delay.stage))
 
 
 @inner
@@ -141,13 +140,6 @@ def tally_event(world: World, path: ClusterPath, loss: Loss, weight: float) -> f
     loss.after_lone_failure = system.after_lone_failure and (system.missing > 0 or system.cause == DISKS)
     if model.watches:  # a true loss then only ends the mission
         system.lost = system.cause == BLOCKED
-    loss.cause, loss.unbe, loss.route = system.cause, NO_UNBE, 1 + (system.cause << KINDS | system.worst.kinds)
-    loss.stripes = system.lost_groups * model.stripes if system.cause == DISKS else 1.0
+    loss.cause, loss.unbe = system.cause, NO_UNBE
+    store_of(world).describe_loss(world, loss)
     return system.now
-
-
-def described_route(route: int) -> Note:
-    """A route is the kinds of loss that took the group's shards, and what ended it."""
-    cause, kinds = divmod(route - 1, 1 << KINDS)
-    involves = [name for kind, name in enumerate(_KIND_NAMES) if kinds >> kind & 1]
-    return Note("route in a cluster", cause=CAUSES[cause], involves=involves)

@@ -6,7 +6,6 @@ from typing import Any, Literal
 import numpy as np
 
 from ...errors import ScenarioError
-from ...notes import Note
 from ...rules.jit import entry, undispatched
 from ...rules.kernels import MOST_BYTES
 from ...rules.numba_internals import by_reference
@@ -14,6 +13,7 @@ from ...rules.records import columns
 from ...rules.tallies import ClusterPath
 from ...sampler import splitting
 from ...sampler.state import Context, Stack, Stop
+from ...scenario.clusters.model import ClusterScenario
 from ...scenario.clusters.uniform import UniformCluster
 from ..figures import lost_levels, most_lost_at_once
 from . import dynamics
@@ -21,7 +21,7 @@ from .classes import views_of
 from .counted.state import CountedTuple, allocate_counted
 from .listed.outages import pack_watch
 from .listed.state import ListedTuple, allocate_listed
-from .model import pack_scenario
+from .packing import Packed
 from .state import DELAYS_IN_ROOM, World, allocate_hardware
 from .threats import list_threats
 
@@ -54,19 +54,21 @@ class ClusterModel:
 
     def __init__(
         self,
-        scenario: UniformCluster,
+        scenario: ClusterScenario,
         horizon: float,
         keeping: Keeping,
         watches: bool = False,
         counted_from: float = 0.0,
     ) -> None:
         self.is_listed = keeping == "listed"
-        self.watch, self.chances_out = pack_watch(scenario, horizon, watches)
-        self.models, self.laws = pack_scenario(scenario, horizon, self.is_listed, watches, counted_from)
-        model = self.models[0]
-        most_rise = max(scenario.most_shards_in(level) for level in lost_levels(scenario))
-        self.threat_list = list_threats(model, 0 if self.is_listed else min(most_rise, model.fatal))
-        self.sets = scenario.sets if scenario.placement.in_sets else None
+        self.watch, self.chances_out = pack_watch(scenario.built, horizon, watches)
+        self.packed = Packed(scenario, horizon, self.is_listed, watches, counted_from)
+        self.models = self.packed.models
+        model, most_rise = self.models[0], 0
+        if not self.is_listed:
+            assert isinstance(scenario, UniformCluster)
+            most_rise = min(max(map(scenario.most_shards_in, lost_levels(scenario))), model.fatal)
+        self.threat_list = list_threats(model, most_rise)
         self.horizon, self.threats, self.room = horizon, len(self.threat_list), 1
         self._if_shocked = ", or make its shocks smaller" if scenario.shock else ""
         self.views = views_of(scenario, model)
@@ -75,11 +77,12 @@ class ClusterModel:
 
     def _arrays(self, depth: int) -> dict[str, Any]:
         """They take up no memory until they are written to."""
-        sizes = self.models[0], depth, self.room
+        model, pools = self.models[0], self.packed.pools
+        hardware = allocate_hardware(model, depth, self.room)
         if not self.is_listed:
-            return allocate_hardware(*sizes) | allocate_counted(*sizes)
+            return hardware | allocate_counted(model, depth, self.room) | {"pool": pools[0]}
         for_outages = {"watch": columns(self.watch).copy()[0], "chances_out": self.chances_out}
-        return allocate_hardware(*sizes) | allocate_listed(*sizes) | for_outages
+        return hardware | allocate_listed(model, pools, depth, self.room) | for_outages
 
     def _deepest(self) -> int:
         """The most copies of the world that fit in memory."""
@@ -101,16 +104,13 @@ class ClusterModel:
                 f"shards at once. Give it fewer groups or faster rebuilds{self._if_shocked}."
             )
         arrays = self._arrays(depth)
-        if self.sets is not None:
-            arrays["homes"][:] = self.sets
+        if self.is_listed:
+            self.packed.lay_maps(arrays["homes"])
         kind: Callable[..., World] = ListedTuple if self.is_listed else CountedTuple  # type: ignore[assignment]
-        return kind(self.models[0], self.laws, self.threat_list, rng, stop, **arrays)
+        return kind(threats=self.threat_list, rng=rng, stop=stop, **self.packed.arrays(), **arrays)
 
     def enlarge(self, world: World) -> None:
         self.room = max(self.room, 4 * len(world.delays) // DELAYS_IN_ROOM)
 
     def play(self, world: World, stack: Any, context: Any) -> None:
         (_play_listed if self.is_listed else _play_counted)(world, stack, context)
-
-    def described_route(self, route: int) -> Note:
-        return dynamics.described_route(route)

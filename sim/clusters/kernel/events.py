@@ -13,11 +13,11 @@ from ...rules.sample import BAD_UNIT, BLOCKAGES, READ_ERROR
 from ...rules.tallies import clear
 from ...sampler.model import DUE, PAUSE, STRIKE
 from .durations import OVERRUN_CHANCE, begin_loss, end_delay, overrun_delay
-from .hardware import begin_shock, destroy, level_of, overrun_replacement, reach_victim, replace, victim_chance
+from .hardware import begin_shock, destroy, overrun_replacement, reach_victim, replace, victim_chance
 from .model import DISK
 from .state import BLOCKED, CLOCK_RINGS, DELAY_ENDS, SHOCK, World
 from .store import store_of
-from .targets import choose_target, count_targets, is_near, is_young, wear
+from .targets import choose_frail, choose_target, count_targets, frailty_of, is_near, is_young, wear
 from .threats import (
     AT_START,
     BLOCKAGE,
@@ -30,17 +30,20 @@ from .threats import (
     RISE,
     SHOCK_BEGINS,
     VICTIM,
-    YOUNG_LOSS,
+    WEAR,
+    YOUNG_WEAR,
     Threat,
     crowd_chance,
 )
+from .units import level_of
 
 
 @inner
 def is_mid_instant(world: World) -> bool:
     """Whether steps that take no time remain."""
     system = world.system
-    return system.is_unplaced or system.losing != NONE or system.shocked != NONE or system.exposed + system.to_fail > 0
+    is_starting = system.is_unplaced or system.to_lose + system.to_fail > 0
+    return is_starting or system.losing != NONE or system.shocked != NONE or system.exposed > 0
 
 
 @inner
@@ -74,7 +77,7 @@ def _draw_next(world: World, until: float, rates: Floats) -> tuple[float, int, i
     if not is_mid_instant(world):
         if system.next_event == CLOCK_RINGS and not world.units[system.next_target].down:
             disk = system.next_target
-            return end, DUE, YOUNG_LOSS if is_young(world, disk) else int(is_near(world, disk, DISK))
+            return end, DUE, YOUNG_WEAR if is_young(world, disk) else int(is_near(world, disk, DISK))
         if not system.can_overrun:
             return end, DUE, NONE
     culprit, left = NONE, world.rng.random()
@@ -98,13 +101,15 @@ def _choose(rates: Floats, left: float) -> int:
 @inner
 def _rate(world: World, threat: Threat) -> float:
     model, worst = world.model, world.system.worst
+    if threat.source == LOSS and threat.level == DISK:
+        return model.loss_rate[DISK] * frailty_of(world, threat.is_near)
     if threat.source == LOSS:
         return model.loss_rate[threat.level] * count_targets(world, threat.level, threat.is_near)
     if threat.source == SHOCK_BEGINS:
         return model.shock_rate * count_targets(world, threat.level, threat.is_near)
     if threat.source == READ:
         return worst.read_rate
-    return model.latent_rate * world.system.essential if threat.source == LATENT else 0.0
+    return worst.latent_rate if threat.source == LATENT else 0.0
 
 
 @inner
@@ -119,22 +124,19 @@ def _chance(world: World, threat: Threat) -> float:
         if threat.source != VICTIM or not system.survivors:
             return 0.0
         return victim_chance(world) * count_targets(world, threat.level, threat.is_near) / system.survivors
+    if system.to_lose:
+        return 0.0
     if system.to_fail:
         return count_targets(world, DISK, threat.is_near) / system.in_service[DISK] * (threat.source == AT_START)
     if system.exposed > 0:
-        return -math.expm1(-model.latent_rate * model.scrub_age * system.exposed) * (threat.source == GATHERED)
+        return -math.expm1(-model.scrub_age * system.exposed) * (threat.source == GATHERED)
     return OVERRUN_CHANCE * (threat.source == OVERRUN)
-
-
-@inner
-def _wears(world: World, threat: Threat) -> bool:
-    return world.model.ageing and threat.source == LOSS and threat.level == DISK
 
 
 @inner
 def integrate(world: World, t: int, end: float, rate: float, depth: int) -> float:
     threat, now = world.threats[t], world.system.now
-    if _wears(world, threat) and end > now:
+    if threat.source == WEAR and end > now:
         return wear(world, threat, end, math.inf)[0]
     if threat.source == BLOCKAGE:
         return BLOCKAGES * world.system.found.unavailable_hours / world.model.horizon
@@ -146,7 +148,7 @@ def draw_forced(
     world: World, t: int, end: float, hazard: float, shares: tuple[float, float], depth: int
 ) -> tuple[float, int]:
     threat, system, share = world.threats[t], world.system, shares[0]
-    if _wears(world, threat):
+    if threat.source == WEAR:
         _, system.next_target, time = wear(world, threat, end, share * hazard * (1 - 1e-12))
         return time, STRIKE
     return end if threat.source >= VICTIM else system.now + share * (end - system.now), STRIKE
@@ -161,6 +163,8 @@ def play_due(world: World) -> None:
         _finish_loss(world, system.losing, 0)
     elif system.shocked != NONE:
         system.shocked = NONE
+    elif system.to_lose:
+        _lose_at_start(world)
     elif system.to_fail:  # only rounding keeps one of its threats from striking
         return
     elif system.exposed > 0:
@@ -179,9 +183,12 @@ def play_due(world: World) -> None:
 @inner
 def strike(world: World, threat: Threat) -> None:
     model, system, source = world.model, world.system, threat.source
-    if source == LOSS:
-        is_drawn = model.ageing and threat.level == DISK
-        _weigh_loss(world, system.next_target if is_drawn else choose_target(world, threat.level, threat.is_near))
+    if source == WEAR:
+        _weigh_loss(world, system.next_target)
+    elif source == LOSS and threat.level == DISK:
+        _weigh_loss(world, choose_frail(world, threat.is_near))
+    elif source == LOSS:
+        _weigh_loss(world, choose_target(world, threat.level, threat.is_near))
     elif source == SHOCK_BEGINS:
         begin_shock(world, choose_target(world, threat.level, threat.is_near))
         begin_loss(world, SHOCK)
@@ -206,14 +213,23 @@ def strike(world: World, threat: Threat) -> None:
         system.lost, system.cause = True, BLOCKED
     elif source == GATHERED:
         system.lost, system.cause = True, BAD_UNIT
-    elif source == LATENT:  # it arrived in one of the shards that were essential when the segment began
-        system.lost, system.cause = world.rng.random() * system.essential < store_of(world).unread(world), BAD_UNIT
+    elif source == LATENT:
+        system.lost, system.cause = store_of(world).is_latent_fatal(world), BAD_UNIT
 
 
 @inner
 def _place(world: World, crowd: int) -> None:
     world.system.is_unplaced = False
     store_of(world).place_groups(world, crowd)
+
+
+@inner
+def _lose_at_start(world: World) -> None:
+    unit = world.lost_at_start[-world.system.to_lose]
+    world.system.to_lose -= 1
+    if not world.units[unit].down:
+        begin_loss(world, level_of(world, unit))
+        _weigh_loss(world, unit)
 
 
 @inner
@@ -228,12 +244,12 @@ def _weigh_loss(world: World, unit: int) -> None:
 @inner
 def _finish_loss(world: World, unit: int, rise: int) -> None:
     model, system = world.model, world.system
-    system.losing, level, is_at_start = NONE, level_of(model, unit), system.now == 0 and model.failed > 0
+    system.losing, level, is_at_start = NONE, level_of(world, unit), system.now == 0 and model.first_losses > 0
     if system.shocked == NONE and not is_at_start:
         begin_loss(world, level)
     if system.missing == 0:
-        is_lone = model.failed == 1 if is_at_start else level == DISK and system.shocked == NONE
-        system.after_lone_failure = is_lone and is_counted(model, system.now)
+        is_alone = model.failed + len(world.lost_at_start) == 1 if is_at_start else system.shocked == NONE
+        system.after_lone_failure = is_alone and level == DISK and is_counted(model, system.now)
         world.tally.lone_failures += system.after_lone_failure
     store_of(world).hit(world, unit, rise)
     destroy(world, unit)

@@ -1,4 +1,4 @@
-"""Disks, hosts and racks: their loss and replacement, the clocks that say when, and the shocks that strike them."""
+"""The loss and replacement of units, the clocks that say when, and the shocks that strike them."""
 
 import math
 
@@ -6,54 +6,28 @@ from ...rules.jit import inner
 from ...rules.laws import age_at, hazard_by
 from ...rules.records import NONE
 from .durations import draw_stage
-from .model import CLUSTER, DISK, HOST, RACK, Model
+from .model import CLUSTER, DISK, HOST, RACK, SITE
 from .state import Unit, World, has_room
-
-
-@inner
-def level_of(model: Model, unit: int) -> int:
-    level = DISK
-    while level < CLUSTER and unit >= model.first_unit[level + 1]:
-        level += 1
-    return level
-
-
-@inner
-def unit_of(model: Model, disk: int, level: int) -> int:
-    return disk if level == DISK else model.first_unit[level] + disk // model.disks_in[level]
-
-
-@inner
-def disks_of(model: Model, unit: int) -> tuple[int, int]:
-    """Its first disk, and the one beyond its last."""
-    level = level_of(model, unit)
-    first = (unit - model.first_unit[level]) * model.disks_in[level]
-    return first, first + model.disks_in[level]
-
-
-@inner
-def units_in(model: Model, unit: int, level: int) -> tuple[int, int]:
-    first, end = disks_of(model, unit)
-    return unit_of(model, first, level), unit_of(model, end - 1, level) + 1
+from .units import kind_of, level_of, unit_of, units_in
 
 
 @inner
 def begin_hardware(world: World) -> None:
     model, system, units = world.model, world.system, len(world.units)
     for level in range(CLUSTER + 1):
-        system.in_service[level] = model.count[level]
-        parts = model.disks_in[level] // model.disks_in[max(level - 1, DISK)]
-        for number in range(model.first_unit[level], model.first_unit[level] + model.count[level]):
-            unit = world.units[number]
-            unit.down, unit.was_lost, unit.live_parts, unit.stage = False, False, parts, 0
-            unit.since, unit.clock = -model.age, math.inf
-            world.soonest[units + number] = number
-    if model.ageing:
-        last = hazard_by(world.laws, model.lifetime, model.age + model.horizon)
-        for disk in range(model.count[DISK]):
-            hazard = model.worn + world.rng.standard_exponential()
+        system.in_service[level], system.on_order[level] = model.count[level], 0
+    for number in range(units):
+        unit = world.units[number]
+        unit.down, unit.was_lost, unit.is_on_order, unit.stage = False, False, False, 0
+        unit.live_parts, unit.clock, world.soonest[units + number] = world.parts[number].parts, math.inf, number
+    system.frailty = 0
+    for kind in world.disk_kinds:
+        system.frailty += kind.frailty * kind.disks
+        last = hazard_by(world.laws, kind.lifetime, kind.age + model.horizon) if kind.lifetime != NONE else 0.0
+        for disk in world.ageing[kind.first : kind.end]:
+            world.units[disk].since, hazard = -kind.age, kind.worn + world.rng.standard_exponential()
             if hazard <= last:
-                world.units[disk].clock = max(age_at(world.laws, model.lifetime, hazard) - model.age, 0.0)
+                world.units[disk].clock = max(age_at(world.laws, kind.lifetime, hazard) - kind.age, 0.0)
     for node in range(units - 1, 0, -1):
         _play_off(world, node)
     system.capacity, system.overruns, system.changes = model.count[model.domain] * model.per_domain, 0, 0
@@ -95,64 +69,61 @@ def undo_changes(world: World, kept: int) -> None:
 @inner
 def destroy(world: World, number: int) -> None:
     """Take a unit out of service with all that is in it, and order a new one in place of any that were on order."""
-    model, system = world.model, world.system
-    top = level_of(model, number)
+    system, top = world.system, level_of(world, number)
     for level in range(top + 1):
-        first, end = units_in(model, number, level)
+        first, end = units_in(world, number, level)
         for inside in range(first, end):
             _set_state(world, inside, level, True)
             _set_clock(world, inside, math.inf)
-    _set_clock(world, number, system.now + draw_stage(world, model.replacement[top], 0))
+    world.units[number].is_on_order = True
+    system.on_order[top] += 1
+    _set_clock(world, number, system.now + draw_stage(world, world.model.replacement[top], 0))
 
 
 @inner
 def replace(world: World, number: int) -> None:
-    model, system = world.model, world.system
+    system = world.system
     system.last_supplied = number
-    for level in range(level_of(model, number) + 1):
-        first, end = units_in(model, number, level)
+    for level in range(level_of(world, number) + 1):
+        first, end = units_in(world, number, level)
         for inside in range(first, end):
             _set_state(world, inside, level, False)
             life = math.inf
-            if level == DISK and model.ageing:
-                life = age_at(world.laws, model.lifetime, world.rng.standard_exponential())
+            if level == DISK and kind_of(world, inside).lifetime != NONE:
+                life = age_at(world.laws, kind_of(world, inside).lifetime, world.rng.standard_exponential())
             _set_clock(world, inside, system.now + life)
 
 
 @inner
 def overrun_replacement(world: World, number: int) -> None:
-    model, unit = world.model, _to_change(world, number)
-    level = level_of(model, number)
+    model, unit, level = world.model, _to_change(world, number), level_of(world, number)
     unit.stage += 1
-    world.system.overruns += _takes_room(model, level)
+    world.system.overruns += level >= model.room_level
     _set_clock(world, number, unit.since + draw_stage(world, model.replacement[level], unit.stage))
 
 
 @inner
-def _takes_room(model: Model, level: int) -> bool:
-    return level >= model.domain or model.is_tight
-
-
-@inner
 def _set_state(world: World, number: int, level: int, down: bool) -> None:
-    model, system, unit = world.model, world.system, _to_change(world, number)
+    system, unit = world.system, _to_change(world, number)
     if unit.down != down:
         step = -1 if down else 1
         system.in_service[level] += step
         if level == DISK:
             world.tally.failures += down
             world.tally.replacements += not down
+            system.frailty += step * kind_of(world, number).frailty
             _count_parts(world, number, step)
-    system.overruns -= unit.stage * _takes_room(model, level)
-    unit.down, unit.was_lost, unit.since, unit.stage = down, True, system.now, 0
+    system.overruns -= unit.stage * (level >= world.model.room_level)
+    system.on_order[level] -= unit.is_on_order
+    unit.down, unit.was_lost, unit.is_on_order, unit.since, unit.stage = down, True, False, system.now, 0
 
 
 @inner
 def _count_parts(world: World, disk: int, step: int) -> None:
     """A disk has come or gone. That counts for its host, and for its rack if the host gains or loses its only one."""
     model = world.model
-    for level in range(RACK + 1):
-        unit = world.units[disk] if level == DISK else _to_change(world, unit_of(model, disk, level))
+    for level in (DISK, HOST, RACK):
+        unit = world.units[disk] if level == DISK else _to_change(world, unit_of(world, disk, level))
         before, after = unit.live_parts, unit.live_parts + step
         unit.live_parts = after
         if level == model.domain:
@@ -171,13 +142,11 @@ def is_new(world: World, disk: int, since: float) -> bool:
 @inner
 def awaited(world: World, number: int) -> int:
     """The unit whose replacement will bring this one back, or NONE if it is in service."""
-    if not world.units[number].down:
-        return NONE
-    disk, _ = disks_of(world.model, number)
-    for level in (RACK, HOST):
-        if world.units[unit_of(world.model, disk, level)].down:
-            return unit_of(world.model, disk, level)
-    return disk
+    for level in range(SITE, NONE if world.units[number].down else SITE, -1):
+        unit = unit_of(world, world.parts[number].first, level)
+        if unit != NONE and world.units[unit].down:
+            return unit
+    return NONE
 
 
 @inner
@@ -187,7 +156,7 @@ def begin_shock(world: World, unit: int) -> None:
     Each survivor faces the hazard `shock_hazard` in a time of the shock's own, which kills it with the right chance.
     """
     model, system = world.model, world.system
-    first, end = units_in(model, unit, model.victim_level)
+    first, end = units_in(world, unit, model.victim_level)
     system.shocked, system.shock_left, system.survivors = unit, model.shock_hazard, 0
     for victim in range(first, end):
         system.survivors += not world.units[victim].down

@@ -1,7 +1,7 @@
 """The part of a simulated cluster that is the same however its shards are kept."""
 
 import math
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...rules.records import Floats, Records, zeros
 from ...rules.tails import MOST_STAGES
 from ...rules.tallies import ClusterPath
 from ...sampler.state import Stop
-from .model import CLUSTER, Model
+from .model import CLUSTER, ByLevel, DiskKind, Model, Part, Pool, Table
 from .threats import Threat
 
 # Events that have a time of their own.
@@ -24,7 +24,7 @@ OUT_OF_ROOM = 0
 DELAYS_IN_ROOM = 32  # arrays that have no natural bound grow together, in proportion to a number `room`
 
 # Each loss or shock has a number, which grows with time. Its remainder by KINDS is the level lost, or SHOCK.
-SHOCK, KINDS = 3, 4
+SHOCK, KINDS = CLUSTER, CLUSTER + 1
 
 BLOCKED = -1  # in place of a loss's cause: see `BLOCKAGE`
 
@@ -36,6 +36,7 @@ class Unit:
     clock: float  # when it is replaced, or else when the ageing disk fails
     stage: int  # of the replacement: see durations.py
     was_lost: bool
+    is_on_order: bool  # whether it waits for its own replacement, and not for that of a unit around it
 
 
 class Change:
@@ -65,7 +66,10 @@ class Survey:
     most_stage: int
     kinds: int  # bits: the kinds of loss that took the shards
     reach: int  # the most good shards of one of them that a crowded unit holds, if that is known
+    moved_crowd: int  # by how much stand-ins have made some unit more crowded than any is by its homes
     read_rate: float  # of fatal read errors, or a bound on it
+    latent_rate: float  # of latent errors in essential shards
+    families: int  # a hash of the worst damage in each family, if there are several pools
 
 
 class System:
@@ -76,8 +80,10 @@ class System:
     cause: int  # this and the next are of the present event
     lost_groups: float
 
-    in_service: Annotated[Records[int], 4]  # by level
-    capacity: int  # the most shards of one group that the disks in service can hold
+    in_service: ByLevel
+    on_order: ByLevel
+    frailty: int  # of the disks in service
+    capacity: int  # the most shards of one group that the disks in service can hold, if there is a domain
     overruns: int  # the sum of the stages of the replacements that would give shards more room
     loss: int  # the number of the latest
     lost_at: float  # and its time
@@ -94,16 +100,16 @@ class System:
     shocked: int  # a unit in which a shock goes on
     shock_left: float  # the hazard that its survivors have yet to face
     survivors: int
-    to_fail: int  # disks, at time zero
-    exposed: float  # shards that have just become essential, less their share that is already read
+    to_lose: int  # of `World.lost_at_start`
+    to_fail: int  # random disks, at time zero
+    exposed: float  # the rate of latent errors in what is still unread of shards that have just become essential
 
     after_lone_failure: bool  # how shards came to be missing, if any are
     crowd: int  # of the placement
     missing: float
-    essential: float  # shards, when the segment began
     worst: Survey
     found: ClusterPath  # by the inspections of the present segment
-    near: Annotated[Records[int], 4]  # how many units of each level are listed in `World.near`
+    near: ByLevel  # how many units of each level are listed in `World.near`
     offset: float  # from 0 to 1: where the sample of ageing disks begins
 
     next_at: float
@@ -117,6 +123,14 @@ class World:
 
     model: Model
     laws: Floats
+    parts: Records[Part]  # by unit
+    holders: Table  # by disk and level: the unit that holds it
+    disk_kinds: Records[DiskKind]
+    ageing: Records[int]  # the disks that age, kind by kind
+    frailties: Floats  # the scale of the others' failure rates: see tables.py
+    pools: Records[Pool]
+    scales: Floats  # for each rule, the scale of the capacities by which it draws units
+    lost_at_start: Records[int]
     threats: Records[Threat]
     rng: np.random.Generator
     stop: Stop
@@ -164,7 +178,7 @@ def begin_survey(world: World, damage: int, groups: float) -> None:
     system, worst = world.system, world.system.worst
     worst.damage, worst.groups, worst.least_stage, worst.most_stage, worst.kinds = damage, groups, MOST_STAGES, 0, 0
     worst.running = worst.delayed = worst.stuck = worst.rounds = worst.read_rate = 0.0
-    worst.reach = 0
+    worst.reach = worst.families = worst.moved_crowd = 0
     system.danger = damage << 48 | int(min(system.missing, 2.0**47))
 
 

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from numba.extending import overload
 
+from ...rules.sample import Loss
 from .counted import store as counted
 from .counted.state import CountedTuple
 from .listed import store as listed
@@ -57,8 +58,11 @@ class Store(Protocol):
     def is_read_fatal(self, world: World, /) -> bool:
         """Thin the errors that come at `worst.read_rate` down to the true rate."""
 
-    def unread(self, world: World, /) -> float:
-        """The essential shards, less the share of each that a rebuild has read already."""
+    def is_latent_fatal(self, world: World, /) -> bool:
+        """Of those that come at `worst.latent_rate`, one is harmless where a rebuild has read already."""
+
+    def describe_loss(self, world: World, loss: Loss, /) -> None:
+        """Fill in its stripes and its route."""
 
     def inspect(self, world: World, hours: float, /) -> None:
         """Add the unavailability of the segment that begins to `system.found`."""

@@ -9,10 +9,10 @@ from ...rules.jit import inner
 from ...rules.records import NONE, Records, dtype_of
 from .model import CLUSTER, DISK, Model
 
-# The first five strike at a rate. The others strike by chance, in place of a step that is due.
+# The first six strike at a rate. The others strike by chance, in place of a step that is due.
 # A BLOCKAGE only ends forced branches, at a rate in proportion to the unavailability. Where that is to be estimated, it
 # takes the place of a loss, so that the sampler seeks out the states that are unavailable and not those that are risky.
-LOSS, SHOCK_BEGINS, READ, LATENT, BLOCKAGE, VICTIM, RISE, GATHERED, OVERRUN, CROWD, AT_START = range(11)
+WEAR, LOSS, SHOCK_BEGINS, READ, LATENT, BLOCKAGE, VICTIM, RISE, GATHERED, OVERRUN, CROWD, AT_START = range(12)
 
 
 class Threat(NamedTuple):
@@ -23,7 +23,7 @@ class Threat(NamedTuple):
     is_young: bool = False  # whether it strikes the disks in their infancy, near or not, and the others do not
 
 
-YOUNG_LOSS = 2  # its place among the threats
+YOUNG_WEAR = 2  # its place among the threats
 
 
 def list_threats(model: Model, most_rise: int) -> Records[Threat]:
@@ -34,9 +34,9 @@ def list_threats(model: Model, most_rise: int) -> Records[Threat]:
         threats += [Threat(CROWD, size=crowd) for crowd in crowds if model.crowd_chances[crowd]]
     if model.failed:
         threats += [Threat(AT_START, DISK, is_near) for is_near in (False, True)]
-    if model.read_hazard:
+    if model.misreads:
         threats.append(Threat(READ))
-    if model.latent_rate:
+    if model.has_latent_errors:
         threats += [Threat(LATENT), Threat(GATHERED)]
     if model.has_stages:
         threats.append(Threat(OVERRUN))
@@ -46,12 +46,13 @@ def list_threats(model: Model, most_rise: int) -> Records[Threat]:
 
 
 def _on_units(model: Model) -> Iterator[Threat]:
-    """The loss of a disk comes first: of a far one, of a near one, and of a young one."""
+    """The wear of ageing disks comes first: of far ones, of near ones, and of young ones. A LOSS has a steady rate."""
+    yield from (Threat(WEAR, DISK, is_near) for is_near in (False, True) if model.ageing)
+    if model.infancy:
+        yield Threat(WEAR, is_young=True)
     for level in range(CLUSTER):
-        if level == DISK or model.loss_rate[level]:
+        if model.loss_rate[level] or (level == DISK and not model.ageing):
             yield from (Threat(LOSS, level, is_near) for is_near in (False, True))
-        if level == DISK and model.infancy:
-            yield Threat(LOSS, is_young=True)
     for is_near in (False, True) if model.shock_rate else ():
         yield Threat(SHOCK_BEGINS, model.shock_level, is_near)
         yield Threat(VICTIM, model.victim_level, is_near)

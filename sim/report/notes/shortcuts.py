@@ -29,6 +29,11 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "shock not finished": (
         "counting groups takes the rest of a fatal shock to strike shards one by one, and a host holds several"
     ),
+    "healing simplified": (
+        "with too many shards to follow, they are healed onto any disk and without a limit for each, which may be "
+        "several times safer"
+    ),
     "fewer groups": "Give the cluster fewer groups, so that each shard can be followed.",
     "crowded group": "a rare placement that crowds a group into few {level}s",
+    "group on lost units": "a rare placement that puts one group on several of the lost units",
 }

@@ -38,11 +38,11 @@ def _copy(world: Counted, source: int, target: int, stride: int) -> None:
 
 @inner
 def add_shard(world: Counted, number: int, shard: int) -> None:
-    model, cohort, lost = world.model, world.cohorts[number], world.lost_units[lost_unit_of(shard)]
+    cohort, lost = world.cohorts[number], world.lost_units[lost_unit_of(shard)]
     world.shards[shards_of(world, number).stop] = shard
-    good = model.positions[local_group_of(shard)] & ~cohort.missing
+    good = world.pool.positions[local_group_of(shard)] & ~cohort.missing
     cohort.shards, cohort.lacks, cohort.missing = cohort.shards + 1, cohort.lacks + 1, cohort.missing | good & -good
-    cohort.damage = damage_of(model, cohort.missing)
+    cohort.damage = damage_of(world.pool, cohort.missing)
     lost.taken += cohort.groups
     lost.missing += cohort.groups
     world.system.missing += cohort.groups
@@ -58,10 +58,10 @@ def drop_shard(world: Counted, number: int, place: int) -> None:
 @inner
 def restore_shard(world: Counted, number: int, place: int) -> None:
     """Count it as good."""
-    model, cohort, shard = world.model, world.cohorts[number], world.shards[place]
-    missing = model.positions[local_group_of(shard)] & cohort.missing
+    cohort, shard = world.cohorts[number], world.shards[place]
+    missing = world.pool.positions[local_group_of(shard)] & cohort.missing
     cohort.lacks, cohort.missing = cohort.lacks - 1, cohort.missing ^ missing & -missing
-    cohort.damage = damage_of(model, cohort.missing)
+    cohort.damage = damage_of(world.pool, cohort.missing)
     lost_with(world, place).missing -= cohort.groups
     world.system.missing -= cohort.groups
 

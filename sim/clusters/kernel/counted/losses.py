@@ -6,8 +6,8 @@ from ....rules.jit import inner
 from ....rules.records import NONE
 from ....sampler.classes import fold
 from ..code import count_bits, count_essential, damage_of
-from ..hardware import disks_of, level_of
 from ..state import KINDS, has_room, octave
+from ..units import disks_of, level_of
 from .cohorts import add_shard, binomial, merge, split
 from .overlap import find_hits, held_by, weigh_domains
 from .queue import lose_stand_ins
@@ -29,7 +29,7 @@ def weigh(world: Counted, unit: int) -> int:
     if top == weighing.damage or weighing.log_spared[top] < _CERTAIN:
         return top - weighing.damage
     # The class holds the groups that are expected to reach the highest damage, and the one below it.
-    code = fold(fold(fold(level_of(model, unit) + 1, weighing.damage), top), octave(-weighing.log_spared[top]))
+    code = fold(fold(fold(level_of(world, unit) + 1, weighing.damage), top), octave(-weighing.log_spared[top]))
     below = min(-weighing.log_spared[top - 1], 1e15) if top - 1 > weighing.damage else 0.0
     world.system.losing_class = fold(code, octave(below) // 2)
     return NONE
@@ -119,10 +119,10 @@ def _add_outcomes(world: Counted, number: int, most: int) -> None:
 @inner
 def _grow_outcome(world: Counted, parent: int) -> None:
     model, old = world.model, world.outcomes[parent]
-    for local_group in range(old.local_group, model.local_groups + 1):
-        good = model.positions[local_group] & ~old.missing
+    for local_group in range(old.local_group, world.pool.local_groups + 1):
+        good = world.pool.positions[local_group] & ~old.missing
         missing = old.missing | good & -good
-        damage = damage_of(model, missing)
+        damage = damage_of(world.pool, missing)
         if good and damage < model.fatal and has_room(world, world.weighing.outcomes, len(world.outcomes)):
             new = world.outcomes[world.weighing.outcomes]
             new.missing, new.damage, new.hits, new.local_group = missing, damage, old.hits + 1, local_group
@@ -190,13 +190,13 @@ def _move(world: Counted, number: int, i: int, groups: float, lost_unit: int) ->
         return
     new = split(world, number, groups)
     if new != NONE:
-        for local_group in range(model.local_groups + 1):
-            for _ in range(count_bits(outcome.missing & ~cohort.missing & model.positions[local_group])):
+        for local_group in range(world.pool.local_groups + 1):
+            for _ in range(count_bits(outcome.missing & ~cohort.missing & world.pool.positions[local_group])):
                 add_shard(world, new, pack_shard(lost_unit, NO_BATCH, local_group))
-        if model.latent_rate > 0:
-            before = count_essential(model, cohort.missing, cohort.damage)
-            gain = count_essential(model, outcome.missing, outcome.damage) - before
-            system.exposed += groups * gain * (1 - progress(world, number))
+        if world.pool.latent_rate > 0:
+            before = count_essential(world.pool, cohort.missing, cohort.damage)
+            gain = count_essential(world.pool, outcome.missing, outcome.damage) - before
+            system.exposed += groups * gain * world.pool.latent_rate * (1 - progress(world, number))
         lose_stand_ins(world, new, outcome.hits / (model.width - cohort.lacks))
 
 
@@ -218,10 +218,10 @@ def _keep_lost_unit(world: Counted, unit: int) -> int:
     while number < counts.lost_units and world.lost_units[number].unit != NONE:
         number += 1
     if has_room(world, number, len(world.lost_units)):
-        first, end = disks_of(world.model, unit)
+        first, end = disks_of(world, unit)
         lost, fill = world.lost_units[number], held_by(world, first, end) / (end - first)
         counts.lost_units = max(counts.lost_units, number + 1)
-        lost.unit, lost.level, lost.loss = unit, level_of(world.model, unit), world.system.loss
+        lost.unit, lost.level, lost.loss = unit, level_of(world, unit), world.system.loss
         lost.first, lost.end, lost.fill, lost.taken, lost.missing = first, end, fill, 0.0, 0.0
     return number
 

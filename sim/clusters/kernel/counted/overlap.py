@@ -10,8 +10,8 @@ import math
 
 from ....rules.jit import inner
 from ....rules.records import NONE
-from ..hardware import disks_of, level_of
 from ..model import CLUSTER
+from ..units import disks_of, level_of
 from .state import Counted, lost_with, shards_of
 
 _EMPTY = 1e-12  # the weight of a domain that holds nothing, so that no sum of weights is 0
@@ -32,7 +32,7 @@ def held_by(world: Counted, first: int, end: int) -> float:
 @inner
 def weigh_domains(world: Counted, unit: int) -> None:
     """Sort the domains into kinds by their weight, and by whether the unit is in them or they in the unit."""
-    model, size, (first, end) = world.model, world.model.disks_in[world.model.domain], disks_of(world.model, unit)
+    model, size, (first, end) = world.model, world.model.disks_in[world.model.domain], disks_of(world, unit)
     hit_from, hit_to, domain = first // size, (end - 1) // size + 1, 0
     world.weighing.domain_kinds = world.weighing.spans = 0
     while domain < model.count[model.domain]:
@@ -140,7 +140,7 @@ def find_hits(world: Counted, cohort: int, unit: int) -> int:
     for count in range(1, model.width - world.cohorts[cohort].lacks + 1):
         hits[count] /= total
         most, mean = count if hits[count] > 0 else most, mean + count * hits[count]
-    if most == 0 or level_of(model, unit) >= model.domain:
+    if most == 0 or level_of(world, unit) >= model.domain:
         return most
     hits[1] = min(mean * _share_of_domain(world, cohort, unit), 1.0)
     return 1
@@ -188,7 +188,7 @@ def _choose_from(world: Counted, row: int, taken: int, domains: float, weight: f
 @inner
 def _share_of_domain(world: Counted, cohort: int, unit: int) -> float:
     """The chance that a good shard in the unit's domain is in the unit. It is in no part where one is missing."""
-    model, (first, end) = world.model, disks_of(world.model, unit)
+    model, (first, end) = world.model, disks_of(world, unit)
     size, part = model.disks_in[model.domain], model.part_disks
     start = first - first % size
     rest = held_by(world, start, start + size)

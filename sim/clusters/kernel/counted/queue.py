@@ -7,7 +7,7 @@ tight cluster notes it if it is AWAY.
 from ....rules.jit import inner
 from ....rules.records import NONE
 from ..durations import delay_stage
-from ..hardware import unit_of
+from ..units import unit_of
 from .cohorts import binomial, drop_shard, merge, restore_shard, split
 from .state import AWAY, NO_BATCH, Counted, batch_of, in_batch, is_away, lost_with, shards_of
 
@@ -22,7 +22,7 @@ def review_lost_units(world: Counted) -> None:
         lost = world.lost_units[number]
         if lost.unit != NONE:
             is_down, lost.delay_stage = world.units[lost.unit].down, delay_stage(world, lost.loss)
-            domain = world.units[unit_of(model, lost.first, model.domain)]
+            domain = world.units[unit_of(world, lost.first, model.domain)]
             lost.must_go_away = is_down and domain.live_parts < model.per_domain
             lost.unit = lost.unit if is_down or lost.missing > 0 else NONE
         counts.lost_units -= lost.unit == NONE and number == counts.lost_units - 1
@@ -83,7 +83,7 @@ def _away_chance(world: Counted, cohort: int, place: int) -> float:
     model, lost = world.model, lost_with(world, place)
     if not (model.is_tight and world.units[lost.unit].down) or lost.must_go_away:
         return 0.0
-    parts = world.units[unit_of(model, lost.first, model.domain)].live_parts - (model.per_domain - 1)
+    parts = world.units[unit_of(world, lost.first, model.domain)].live_parts - (model.per_domain - 1)
     domains = max(_room(world, cohort) + model.per_domain - 1, 0) // model.per_domain
     outside = domains * model.disks_in[model.domain]
     inside = parts * model.part_disks - (lost.end - lost.first < model.part_disks)  # less the disk that has failed

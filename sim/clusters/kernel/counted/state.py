@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from ....rules.jit import inner
 from ....rules.records import Floats, Records, fields_of, zeros
 from ....scenario.limits import SHARDS_IN_GROUP
-from ..model import Model
+from ..model import Model, Pool
 from ..state import World, stacked
 
 # In place of a batch: for a shard that waits, and for a good one that stands in outside the domain of its empty slot.
@@ -56,6 +56,7 @@ class Counts:
     busy: float  # lanes
     front: int  # the rank of the shards that are next in the queue
     steady_rounds: float  # for how many rounds the lanes can go on with them, and no event is needed
+    essential: float  # shards, when the segment began
     weighed: int  # the serial number of the last weighing
 
 
@@ -102,6 +103,7 @@ class Weighing:
 
 
 class Counted(World):
+    pool: Pool  # the only one
     counts: Counts
     saved_counts: Records[Counts]
     lost_units: Records[LostUnit]

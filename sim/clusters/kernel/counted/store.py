@@ -2,11 +2,13 @@
 
 from ....rules.jit import inner
 from ....rules.kernels import copy_row
+from ....rules.sample import DISKS, Loss
+from ...routes import route_of
 from .losses import finish_shock, hit, rise_chance, weigh  # noqa: F401, as they are called through this module
 from .queue import come_home  # noqa: F401
 from .rebuilds import catch_up, end_rebuilds, offer_rebuilds, start_rebuilds  # noqa: F401
 from .state import Counted, most_shards
-from .survey import is_read_fatal, most_new, survey, unread  # noqa: F401
+from .survey import is_latent_fatal, is_read_fatal, most_new, survey  # noqa: F401
 
 
 @inner
@@ -25,6 +27,13 @@ def place_groups(world: Counted, crowd: int) -> None:
 @inner
 def inspect(world: Counted, hours: float) -> None:
     """Unavailability needs the shards listed."""
+
+
+@inner
+def describe_loss(world: Counted, loss: Loss) -> None:
+    system = world.system
+    loss.stripes = system.lost_groups * world.pool.stripes if system.cause == DISKS else 1.0
+    loss.route = route_of(system.cause, system.worst.kinds, 0, 0)
 
 
 @inner

@@ -16,7 +16,7 @@ _MOST_SEARCHED = 2048  # disks
 
 @inner
 def shard_hours(world: Counted) -> float:
-    return max(world.model.share * draw_stage(world, world.model.rebuild, 0), INSTANT)
+    return max(world.pool.share * draw_stage(world, world.pool.rebuild, 0), INSTANT)
 
 
 @inner
@@ -28,16 +28,17 @@ def survey(world: Counted) -> None:
         if cohort.damage >= damage:
             damage, groups = cohort.damage, cohort.groups + groups * (cohort.damage == damage)
     begin_survey(world, damage, groups)
-    system.essential = 0.0
+    world.counts.essential = 0.0
     for number in range(world.counts.cohorts):
         cohort = world.cohorts[number]
         if cohort.damage == damage:
-            system.essential += cohort.groups * count_essential(model, cohort.missing, damage)
+            world.counts.essential += cohort.groups * count_essential(world.pool, cohort.missing, damage)
             oldest = max(oldest, _survey_cohort(world, number))
     for number in range(0 if model.by_damage else world.counts.lost_units):
         lost = world.lost_units[number]
         system.worst.rounds += lost.missing / model.lanes * (lost.loss <= oldest)
-    if model.read_hazard > 0 and system.essential:
+    system.worst.latent_rate = world.counts.essential * world.pool.latent_rate
+    if world.pool.read_hazard > 0 and world.counts.essential:
         system.worst.read_rate = _read_rate(world) / (1 - STEADY_SHARE if world.counts.steady_rounds else 1.0)
 
 
@@ -80,8 +81,8 @@ def _read_rate(world: Counted) -> float:
             running += is_running(world, place)
             next_up += waiting_rank(world, number, place) == counts.front
         readers = cohort.groups * (running + next_up if counts.steady_rounds else min(running, 1))
-        read, shards = read + readers * count_essential(model, cohort.missing, cohort.damage), shards + readers
-    return read * model.read_hazard / shard_hours(world) * (model.lanes / shards if counts.steady_rounds else 1.0)
+        read, shards = read + readers * count_essential(world.pool, cohort.missing, cohort.damage), shards + readers
+    return read * world.pool.read_hazard / shard_hours(world) * (model.lanes / shards if counts.steady_rounds else 1.0)
 
 
 @inner
@@ -90,13 +91,13 @@ def is_read_fatal(world: Counted) -> bool:
 
 
 @inner
-def unread(world: Counted) -> float:
+def is_latent_fatal(world: Counted) -> bool:
     total = 0.0
     for number in range(world.counts.cohorts):
         cohort = world.cohorts[number]
-        essential = count_essential(world.model, cohort.missing, cohort.damage)
+        essential = count_essential(world.pool, cohort.missing, cohort.damage)
         total += cohort.groups * essential * (1 - progress(world, number))
-    return total
+    return world.rng.random() * world.counts.essential < total
 
 
 @inner

@@ -1,6 +1,6 @@
 """Unavailability. Outages are independent of all else, so they need not be played: a path is only *inspected*.
 
-An inspection at a random moment estimates the chance that the hosts and racks which are out then block some group. It
+An inspection at a random moment estimates the chance that the units which are out then block some group. It
 picks a group by its odds, forces enough of its shards out, and draws the other outages as they come. The likelihood
 ratio is shared among all the groups that turn out blocked, as in Karp and Luby's estimator for the chance of a union.
 """
@@ -12,37 +12,37 @@ import numpy as np
 from ....rules.jit import inner
 from ....rules.laws import TABLE, hazard_by
 from ....rules.outages import chance_out
-from ....rules.records import Floats, Records, zeros
-from ....scenario.clusters.topology import UNIFORM_LEVELS
-from ....scenario.clusters.uniform import UniformCluster
+from ....rules.records import NONE, Floats, Records, zeros
+from ....scenario.clusters.built import BuiltCluster
+from ....scenario.model import LEVELS
 from ..code import count_bits, damage_of
-from ..hardware import disks_of, level_of, unit_of
-from ..model import HOST, RACK
+from ..model import DEVICE, DISK, SITE, Pool
+from ..units import disks_of, level_of, unit_of
 from .placement import positions_in
-from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, Watch, disk_of
+from .state import POSITION_BITS, POSITIONS, UNWEIGHED, Listed, Watch, disk_of
 
 _MOST_IN_SEGMENT = 4.0  # inspections, on average
 _AFTER_LOSS = 0.25  # the chance of one that asks whether the loss began an interruption
 _ALL = -1  # positions
 
 
-def pack_watch(scenario: UniformCluster, horizon: float, watches: bool) -> tuple[Records[Watch], Floats]:
+def pack_watch(scenario: BuiltCluster, horizon: float, watches: bool) -> tuple[Records[Watch], Floats]:
     """An array of one Watch, and the tables that it points into."""
     records, tables = zeros(Watch, 1), [np.array([TABLE, 2, 0, 1, 0, 0.0])]
     if not watches:
         return records, tables[0]
-    watch, rebuild = records[0], scenario.rebuild
-    watch.spare = scenario.code.width - (scenario.min_shards or 0)
-    for level in (HOST, RACK):
-        if (part := scenario.enclosures[UNIFORM_LEVELS[level]]).outage_every < math.inf:
+    watch = records[0]
+    for name, part in scenario.enclosures.items():
+        if part.outage_every < math.inf:
+            level = LEVELS.index(name)
             times, chances = chance_out(part.outage_every, part.outage, horizon)
             watch.outage_rate[level], watch.last_chance[level] = 1 / part.outage_every, chances[-1]
             watch.table[level] = sum(map(len, tables))
             tables.append(np.concatenate(([TABLE, len(times)], times, chances)))
-    between_failures = scenario.disk.lifetime.mean / scenario.disks
-    watch.gaps[0] = min(horizon / 4, between_failures)
+    failures = sum(count / disk.lifetime.mean for disk, count in scenario.disk_kinds.items())
+    watch.gaps[0] = 1 / max(4 / horizon, failures)
     watch.gaps[1] = min(watch.gaps[0], scenario.repair_hours("disk"))
-    watch.gaps[2] = min(watch.gaps[0], rebuild.delay.mean + rebuild.shard_hours)
+    watch.gaps[2] = min(watch.gaps[0], scenario.rebuild.delay.mean + max(pool.shard_hours for pool in scenario.pools))
     return records, np.concatenate(tables)
 
 
@@ -76,7 +76,7 @@ def _note_blockage(world: Listed, hours: float) -> None:
         unit = world.units_out[i]
         _count_outage(world, unit, -1)
         if not _any_blocked(world, 0):  # so an interruption begins whenever this unit is the last to go out
-            level = level_of(world.model, unit)
+            level = level_of(world, unit)
             found.interruptions += hours * watch.outage_rate[level] * (1 - watch.chance[level]) / watch.chance[level]
         _count_outage(world, unit, +1)
 
@@ -87,7 +87,7 @@ def _draw_blockage(world: Listed, time: float) -> float:
     total = _total_odds(world)
     if total == 0:
         return 0.0
-    for level in (HOST, RACK):
+    for level in range(DEVICE, SITE + 1):
         world.watch.chance[level] = hazard_by(world.chances_out, world.watch.table[level], time)
     ratio = _force_outages(world, _pick_group(world, total))
     return ratio * total / _list_blocked(world) if ratio > 0 else 0.0
@@ -103,7 +103,7 @@ def _total_odds(world: Listed) -> float:
         if group.odds == UNWEIGHED:
             group.odds = _weigh_group(world, number, watch.last_chance)
         total += group.odds
-        if group.lacks and _margin_of(world, group.missing) == 0:
+        if group.lacks and _margin_of(world, number, group.missing) == 0:
             world.blocked[watch.short], watch.short = number, watch.short + 1
     return total
 
@@ -138,9 +138,9 @@ def _list_blocked(world: Listed) -> float:
 @inner
 def _count_hit(world: Listed, group: int) -> float:
     """Lists the group with the hit that uses up its margin. An LRC may decode even so."""
-    watch, margin = world.watch, _margin_of(world, world.groups[group].missing)
+    watch, margin = world.watch, _margin_of(world, group, world.groups[group].missing)
     world.scratch[group] += 1
-    if world.scratch[group] != margin or (world.model.local_groups > 0 and not _is_blocked(world, group, 0)):
+    if world.scratch[group] != margin or (_pool_of(world, group).local_groups > 0 and not _is_blocked(world, group, 0)):
         return 0.0
     world.blocked[watch.blocked], watch.blocked = group, watch.blocked + 1
     return world.groups[group].odds
@@ -150,12 +150,12 @@ def _count_hit(world: Listed, group: int) -> float:
 def _is_blocked(world: Listed, group: int, restored: int) -> bool:
     """As if those missing shards whose positions are in `restored` lay at home."""
     silent = 0
-    for position in range(world.model.width):
+    for position in range(_pool_of(world, group).width):
         disk = world.lies_on[group, position]
-        if disk == MISSING and restored >> position & 1:
+        if disk < 0 and restored >> position & 1:
             disk = world.homes[group, position]
-        silent |= (disk == MISSING or world.outages[disk] > 0) << position
-    return _margin_of(world, silent) == 0
+        silent |= (disk < 0 or world.outages[disk] > 0) << position
+    return _margin_of(world, group, silent) == 0
 
 
 @inner
@@ -181,10 +181,15 @@ def _blocked_before_loss(world: Listed) -> bool:
 
 
 @inner
-def _margin_of(world: Listed, silent: int) -> int:
+def _pool_of(world: Listed, group: int) -> Pool:
+    return world.pools[world.groups[group].pool]
+
+
+@inner
+def _margin_of(world: Listed, group: int, silent: int) -> int:
     """The fewest further shards that would block a group by going silent."""
-    model = world.model
-    return max(min(world.watch.spare + 1 - count_bits(silent), model.fatal - damage_of(model, silent)), 0)
+    pool = _pool_of(world, group)
+    return max(min(pool.spare + 1 - count_bits(silent), pool.fatal - damage_of(pool, silent)), 0)
 
 
 @inner
@@ -192,14 +197,14 @@ def _weigh_group(world: Listed, group: int, chances: Records[float]) -> float:
     """Roughly, the chance that it is blocked if each level's units are out by some chance. It is 0 only if it can't be.
 
     This lists the group's holders, and sets `tails[i, n]` to the chance that those from i on silence n shards or more.
-    A shard counts twice there if both its rack and its host are out.
+    A shard counts again there for each unit around it that is out.
     """
-    tails, margin = world.tails, _margin_of(world, world.groups[group].missing)
+    tails, margin = world.tails, _margin_of(world, group, world.groups[group].missing)
     _list_holders(world, group)
     for needed in range(margin + 1):
         tails[world.watch.holders, needed] = needed == 0
     for i in range(world.watch.holders - 1, -1, -1):
-        chance, shards = chances[world.holders[i].level], count_bits(world.holders[i].positions)
+        chance, shards = chances[world.group_holders[i].level], count_bits(world.group_holders[i].positions)
         for needed in range(margin + 1):
             tails[i, needed] = chance * tails[i + 1, max(needed - shards, 0)] + (1 - chance) * tails[i + 1, needed]
     return float(tails[0, margin])
@@ -207,31 +212,31 @@ def _weigh_group(world: Listed, group: int, chances: Records[float]) -> float:
 
 @inner
 def _list_holders(world: Listed, group: int) -> None:
-    model, watch = world.model, world.watch
+    watch = world.watch
     watch.holders = 0
-    for level in (RACK, HOST):
+    for level in range(SITE, DISK, -1):
         listed = world.groups[group].missing
-        for position in range(model.width if watch.outage_rate[level] else 0):
-            if not listed >> position & 1:
-                holder = world.holders[watch.holders]
-                holder.unit, holder.level = unit_of(model, world.lies_on[group, position], level), level
-                holder.positions = positions_in(world, group, holder.unit, level)
+        for position in range(_pool_of(world, group).width if watch.outage_rate[level] else 0):
+            unit = NONE if listed >> position & 1 else unit_of(world, world.lies_on[group, position], level)
+            if unit != NONE:
+                holder = world.group_holders[watch.holders]
+                holder.unit, holder.level, holder.positions = unit, level, positions_in(world, group, unit)
                 listed, watch.holders = listed | holder.positions, watch.holders + 1
 
 
 @inner
 def _force_outages(world: Listed, group: int) -> float:
-    """Draw the racks and hosts that are out, given that they block the group. Returns the likelihood ratio."""
+    """Draw the units that are out, given that they block the group. Returns the likelihood ratio."""
     model, watch, rng = world.model, world.watch, world.rng
     for i in range(watch.units_out):
         _count_outage(world, world.units_out[i], -1)
     watch.units_out, silent, ratio = 0, world.groups[group].missing, 1.0
     _weigh_group(world, group, watch.chance)
     for i in range(watch.holders):
-        holder = world.holders[i]
+        holder = world.group_holders[i]
         chance, world.marked[holder.unit] = watch.chance[holder.level], True
-        if_out = chance * world.tails[i + 1, _margin_of(world, silent | holder.positions)]
-        if_not = (1 - chance) * world.tails[i + 1, _margin_of(world, silent)]
+        if_out = chance * world.tails[i + 1, _margin_of(world, group, silent | holder.positions)]
+        if_not = (1 - chance) * world.tails[i + 1, _margin_of(world, group, silent)]
         if if_out + if_not == 0:
             ratio = 0.0
         elif rng.random() * (if_out + if_not) < if_out:
@@ -239,13 +244,13 @@ def _force_outages(world: Listed, group: int) -> float:
             _put_out(world, holder.unit)
         else:
             ratio *= (1 - chance) * ((if_out + if_not) / if_not)
-    for level in (RACK, HOST):
+    for level in range(SITE, DISK, -1):
         first = model.first_unit[level]
         for unit in range(first, first + model.count[level] if watch.outage_rate[level] else 0):
             if not world.marked[unit] and rng.random() < watch.chance[level]:
                 _put_out(world, unit)
             world.marked[unit] = False
-    return ratio if _margin_of(world, silent) == 0 else 0.0
+    return ratio if _margin_of(world, group, silent) == 0 else 0.0
 
 
 @inner
@@ -257,6 +262,6 @@ def _put_out(world: Listed, unit: int) -> None:
 
 @inner
 def _count_outage(world: Listed, unit: int, change: int) -> None:
-    first, end = disks_of(world.model, unit)
+    first, end = disks_of(world, unit)
     for disk in range(first, end):
         world.outages[disk] += change

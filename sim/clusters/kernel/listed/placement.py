@@ -1,241 +1,134 @@
-"""The placement rule: the homes of all shards, and a stand-in for one whose home has no disk."""
-
-import math
-
-import numpy as np
+"""The homes of all shards, and the units that they make most dangerous to lose."""
 
 from ....rules.jit import inner
 from ....rules.kernels import pick
-from ....rules.records import NONE
-from ..hardware import unit_of
-from ..model import DISK
-from ..threats import crowd_chance
-from .state import POSITION_BITS, POSITIONS, UNWEIGHED, Listed, Waiting, home_of
+from ....rules.records import NONE, Floats
+from ....sampler.classes import fold
+from ..model import CLUSTER, DISK, Pool
+from ..units import disks_of, draw_by_weight, unit_of, units_in
+from .dealing import deal_groups
+from .state import FEW, POSITION_BITS, UNWEIGHED, Listed
 
-_FEW = 8  # crowded units are listed if at most one in so many is
-_TRIES = 64  # random disks that are tried as a stand-in before it is asked whether there is any
+_TRIES = 6  # at a unit that is not yet taken, before all are gone through
 
 
 @inner
 def place_groups(world: Listed, crowd: int) -> None:
     """With NONE the placement has no rare crowd: see ../crowding.py."""
-    model, counts = world.model, world.counts
-    counts.crowded = world.system.crowd = 0
-    if model.crowd_level != NONE:
-        _place_crowds(world, crowd)
-    elif not model.in_sets:  # which have their homes already
-        for group in range(model.groups):
-            _deal_domains(world)
-            _fill_domains(world, group)
-    _index_homes(world)
+    is_new = not world.housed_from[-1]
+    for pool in world.pools:
+        is_new |= not pool.is_mapped
+    if is_new:
+        world.counts.crowded = world.counts.crowd = 0
+        if world.model.domain == NONE:
+            for pool in world.pools:
+                for group in range(pool.first_group, pool.first_group + pool.groups * (not pool.is_mapped)):
+                    _follow_rule(world, pool, group)
+            _list_crowded(world)
+        elif not world.pools[0].is_mapped:
+            deal_groups(world, crowd)
+        _index_homes(world)
+    world.system.crowd = world.counts.crowd
+    for group in range(world.model.groups):
+        world.groups[group].odds = UNWEIGHED
+        for position in range(world.model.width):
+            world.lies_on[group, position] = world.homes[group, position]
 
 
 @inner
-def positions_in(world: Listed, group: int, unit: int, level: int) -> int:
+def positions_in(world: Listed, group: int, unit: int) -> int:
     """As bits: the group's good shards that lie in a unit."""
-    model, positions = world.model, 0
-    first = (unit - model.first_unit[level]) * model.disks_in[level]
-    for position in range(model.width):
-        positions |= (first <= world.lies_on[group, position] < first + model.disks_in[level]) << position
+    (first, end), positions = disks_of(world, unit), 0
+    for position in range(world.pools[world.groups[group].pool].width):
+        positions |= (first <= world.lies_on[group, position] < end) << position
     return positions
 
 
 @inner
 def _index_homes(world: Listed) -> None:
-    model, starts = world.model, world.housed_from
+    starts = world.housed_from
     starts[:] = 0
-    for group in range(model.groups):
-        world.groups[group].odds = UNWEIGHED
-        for position in range(model.width):
-            home = world.lies_on[group, position] = world.homes[group, position]
-            starts[home + 2] += 1
-    for disk in range(model.count[DISK]):
+    for pool in world.pools:
+        for group in range(pool.first_group, pool.first_group + pool.groups):
+            for position in range(pool.width):
+                starts[world.homes[group, position] + 2] += 1
+    for disk in range(world.model.count[DISK]):
         starts[disk + 2] += starts[disk + 1]
-    for group in range(model.groups):
-        for position in range(model.width):
-            home = world.homes[group, position]
-            world.housed[starts[home + 1]] = group << POSITION_BITS | position
-            starts[home + 1] += 1
+    for pool in world.pools:
+        for group in range(pool.first_group, pool.first_group + pool.groups):
+            for position in range(pool.width):
+                home = world.homes[group, position]
+                world.housed[starts[home + 1]] = group << POSITION_BITS | position
+                starts[home + 1] += 1
 
 
 @inner
-def _deal(world: Listed, top: int, end: int) -> float:
-    """Bring a random card of the deck to the top. Returns it plus a random fraction, which spares another draw."""
-    deck, place = world.deck, world.rng.random() * (end - top)
-    other = top + int(place)
-    deck[top], deck[other] = deck[other], deck[top]
-    return deck[top] + (place - int(place)) * (1 - 1e-9)
+def _follow_rule(world: Listed, pool: Pool, group: int) -> None:
+    """Each step turns the group's row of units into a row of smaller ones, and the last into disks."""
+    homes, scale, drawn = world.homes[group], world.scales[pool.scale], 1
+    homes[0] = world.model.first_unit[CLUSTER]
+    for index in range(pool.steps):
+        step, parents = pool.rule[index], drawn
+        for i in range(parents):
+            world.parents[i] = homes[i]
+        drawn, needed = 0, (pool.width + step.limit - 1) // step.limit
+        for parent in world.parents[:parents]:
+            first, end = units_in(world, parent, step.level)
+            for _ in range(min(step.count, needed - drawn)):
+                unit = _draw_unmarked(world, scale, first, end)
+                world.marked[unit], homes[drawn], drawn = True, unit, drawn + 1
+        for i in range(drawn):
+            world.marked[homes[i]] = False
+    for position in range(1, pool.width * pool.is_shuffled):
+        other = pick(world, position + 1)
+        homes[position], homes[other] = homes[other], homes[position]
 
 
 @inner
-def _deal_domains(world: Listed) -> None:
-    for i in range(len(world.taken)):
-        world.taken[i] = _deal(world, i, world.model.count[world.model.domain])
-
-
-@inner
-def _fill_domains(world: Listed, group: int) -> None:
-    model, homes, position = world.model, world.homes[group], 0
-    size = model.disks_in[model.domain]
-    for domain in world.taken:
-        if model.per_domain == 1:
-            homes[position], position = int(domain * size), position + 1
-            continue
-        for rank in range(min(model.per_domain, model.width - position)):
-            part = _deal(world, model.count[model.domain] + rank, len(world.deck))
-            other = pick(world, position + 1)  # shuffles the positions
-            homes[position], position = homes[other], position + 1
-            homes[other] = int(domain) * size + int(part * model.part_disks)
-
-
-@inner
-def _place_crowds(world: Listed, crowd: int) -> None:
-    """The first group to have the crowd is drawn to have it. Those before it have less, and those after it no more."""
-    model, first, most = world.model, world.model.groups, world.model.least_rare_crowd
-    if crowd != NONE:
-        most, left = crowd, world.rng.random() * crowd_chance(model, crowd) * (1 - 1e-9)
-        while left >= model.crowd_chances[most]:
-            most, left = most + 1, left - model.crowd_chances[most]
-        spared = math.log1p(-model.crowd_shares[most])
-        first = int(math.log1p(world.rng.random() * math.expm1(model.groups * spared)) / spared)
-    world.crowds[:] = 0
-    for group in range(model.groups):
-        if group == first:
-            _force_domains(world, most)
-        else:
-            _deal_domains(world)
-            while _largest_crowd(world)[0] > most - (group < first):
-                _deal_domains(world)
-        _fill_domains(world, group)
-        for domain in world.taken:
-            unit = _unit_of(world, domain)
-            world.crowds[unit] = max(world.crowds[unit], min(_taken_in(world, unit), model.fatal))
-    _list_crowded(world)
-
-
-@inner
-def _unit_of(world: Listed, domain: float) -> int:
-    """Counted from the first of its level."""
-    return int(domain * world.model.disks_in[world.model.domain] / world.model.disks_in[world.model.crowd_level])
-
-
-@inner
-def _taken_in(world: Listed, unit: int) -> int:
-    model, count = world.model, 0
-    domains = model.disks_in[model.crowd_level] // model.disks_in[model.domain]
-    for domain in world.taken:
-        count += (domain >= unit * domains) & (domain < (unit + 1) * domains)
-    return count
-
-
-@inner
-def _largest_crowd(world: Listed) -> tuple[int, int]:
-    """Its size, and how many of the group's domains are in one of that size."""
-    largest, in_crowds = 0, 0
-    for domain in world.taken:
-        crowd = _taken_in(world, _unit_of(world, domain))
-        if crowd >= largest:
-            largest, in_crowds = crowd, 1 + in_crowds * (crowd == largest)
-    return largest, in_crowds
-
-
-@inner
-def _force_domains(world: Listed, crowd: int) -> None:
-    """Put so many in one unit. A choice with several such units comes about in as many ways, and is kept less often."""
-    model, taken = world.model, world.taken
-    domains = model.disks_in[model.crowd_level] // model.disks_in[model.domain]
-    while True:
-        unit, count = pick(world, model.count[model.crowd_level]), 0
-        while count < len(taken):
-            domain = unit * domains + pick(world, domains) if count < crowd else pick(world, model.count[model.domain])
-            is_free = count < crowd or domain // domains != unit
-            for earlier in taken[:count]:
-                is_free &= int(earlier) != domain
-            if is_free:
-                other = pick(world, count + 1)
-                taken[count], count = taken[other], count + 1
-                taken[other] = domain + world.rng.random() * (1 - 1e-9)
-        largest, in_crowds = _largest_crowd(world)
-        if largest == crowd and world.rng.random() * in_crowds < crowd:
-            return
+def _draw_unmarked(world: Listed, scale: Floats, first: int, end: int) -> int:
+    for _ in range(_TRIES):
+        chosen = draw_by_weight(world, scale, first, end)
+        if not world.marked[chosen]:
+            return chosen
+    total = 0.0
+    for unit in range(first, end):
+        total += (scale[unit + 1] - scale[unit]) * (not world.marked[unit])
+    left = world.rng.random() * total
+    for unit in range(first, end):
+        if left >= 0 and scale[unit + 1] > scale[unit] and not world.marked[unit]:
+            chosen, left = unit, left - (scale[unit + 1] - scale[unit])
+    return chosen
 
 
 @inner
 def _list_crowded(world: Listed) -> None:
-    """Turn the start of `crowds` into a list of the units with the largest, if they are few."""
-    system, counts, crowds = world.system, world.counts, world.crowds
-    for crowd in crowds:
-        system.crowd = max(system.crowd, crowd)
-    for unit in range(len(crowds)):
-        if crowds[unit] == system.crowd:
-            crowds[counts.crowded] = world.model.first_unit[world.model.crowd_level] + unit
-            counts.crowded += 1
-    counts.crowded *= _FEW * counts.crowded <= len(crowds)
+    """At each uneven level, find the units whose loss would bring some group nearest to its own. List them if few."""
+    model, counts, worst = world.model, world.counts, world.worst_in
+    for level in range(CLUSTER):
+        if not model.uneven >> level & 1:
+            continue
+        first, end, most, listed = model.first_unit[level], model.first_unit[level + 1], 0, counts.crowded
+        worst[first:end] = 0
+        for pool in world.pools:
+            for group in range(pool.first_group, pool.first_group + pool.groups):
+                most = max(most, _note_crowds(world, pool, group, level))
+        for unit in range(first, end):
+            if worst[unit] == most:
+                world.crowds[listed], listed = unit, listed + 1
+        if FEW * (listed - counts.crowded) <= end - first:
+            counts.crowded = listed
+        counts.crowd, counts.most_crowded[level] = fold(counts.crowd, most), most
 
 
 @inner
-def _others_in(world: Listed, shard: int, first: int, size: int) -> int:
-    """The group's other shards that have their home or their stand-in on some disks."""
-    homes, disks, count = world.homes[shard >> POSITION_BITS], world.lies_on[shard >> POSITION_BITS], 0
-    for position in range(len(homes)):
-        count += _is_among(homes[position], first, size) | _is_among(disks[position], first, size)
-    return count - _is_among(homes[shard & POSITIONS], first, size)  # which is missing, and so has no stand-in
-
-
-@inner
-def _is_among(disk: int, first: int, size: int) -> bool:
-    return bool(np.uint32(disk - first) < np.uint32(size))  # one comparison, as a disk before the first wraps round
-
-
-@inner
-def _keeps_rule(world: Listed, shard: int, disk: int, domain: int) -> bool:
-    model, size = world.model, world.model.disks_in[world.model.domain]
-    others = _others_in(world, shard, domain * size, size)
-    if others >= model.per_domain or world.units[disk].down:
-        return False
-    return others == 0 or _others_in(world, shard, disk - disk % model.part_disks, model.part_disks) == 0
-
-
-@inner
-def has_place(world: Listed, shard: int) -> bool:
-    model, home = world.model, home_of(world, shard)
-    if not world.units[home].down or model.in_sets:
-        return not world.units[home].down
-    # The other shards take up less than a domain's share in its own domain, and two parts each at most.
-    if world.units[unit_of(model, home, model.domain)].live_parts > 2 * (model.per_domain - 1):
-        return True
-    size = model.disks_in[model.domain]
-    for domain in range(model.count[model.domain]):
-        is_live = world.units[model.first_unit[model.domain] + domain].live_parts > 0
-        if is_live and _others_in(world, shard, domain * size, size) < model.per_domain:
-            for first in range(domain * size, (domain + 1) * size, model.part_disks):
-                part = world.units[unit_of(model, first, max(model.domain - 1, DISK))]
-                if part.live_parts > 0 and _others_in(world, shard, first, model.part_disks) == 0:
-                    return True
-    return False
-
-
-@inner
-def is_stuck(world: Listed, entry: Waiting) -> bool:
-    """A shard with no place stays so until the epoch ends."""
-    if entry.stuck_in != world.counts.epoch and not has_place(world, entry.shard):
-        entry.stuck_in = world.counts.epoch
-    return entry.stuck_in == world.counts.epoch
-
-
-@inner
-def draw_place(world: Listed, shard: int) -> int:
-    """Its home if that has a disk, or else a stand-in, or else NONE."""
-    model, home = world.model, home_of(world, shard)
-    if not world.units[home].down:
-        return home
-    size = model.disks_in[model.domain]
-    while not model.in_sets:
-        for _ in range(_TRIES):
-            place = world.rng.random() * model.count[model.domain]
-            disk = int(place) * size + int((place - int(place)) * size)
-            if _keeps_rule(world, shard, disk, int(place)):
-                return disk
-        if not has_place(world, shard):
-            break
-    return NONE
+def _note_crowds(world: Listed, pool: Pool, group: int, level: int) -> int:
+    homes, fatal, most = world.homes[group], world.model.fatal, 0
+    for position in range(pool.width):
+        unit, held = unit_of(world, homes[position], level), 1
+        if unit != NONE:
+            first, end = disks_of(world, unit)
+            for other in range(position if level > world.model.single_level else 0):
+                held += first <= homes[other] < end
+            world.worst_in[unit] = max(world.worst_in[unit], min(fatal - pool.fatal + held, fatal))
+            most = max(most, world.worst_in[unit])
+    return most

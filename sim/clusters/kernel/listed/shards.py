@@ -1,23 +1,26 @@
 """Shards go missing, wait in the queue, and come back.
 
-The queue has the oldest first, and those of one loss in random order.
+The queue has the oldest first, and those of one age in random order.
 """
 
 from ....rules.jit import inner
 from ....rules.kernels import pick
 from ....rules.records import NONE
 from ..code import count_essential, damage_of, harmful
-from ..hardware import destroy, disks_of, level_of, reach_victim, victim_chance
+from ..hardware import destroy, reach_victim, victim_chance
 from ..state import KINDS, has_room
 from ..targets import choose_target
-from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, disk_of, group_of, home_of
-from .survey import leading_lane, progress, survey
+from ..units import disks_of, level_of
+from .blame import note_lost
+from .reading import leading_lane, progress
+from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, disk_of, group_of, home_of, pool_of, target_of
+from .survey import survey
 
 
 @inner
 def move(world: Listed, shard: int, disk: int) -> None:
-    """Lay a shard on a disk, or make it MISSING."""
-    model, system, counts = world.model, world.system, world.counts
+    """Lay a shard on a disk, or make it missing, or change the target of one that is."""
+    system, counts = world.system, world.counts
     number, position = shard >> POSITION_BITS, shard & POSITIONS
     group, before = world.groups[number], world.lies_on[number, position]
     if system.in_branch and has_room(world, counts.moves, len(world.moves)):
@@ -25,24 +28,40 @@ def move(world: Listed, shard: int, disk: int) -> None:
         undo.shard, undo.disk, undo.group = shard, before, group
         counts.moves += 1
     world.lies_on[number, position], group.odds = disk, UNWEIGHED
-    if min(before, disk) > MISSING:  # it only comes home
+    if (before < 0) == (disk < 0):
         return
-    step, essential = 1 if disk == MISSING else -1, count_essential(model, group.missing, group.damage)
+    pool, standing, step, damage = (
+        world.pools[group.pool],
+        world.standings[group.pool],
+        1 if disk < 0 else -1,
+        group.damage,
+    )
+    essential = count_essential(pool, group.missing, damage)
     counts.by_lacks[group.lacks] -= 1
-    counts.by_damage[group.damage] -= 1
     group.missing ^= 1 << position
     group.lacks += step
-    group.damage = damage_of(model, group.missing)
+    group.damage = damage_of(pool, group.missing)
     counts.by_lacks[group.lacks] += 1
-    counts.by_damage[group.damage] += 1
-    counts.most_lacks = max(counts.most_lacks, group.lacks)
+    standing.by_damage[damage] -= 1
+    standing.by_damage[group.damage] += 1
+    counts.most_lacks, standing.worst = max(counts.most_lacks, group.lacks), max(standing.worst, group.damage)
     system.missing += step
-    if model.unreadable:
-        gain = count_essential(model, group.missing, group.damage) - essential
-        system.essential += gain
-        if gain > 0 and model.latent_rate > 0:
-            lane = leading_lane(world, number) if group.lacks > 1 else NONE
-            system.exposed += gain * (1.0 if lane == NONE else 1 - progress(world, lane))
+    if damage < group.damage == pool.fatal:
+        note_lost(world, shard)
+    if world.model.unreadable:
+        gain = count_essential(pool, group.missing, group.damage) - essential
+        standing.essential += gain
+        if gain > 0 and pool.latent_rate > 0:
+            _expose(world, shard, gain * pool.latent_rate)
+
+
+@inner
+def _expose(world: Listed, shard: int, rate: float) -> None:
+    lane = leading_lane(world, shard >> POSITION_BITS) if group_of(world, shard).lacks > 1 else NONE
+    rate *= 1.0 if lane == NONE else 1 - progress(world, lane)
+    world.system.exposed += rate
+    if world.model.is_mixed and world.rng.random() * world.system.exposed < rate:
+        world.counts.blamed = shard
 
 
 @inner
@@ -55,21 +74,22 @@ def undo_moves(world: Listed, kept: int) -> None:
 
 @inner
 def hit(world: Listed, unit: int, rise: int) -> None:
-    model, system, counts = world.model, world.system, world.counts
-    if level_of(model, unit) <= model.single_level and system.shocked == NONE and _is_fatal(world, unit):
+    system = world.system
+    if level_of(world, unit) <= world.model.single_level and system.shocked == NONE and _is_fatal(world, unit):
         system.worst.kinds |= 1 << system.loss % KINDS
         return
     _take_shards(world, unit)
-    system.lost_groups = counts.by_damage[model.fatal]
     if system.lost_groups:
         survey(world)
 
 
 @inner
 def _take_shards(world: Listed, unit: int) -> None:
-    counts, loss = world.counts, world.system.loss
+    counts, loss, (first, end) = world.counts, world.system.loss, disks_of(world, unit)
+    if world.model.per_disk:
+        _drop_targets(world, first, end)
     _rewind(world)
-    (first, end), start, kept = disks_of(world.model, unit), _first_of(world, loss), 0
+    start, kept = _first_of(world, _rank(world, loss)), 0
     for i in range(world.housed_from[first], world.housed_from[end]):
         shard = world.housed[i]
         if disk_of(world, shard) == home_of(world, shard):
@@ -87,25 +107,41 @@ def _take_shards(world: Listed, unit: int) -> None:
 
 
 @inner
+def _drop_targets(world: Listed, first: int, end: int) -> None:
+    """Those among some disks. The rebuilds that write to them are stopped."""
+    counts, kept, moves = world.counts, 0, 0
+    for i in range(counts.lanes):
+        lane = world.lanes[i]
+        if first <= target_of(world, lane.shard) < end:
+            wait_again(world, lane.shard, lane.loss)
+        else:
+            world.lanes[kept], kept = lane, kept + 1
+    for entry in world.waiting[counts.head : counts.tail]:
+        if first <= target_of(world, entry.shard) < end:
+            move(world, entry.shard, MISSING)
+            moves += 1
+    counts.lanes, counts.epoch = kept, counts.epoch + (moves > 0)
+
+
+@inner
 def _is_fatal(world: Listed, unit: int) -> bool:
     """Count the groups that the loss destroys, without the work of moving the unit's shards."""
-    model, counts, (first, end), lost = world.model, world.counts, disks_of(world.model, unit), 0
-    if not counts.by_damage[model.fatal - 1]:
+    first, end = disks_of(world, unit)
+    if world.system.worst.damage < world.model.fatal - 1:
         return False
-    for i in range(world.housed_from[first], world.housed_from[end]):
-        shard = world.housed[i]
-        if _is_essential(world, shard):
-            lost += disk_of(world, shard) == home_of(world, shard)
-    for i in range(counts.standing_in):
-        lost += _is_essential(world, world.standing_in[i]) and first <= disk_of(world, world.standing_in[i]) < end
-    world.system.lost_groups = lost
-    return lost > 0
+    for shard in world.housed[world.housed_from[first] : world.housed_from[end]]:
+        if _is_essential(world, shard) and disk_of(world, shard) == home_of(world, shard):
+            note_lost(world, shard)
+    for shard in world.standing_in[: world.counts.standing_in]:
+        if first <= disk_of(world, shard) < end and _is_essential(world, shard):
+            note_lost(world, shard)
+    return world.system.lost_groups > 0
 
 
 @inner
 def _is_essential(world: Listed, shard: int) -> bool:
-    model, group = world.model, group_of(world, shard)
-    return group.damage == model.fatal - 1 and harmful(model, group.missing) >> (shard & POSITIONS) & 1 == 1
+    pool, group = pool_of(world, shard), group_of(world, shard)
+    return group.damage == pool.fatal - 1 and harmful(pool, group.missing) >> (shard & POSITIONS) & 1 == 1
 
 
 @inner
@@ -117,12 +153,11 @@ def finish_shock(world: Listed) -> None:
         reach_victim(world)
         _take_shards(world, victim)
         destroy(world, victim)
-    system.lost_groups = world.counts.by_damage[model.fatal]
 
 
 @inner
 def come_home(world: Listed, unit: int) -> None:
-    counts, (first, end), kept = world.counts, disks_of(world.model, unit), 0
+    counts, (first, end), kept = world.counts, disks_of(world, unit), 0
     for i in range(counts.standing_in):
         shard = world.standing_in[i]
         home = home_of(world, shard)
@@ -143,17 +178,23 @@ def _rewind(world: Listed) -> None:
 
 
 @inner
-def _first_of(world: Listed, loss: int) -> int:
-    """Where the shards of a loss begin, or would."""
+def _rank(world: Listed, loss: int) -> int:
+    """It is the same for losses of one age, and else higher for the later."""
+    return max(loss // KINDS, world.model.first_losses)
+
+
+@inner
+def _first_of(world: Listed, rank: int) -> int:
+    """Where the shards of a rank begin, or would."""
     place = world.counts.tail
-    while place > world.counts.head and world.waiting[place - 1].loss >= loss:
+    while place > world.counts.head and _rank(world, world.waiting[place - 1].loss) >= rank:
         place -= 1
     return place
 
 
 @inner
 def _insert(world: Listed, shard: int, loss: int, first: int, end: int) -> None:
-    """Add a shard at a random place among those of its loss, which lie from `first` to before `end`."""
+    """Add a shard at a random place among those of its age, which lie from `first` to before `end`."""
     waiting, counts = world.waiting, world.counts
     if not has_room(world, counts.tail, len(waiting)):
         return
@@ -168,7 +209,20 @@ def _insert(world: Listed, shard: int, loss: int, first: int, end: int) -> None:
 @inner
 def wait_again(world: Listed, shard: int, loss: int) -> None:
     _rewind(world)
-    _insert(world, shard, loss, _first_of(world, loss), _first_of(world, loss + 1))
+    rank = _rank(world, loss)
+    _insert(world, shard, loss, _first_of(world, rank), _first_of(world, rank + 1))
+
+
+@inner
+def shuffle_equals(world: Listed) -> None:
+    waiting, first = world.waiting, world.counts.head
+    for i in range(first + 1, world.counts.tail):
+        if _rank(world, waiting[i].loss) != _rank(world, waiting[first].loss):
+            first = i
+        one, other = waiting[i], waiting[first + pick(world, i - first + 1)]
+        one.shard, other.shard = other.shard, one.shard
+        one.loss, other.loss = other.loss, one.loss
+        one.stuck_in, other.stuck_in = other.stuck_in, one.stuck_in
 
 
 @inner

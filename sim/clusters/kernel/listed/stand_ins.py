@@ -1,0 +1,111 @@
+"""A place for a missing shard: its home if that has a disk, or else a stand-in within the limits of the rule."""
+
+import numpy as np
+
+from ....rules.jit import inner
+from ....rules.records import NONE
+from ..model import DISK, HOST, NEAREST, NOWHERE, Pool
+from ..units import disks_of, draw_by_weight, locate, unit_of
+from .state import POSITION_BITS, POSITIONS, Listed, Waiting, claimed, home_of, pool_of, target_of
+
+_TRIES = 4  # random disks that are tried as a stand-in before it is asked whether there is any
+
+
+@inner
+def _others_in(world: Listed, pool: Pool, shard: int, unit: int) -> int:
+    """The group's other shards that have their home, their stand-in or their target in a unit."""
+    homes, places, count = world.homes[shard >> POSITION_BITS], world.lies_on[shard >> POSITION_BITS], 0
+    first, end = disks_of(world, unit)
+    for position in range(pool.width):
+        count += _is_among(homes[position], first, end) | _is_among(claimed(places[position]), first, end)
+    return count - _is_among(homes[shard & POSITIONS], first, end)  # which has neither stand-in nor target
+
+
+@inner
+def _is_among(disk: int, first: int, end: int) -> bool:
+    return bool(np.uint32(disk - first) < np.uint32(end - first))  # a disk before the first wraps round
+
+
+@inner
+def _barred_until(world: Listed, pool: Pool, shard: int, disk: int) -> int:
+    """The disk itself if it can stand in, or else the end of a unit around it in which none can."""
+    for index in range(pool.steps):
+        step = pool.rule[index]
+        unit = unit_of(world, disk, step.level)
+        others = step.limit if world.units[unit].down else _others_in(world, pool, shard, unit)
+        if others >= step.limit:
+            return world.parts[unit].end
+        if not others:
+            break
+    return disk + world.units[disk].down
+
+
+@inner
+def _next_place(world: Listed, pool: Pool, shard: int, disk: int, end: int) -> int:
+    """The first disk from this one on that can stand in, or NONE."""
+    scale = world.scales[pool.scale]
+    while disk < end and scale[disk] < scale[end]:
+        if scale[disk] == scale[disk + 1]:  # of another class
+            disk = locate(scale, disk, end, scale[disk])
+        beyond = _barred_until(world, pool, shard, disk)
+        if beyond == disk:
+            return disk
+        disk = beyond
+    return NONE
+
+
+@inner
+def _has_place(world: Listed, shard: int) -> bool:
+    pool, home = pool_of(world, shard), home_of(world, shard)
+    if not world.units[home].down or pool.stand_ins == NOWHERE:
+        return not world.units[home].down
+    host = unit_of(world, home, HOST)
+    if world.units[host].live_parts >= pool.enough_in_host:
+        return True
+    start = world.parts[host].first
+    found = _next_place(world, pool, shard, start, world.model.count[DISK])
+    return found != NONE or _next_place(world, pool, shard, 0, start) != NONE
+
+
+@inner
+def is_stuck(world: Listed, entry: Waiting) -> bool:
+    """A shard with no place stays so until the epoch ends."""
+    is_known = entry.stuck_in == world.counts.epoch or target_of(world, entry.shard) != NONE
+    if not (is_known or _has_place(world, entry.shard)):
+        entry.stuck_in = world.counts.epoch
+    return entry.stuck_in == world.counts.epoch
+
+
+@inner
+def draw_place(world: Listed, shard: int) -> int:
+    """Its home if that has a disk, or else a stand-in, or else NONE."""
+    pool, home = pool_of(world, shard), home_of(world, shard)
+    if not world.units[home].down:
+        return home
+    if pool.stand_ins == NOWHERE:
+        return NONE
+    for index in range(pool.steps - 2 if pool.stand_ins == NEAREST else NONE, NONE, -1):
+        first, end = disks_of(world, unit_of(world, home, pool.rule[index].level))
+        disk = _draw_among(world, pool, shard, first, end)
+        if disk != NONE:
+            return disk
+    return _draw_among(world, pool, shard, 0, world.model.count[DISK])
+
+
+@inner
+def _draw_among(world: Listed, pool: Pool, shard: int, first: int, end: int) -> int:
+    """By capacity. Where random disks keep failing, all are gone through."""
+    scale = world.scales[pool.scale]
+    for tries in range(_TRIES + end - first):
+        if tries == _TRIES and _next_place(world, pool, shard, first, end) == NONE:
+            return NONE
+        disk = draw_by_weight(world, scale, first, end)
+        if _barred_until(world, pool, shard, disk) == disk:
+            return disk
+    chosen, total, disk = NONE, 0.0, _next_place(world, pool, shard, first, end)
+    while disk != NONE:
+        total += scale[disk + 1] - scale[disk]
+        if world.rng.random() * total <= scale[disk + 1] - scale[disk]:
+            chosen = disk
+        disk = _next_place(world, pool, shard, disk + 1, end)
+    return chosen

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ..results.run import Result
 from ..runs.options import Options
-from ..scenario.describe import to_toml, value_text
+from ..scenario.describe import brief_text, to_toml, value_text
+from ..scenario.document import Document, dotted_entries
 from ..scenario.doubt import Listed, Uncertain
 from ..scenario.keys import keys_of
 from ..scenario.model import Scenario
@@ -14,6 +15,7 @@ from ..wording import listed, percent
 from .blocks import Block, Code, Facts, Paragraph, Rows, labelled
 
 _GUESS = " (a guess)"
+_MOST_ENTRIES = 20
 
 
 def guessed_keys(scenario: Scenario) -> list[str]:
@@ -52,12 +54,30 @@ def _tables(part: Scenario, whole: Scenario) -> Rows:
         table, _, key = dotted.rpartition(".")
         given.setdefault(table, [])
         if table and (value := part.document.get(table, {}).get(key)) is not None:
-            given[table].append(f"{key} = {value_text(value)}{_GUESS * _is_guess(dotted, prefix, whole)}")
+            given[table].append(f"{key} = {brief_text(value, key)}{_GUESS * _is_guess(dotted, prefix, whole)}")
         elif table and about.default not in (None, ..., [], ()):
             defaults.setdefault(table, []).append(f"{key} = {value_text(about.default)}")
+    for table in ("hosts", "pool"):
+        entries = part.document.get(table, ())
+        lines = [
+            _entry(entry, f"{table}.{place}", prefix, whole) for place, entry in enumerate(entries[:_MOST_ENTRIES])
+        ]
+        yield from labelled(
+            title + table, lines + [f"and {len(entries) - len(lines):,} more"] * (len(lines) < len(entries))
+        )
     for table, values in given.items():
         unsaid = f"by default, {'; '.join(defaults[table])}" if table in defaults else ""
         yield from labelled(title + table, filter(None, ("; ".join(values), unsaid)))
+
+
+def _entry(entry: Document, dotted: str, prefix: str, whole: Scenario) -> str:
+    """One of [[hosts]] or [[pool]]. The key of a pool has its name."""
+    dotted = f"pool.{entry['name']}" if dotted.startswith("pool") else dotted
+    return "; ".join(
+        f"{'.'.join(steps)} = {brief_text(value, steps[-1])}"
+        + _GUESS * _is_guess(".".join((dotted, *steps)), prefix, whole)
+        for steps, value in dotted_entries(entry, "dist")
+    )
 
 
 def _is_guess(key: str, prefix: str, whole: Scenario) -> bool:

@@ -1,11 +1,13 @@
 """The designs of a comparison: those that were kept and the one in the form, each named by how it differs."""
 
+from collections.abc import Iterator
+from itertools import count
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from ..report.text import shortened
-from ..scenario.describe import describe, value_text
-from ..scenario.document import dotted_entries
+from ..scenario.describe import are_tables, brief_text, describe
+from ..scenario.document import Document, dotted_entries
 from ..scenario.keys import without_labels
 from .messages import Inputs
 from .reading import Reading
@@ -38,15 +40,24 @@ def contenders(inputs: Inputs, in_form: Reading) -> list[Contender]:
 
 
 def _keys(reading: Reading) -> dict[tuple[str, ...], Any]:
-    return dict(dotted_entries(without_labels(reading.document or {})))
+    return dict(_entries(without_labels(reading.document or {})))
+
+
+def _entries(table: Document) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Those of each kind of host and each pool count singly."""
+    for steps, value in dotted_entries(table):
+        if steps[-1] in ("hosts", "disks", "pool") and are_tables(value):
+            yield from (((*steps, *inner), each) for inner, each in _entries({str(n): v for n, v in enumerate(value)}))
+        else:
+            yield steps, value
 
 
 def _name(reading: Reading, differing: list[tuple[str, ...]]) -> str:
     if reading.scenario is None:
         return "it cannot be read"
     keys = _keys(reading)
-    steps = 1 if len({key[-1] for key in differing}) == len(differing) else 2
-    own = ", ".join(f"{'.'.join(key[-steps:])} {value_text(keys[key])}" for key in differing if key in keys)
+    steps = next(n for n in count(1) if len({key[-n:] for key in differing}) == len(differing))
+    own = ", ".join(f"{'.'.join(key[-steps:])} {brief_text(keys[key], key[-1])}" for key in differing if key in keys)
     if 0 < len(differing) <= _MOST_DIFFERENCES and ("part",) not in differing:
         return shortened(own or f"no {', '.join(map('.'.join, differing))}", 100)
     return shortened(reading.scenario.name or describe(reading.scenario), 100)

@@ -16,8 +16,11 @@ from ..scenario.keys import without_labels
 from ..scenario.overrides import parse_value, set_at
 from ..scenario.schema import LifeKeys
 from ..scenario.shipped import shipped_names, shipped_text
+from .maps import Folded
 from .messages import Edit
-from .texts import document_in, rewritten
+from .texts import check_length, document_in, rewritten
+
+NAMED_LISTS = ("part", "pool")  # whose entries go by their names in dotted keys
 
 _CHANGED = " (changed)"
 _MIDDLES = ("mean", "median")  # the parameters that stand for a fixed time
@@ -32,24 +35,26 @@ class Edited(NamedTuple):
 def edited(text: str, edits: Sequence[Edit]) -> Edited:
     if not edits:
         return Edited(text, {})
-    document, displaced = document_in(text), {}
+    check_length(text)
+    folded = Folded(text)
+    document, displaced = document_in(folded.text), {}
     for place, typed in ((edit.place, edit.text) for edit in edits):
         before, value = plain(document), value_of(typed, place)
         _make(document, place, value)
-        if place[0] == "part" and place[2:] in ((), ("name",)):
-            _follow_part(before, document, place)
+        if place[0] in NAMED_LISTS and place[2:] in ((), ("name",)):
+            _follow_entry(before, document, place)
         if lines := list(_make_way(before, document, place)):
             displaced[place] = lines
     if edits[-1].place != ("name",):
         _rename(document)
-    return Edited(rewritten(text, document), displaced)
+    return Edited(folded.unfolded(rewritten(folded.text, document)), displaced)
 
 
 def value_of(text: str, place: Place) -> Any:
     """What cannot be read is kept as text, so that it is refused at its field and nothing typed is lost."""
     if not (text := text.strip()):
         return None
-    if place[-1] == "name" or (place[0] == "part" and is_word(text, "unset")):
+    if place[-1] == "name" or (place[0] in NAMED_LISTS and is_word(text, "unset")):
         return text
     try:
         value = parse_value(text)
@@ -124,9 +129,9 @@ def _size_of(document: Document, place: Place) -> Any:
     return f"{mean:.6g} h" if math.isfinite(mean) else None
 
 
-def _follow_part(before: Document, after: Document, place: Place) -> None:
-    """What is uncertain or guessed of a part is removed or renamed with it, unless its new name cannot be used."""
-    old, new = ([value_at(part, ("name",)) for part in parts_of(each)] for each in (before, after))
+def _follow_entry(before: Document, after: Document, place: Place) -> None:
+    """What is uncertain or guessed of a part or a pool is removed or renamed with it, if its new name can be used."""
+    old, new = ([value_at(entry, ("name",)) for entry in entries_at(each, place[:1])] for each in (before, after))
     name, renamed = (value_at(each, (*place[:2], "name")) for each in (before, after))
     is_removed = len(new) < len(old)
     if (
@@ -136,23 +141,27 @@ def _follow_part(before: Document, after: Document, place: Place) -> None:
     ):
         return
     for table in _ABOUT_KEYS:
-        if (entries := value_at(after, at := (table, "part", *key_steps(name)))) is not None:
+        if (entries := value_at(after, at := (table, place[0], *key_steps(name)))) is not None:
             _remove(after, at)
             if not is_removed:
-                set_at(after, (table, "part", *key_steps(renamed)), entries)
+                set_at(after, (table, place[0], *key_steps(renamed)), entries)
+
+
+def entries_at(document: Document, place: Place) -> list[Any]:
+    return entries if isinstance(entries := value_at(document, place), list) else []
 
 
 def parts_of(document: Document) -> list[Any]:
-    return parts if isinstance(parts := document.get("part"), list) else []
+    return entries_at(document, ("part",))
 
 
 def _make_way(before: Document, after: Document, place: Place) -> Iterator[str]:
     """The other lines that an edit has cost. A doubt about such a key would bring it back, so that goes too."""
-    part = place[:2] if place[0] == "part" else ()
+    part = place[:2] if place[0] in NAMED_LISTS else ()
     old, new, own = value_at(before, part), value_at(after, part), place[len(part) :]
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return
-    doubts = ("uncertain", "part", *key_steps(str(old.get("name")))) if part else ("uncertain",)
+    doubts = ("uncertain", part[0], *key_steps(str(old.get("name")))) if part else ("uncertain",)
     for steps, value in dotted_entries(old, "dist"):
         now, is_own = value_at(new, steps), steps[: len(own)] == own[: len(steps)]
         is_lost_law = own == (*steps, "dist") and not _holds(now, value)

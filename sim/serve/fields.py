@@ -42,6 +42,7 @@ class Group(Field):
 
     buttons: Sequence[tuple[str, Edit]] = ()
     addable: Sequence[tuple[str, Place]] = ()  # for a table that shows only the keys that it has, the others
+    adding: str = "Add"  # on the button that gives one of those a field
 
 
 def flattened(fields: Iterable[Field]) -> Iterator[Field]:

@@ -1,21 +1,24 @@
 """The form of a scenario, made from the schema. A new key, table or list of tables needs nothing here."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from ..scenario.describe import toml_value, value_text
+from ..scenario.describe import brief_text, toml_value, value_text
 from ..scenario.document import Document, dotted_entries
 from ..scenario.durations import FORMS
 from ..scenario.faults import Place, printable
 from ..scenario.fields import Key, Table, in_words
 from ..scenario.keys import OF_THE_WHOLE, schema_of
 from ..scenario.limits import PARTS, TEXT_LENGTH
-from .editing import parts_of, text_of, value_at
+from .editing import NAMED_LISTS, entries_at, parts_of, text_of, value_at
 from .fields import Field, Group
 from .messages import Edit
 
 _NO_FIELD = ("format", "guessed", "uncertain", "file")  # the page opens no file by its name
+_STANDS_FOR: dict[Place, str] = {("cluster",): "hosts", ("layout",): "pool", ("placement",): "pool"}
+_MOST_ENTRIES = 8  # of a list that have their fields at once
+_MOST_GROUPS = 12  # of a map that is still a field
 _PARTS = "Parts share nothing, and a loss in any is a loss. Each takes the keys above, and overrides some."
 _DOUBT = "A range such as `0.5%..4%`, or a list such as `[0, 1e-14]`. The risk is then the mean over it."
 
@@ -41,7 +44,7 @@ class Form:
 
     def _holding(self, fields: list[Field], place: Place, label: str) -> Group:
         is_shown = any(each.is_in_short_form for each in fields)
-        return Group(key=self._key(place), place=place, label=label, within=fields, is_in_short_form=is_shown)
+        return Group(key=self.key_at(place), place=place, label=label, within=fields, is_in_short_form=is_shown)
 
     def _fields(self, place: Place, table: type[Table], are_basic: bool = False) -> Iterator[Field]:
         for name, about in table.own_keys().items():
@@ -49,6 +52,7 @@ class Form:
                 continue
             field = (self._list if about.table else self._field)((*place, name), about)
             has_rival = any(self._has((*place, rival)) for rival in table.rivals_of(name))
+            has_rival |= self._has((_STANDS_FOR.get(place, ""),))
             is_set = self._has((*place, name)) and about.role != "label"
             yield replace(field, is_in_short_form=is_set or ((are_basic or about.is_basic) and not has_rival))
 
@@ -57,8 +61,14 @@ class Form:
         words = ["true", "false"] if about.unit == "true or false" else schema.get("enum", ())
         examples = [value_text(each) for each in schema.get("examples", ()) if not about.is_list]
         default, need = _default_or_need(about)
+        if place[0] == "pool" and place[3:] and (inherited := value_at(self.document, place[2:])) is not None:
+            default, need = brief_text(inherited, place[-1]), ""
+        if place[-1] == "map" and isinstance(value, list) and len(value) > _MOST_GROUPS:
+            summary = f"It gives the disks of {len(value):,} groups. To see or change them, edit the TOML."
+            buttons = [("Remove the map", Edit(place=place, text=""))]
+            return Group(key=self.key_at(place), place=place, label=about.label, help=summary, buttons=buttons)
         field = Field(
-            key=self._key(place),
+            key=self.key_at(place),
             place=place,
             label=about.label,
             text=text_of(value, place),
@@ -82,20 +92,24 @@ class Form:
         assert about.table
         if not about.is_list:
             return replace(self._group(place, about.table), label=about.label, help=about.help)
-        entries, groups = value_at(self.document, place), list[Field]()
-        noun = about.table.title or about.label
-        for index in range(len(entries) if isinstance(entries, list) else 0):
-            entry = self._holding(
-                list(self._fields((*place, index), about.table)), (*place, index), f"{noun} {index + 1}"
-            )
-            groups.append(replace(entry, is_in_short_form=True, buttons=[("Remove", Edit(place=entry.place, text=""))]))
-        add = f"Add a {noun.lower()}", Edit(place=(*place, len(groups)), text="{}")
-        return replace(self._holding(groups, place, about.label), help=about.help, buttons=[add])
+        entries, noun = entries_at(self.document, place), about.table.title or about.label
+        names = [value_at(entry, ("name",)) for entry in entries]
+        groups, others = list[Field](), []
+        for index, name in enumerate(names):
+            at, label = (*place, index), f"{noun} {index + 1}" + (f": {key_of((name,))}" if name else "")
+            if index < _MOST_ENTRIES or index == len(names) - 1 or self._is_wanted(at):
+                entry = self._holding(list(self._fields(at, about.table)), at, label)
+                groups.append(replace(entry, is_in_short_form=True, buttons=[("Remove", Edit(place=at, text=""))]))
+            else:
+                others.append((label, at))
+        edit = Edit(place=(*place, len(entries)), text=toml_value(_new_entry(about.table, names)))
+        add = f"Add {'a ' * (not noun.endswith('s'))}{noun.lower()}", edit
+        group = self._holding(groups, place, about.label)
+        return replace(group, help=about.help, buttons=[add], addable=others, adding="Show")
 
     def _parts(self, number: int) -> Group:
         parts: list[Field] = [self._part(index) for index in range(number)]
-        names = {part.label for part in parts}
-        name = next(name for place in count(number + 1) if (name := f"part {place}") not in names)
+        name = _new_name("part", [part.label for part in parts])
         add = "Add a part", Edit(place=("part", number), text=toml_value({"name": name}))
         return replace(self._holding(parts, ("part",), "Parts"), help=_PARTS, buttons=[add])
 
@@ -105,7 +119,7 @@ class Form:
         every = [each for each in self._fields(place, schema) if each.place[-1] not in OF_THE_WHOLE]
         every += _by_place([self._group((*place, name), table) for name, table in schema.tables().items()]).values()
         every = [replace(each, default="as for the whole", need="") if len(each.place) > 3 else each for each in every]
-        group = self._sparse(every, place, self._key(place).removeprefix("part."))
+        group = self._sparse(every, place, self.key_at(place).removeprefix("part."))
         return replace(group, is_in_short_form=True, buttons=[("Remove this part", Edit(place=place, text=""))])
 
     def _doubts(self, certain: Mapping[Place, Field]) -> Group:
@@ -119,7 +133,7 @@ class Form:
 
     def _sparse(self, every: list[Field], place: Place, label: str) -> Group:
         def is_shown(field: Field) -> bool:
-            if any(at[: len(field.place)] == field.place for at in self.wanted):
+            if self._is_wanted(field.place):
                 return True
             value = value_at(self.document, field.place)
             is_deeper = place == ("uncertain",) and isinstance(value, dict) and "values" not in value
@@ -129,18 +143,32 @@ class Form:
         others = [(each.label, each.place) for each in every if not is_shown(each)]
         return replace(self._holding(shown, place, label), addable=others)
 
+    def _is_wanted(self, place: Place) -> bool:
+        return any(at[: len(place)] == place for at in self.wanted)
+
     def _has(self, place: Place) -> bool:
         return value_at(self.document, place) is not None
 
-    def _key(self, place: Place) -> str:
-        """Messages call a part by its name."""
-        name = value_at(self.document, (*place[:2], "name")) if place[0] == "part" and place[1:] else None
-        steps = ("part", name, *place[2:]) if isinstance(name, str) and name.strip() else place
+    def key_at(self, place: Place) -> str:
+        """Messages call a part or a pool by its name."""
+        name = value_at(self.document, (*place[:2], "name")) if place[1:] and place[0] in NAMED_LISTS else None
+        steps = (place[0], name, *place[2:]) if isinstance(name, str) and name.strip() else place
         return key_of(steps)
 
 
 def key_of(place: Place) -> str:
     return ".".join(printable(str(step), TEXT_LENGTH) for step in place)
+
+
+def _new_entry(table: type[Table], names: Sequence[object]) -> Document:
+    """With a name if it needs one, and with an entry in each list that it needs."""
+    needed = {name: about for name, about in table.own_keys().items() if about.default is ...}
+    entry: Document = {name: [{"count": 1}] for name, about in needed.items() if about.table and about.is_list}
+    return entry | ({"name": _new_name(table.title.lower(), names)} if "name" in needed else {})
+
+
+def _new_name(noun: str, names: Sequence[object]) -> str:
+    return next(name for place in count(len(names) + 1) if (name := f"{noun} {place}") not in names)
 
 
 def _by_place(groups: list[Group]) -> dict[Place, Field]:

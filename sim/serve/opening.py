@@ -17,6 +17,7 @@ from ..scenario.shipped import shipped_names, shipped_text
 from ..scenario.text import only_files, parse
 from ..wording import listed, size_text
 from . import limits
+from .maps import Folded
 from .messages import File, Opening
 from .texts import check_length, rewritten
 
@@ -86,7 +87,7 @@ def _scenario_in(text: str) -> str | None:
 
 
 def _with_files(text: str, files: Mapping[str, bytes]) -> str:
-    """Durations that it takes from another of the files are written into it."""
+    """Durations and maps that it takes from another of the files are written into it."""
     try:
         document: Document = as_document(parse(text, as_json=False))
     except ScenarioError:
@@ -95,4 +96,5 @@ def _with_files(text: str, files: Mapping[str, bytes]) -> str:
         return text
     with only_files(files):
         inline_files(document)
-    return rewritten(text, document)
+    folded = Folded(toml_text(without_unset(document)))
+    return folded.unfolded(rewritten(text, as_document(parse(folded.text, as_json=False))))

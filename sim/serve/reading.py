@@ -11,7 +11,7 @@ from ..scenario.loader import make, standing_guesses
 from ..scenario.model import Scenario
 from ..scenario.overrides import parse_value
 from ..wording import listed
-from .editing import parts_of, value_at
+from .editing import NAMED_LISTS, entries_at, parts_of, value_at
 from .fields import Field, flattened, nearest
 from .form import Form, key_of
 from .messages import Edit
@@ -39,9 +39,10 @@ class Reading:
         if self.document is None:
             return []
         in_parts = (_numbered(fault.place, self.document) for fault in self.faults)
-        fields = Form(self.document, frozenset((focus, *in_parts))).fields()
+        form = Form(self.document, frozenset((focus, *in_parts)))
+        fields = form.fields()
         for fault in self.faults:
-            if found := nearest(fields, key := key_of(fault.place)):
+            if found := nearest(fields, key := form.key_at(_numbered(fault.place, self.document))):
                 found.faults.append(sentence(_problem(fault, found)) if key == found.key else str(fault))
         for warning in self.scenario.warnings if self.scenario else ():
             if found := nearest(fields, key := warning.values.get("key", "")):
@@ -79,13 +80,13 @@ def _problem(fault: Fault, field: Field) -> str:
 
 
 def _at_its_source(fault: Fault, document: Document) -> Fault:
-    """A fault in a part belongs to the file's own key, if the part only inherits that."""
+    """A fault in a part or a pool belongs to the file's own key, if it only inherits that."""
     place = _numbered(fault.place, document)
-    if place[:1] != ("part",) or len(place) < 4 or value_at(document, place[:4]) is not None:
+    if len(place) < 4 or place[0] not in NAMED_LISTS or value_at(document, place[:4]) is not None:
         return fault
     if value_at(document, place[2:4]) is None:
         return fault
-    return Fault(place[2:], f"for the part {key_of(fault.place[1:2])}, {fault.problem}")
+    return Fault(place[2:], f"for the {place[0]} {key_of(fault.place[1:2])}, {fault.problem}")
 
 
 def _is_overridden(field: Field, document: Document) -> bool:
@@ -96,10 +97,10 @@ def _is_overridden(field: Field, document: Document) -> bool:
 
 
 def _numbered(place: Place, document: Document) -> Place:
-    """With a part's number in place of its name."""
-    for index, part in enumerate(parts_of(document)):
-        if place[:2] == ("part", value_at(part, ("name",))):
-            return "part", index, *place[2:]
+    """With the number of a part or a pool in place of its name."""
+    for index, entry in enumerate(entries_at(document, place[:1]) if place[1:] and place[0] in NAMED_LISTS else ()):
+        if place[1] == value_at(entry, ("name",)):
+            return place[0], index, *place[2:]
     return place
 
 

@@ -16,6 +16,7 @@ from ..scenario.document import Document, dotted_entries, key_steps, plain, with
 from ..scenario.loader import as_document
 from ..scenario.text import as_text, parse
 from . import limits
+from .maps import Folded
 
 _CLOSING_COMMENTS = re.compile(r"\n(?:#.*\n)+\Z")
 _SOURCE = re.compile(r"# (guess|line \d)")  # where an import says that it took a value from
@@ -29,10 +30,10 @@ def document_in(text: str) -> Document:
 
 
 def check_length(text: str) -> None:
-    if len(text) > limits.SCENARIO_CHARACTERS:
+    if len(text) > limits.CHARACTERS_WITH_MAPS or len(Folded(text).text) > limits.SCENARIO_CHARACTERS:
         raise ScenarioError(
-            f"this scenario is over the page's limit of {limits.SCENARIO_CHARACTERS:,} characters. "
-            "Give it to `stripesim run`."
+            f"this scenario is over the page's limit of {limits.SCENARIO_CHARACTERS:,} characters, or "
+            f"{limits.CHARACTERS_WITH_MAPS:,} with its maps. Give it to `stripesim run`."
         )
 
 

@@ -2,6 +2,7 @@
 
 const PAUSE = 1500; // ms after which more typing in a field is a new step for the back button
 const GAP = 120; // ms between writes, since browsers ignore too many
+const LONGEST = 2_000_000; // characters in an address that browsers still take
 let last = null; // what was last remembered, unless the inputs have just come from the address
 let waiting = null;
 let writing = null;
@@ -50,9 +51,14 @@ async function write() {
     const hash = await encoded(wanted.inputs);
     if (wanted !== waiting) continue;
     waiting = null;
-    if (hash !== location.hash) history[wanted.isStep ? "pushState" : "replaceState"](null, "", hash);
+    const address = hash.length < LONGEST ? hash : "#";
+    if (address !== location.hash) history[wanted.isStep ? "pushState" : "replaceState"](null, "", address);
     await new Promise((resolve) => setTimeout(resolve, GAP));
   }
 }
 
-export const linkTo = async (inputs) => location.origin + location.pathname + location.search + (await encoded(inputs));
+export async function linkTo(inputs) {
+  const hash = await encoded(inputs);
+  if (hash.length >= LONGEST) throw new Error("These designs are too large for a link. Save each as a file.");
+  return location.origin + location.pathname + location.search + hash;
+}

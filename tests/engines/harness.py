@@ -21,6 +21,7 @@ from stripesim.runs.answers import answer_of
 from stripesim.runs.composite import plan_for
 from stripesim.runs.engines import prepare
 from stripesim.runs.options import Options
+from stripesim.scenario.clusters.built import BuiltCluster
 
 MISS = 3e-7
 
@@ -109,6 +110,8 @@ def missions(system, paths, engine="numba", method="plain"):
         **{cause: losses["cause"] == index for index, cause in enumerate(CAUSES)},
         **{f"loss by {third}/3": losses["time"] <= system.mission * third / 3 for third in (1, 2)},
     }
+    if isinstance(system, BuiltCluster):
+        scores |= _where_lost(system, [sampler.weighting.described_route(route) for route in losses["route"].tolist()])
     names = totals_of(path_of(system.kind))._fields
     figures = {name: Figure(rows[name], weighted, rows[name].var(), np.ptp(rows[name])) for name in names}
     for name, score in scores.items():
@@ -116,6 +119,16 @@ def missions(system, paths, engine="numba", method="plain"):
         variance = (losses["weight"] * score * score).sum() / paths - values.mean() ** 2
         figures[name] = Figure(values, weighted, variance, float(score.max(initial=0)))
     return figures
+
+
+def _where_lost(system, routes):
+    """For each pool and each kind of host, which of the losses are laid to it."""
+    places = {"pool": [pool.name for pool in system.pools], "host_kind": range(len(system.hardware.host_kinds))}
+    return {
+        f"{key} {place}": np.array([route.values.get(key) == place for route in routes], bool)
+        for key in places
+        for place in places[key]
+    }
 
 
 def disagreements(ours, theirs):

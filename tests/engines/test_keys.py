@@ -7,8 +7,9 @@ the unchanged one, so an engine that ignored the key would fail.
 import math
 
 import pytest
+from clusters.random_clusters import load
 from engines import theory
-from engines.harness import estimate, exponential, requests, scenario, units
+from engines.harness import estimate, exponential, requests, run, scenario, units
 
 from stripesim.analytic.reference import markov_answer
 from stripesim.scenario.json_schema import json_schema
@@ -182,3 +183,152 @@ def test_every_key_is_changed():
         *(f"start.{key}" for key in tables["start"]),
     }
     assert keys | {"mission"} == {key for key, _, _ in CHANGES} | tested_with_pools
+
+
+def one_more(hazard):
+    return "probability", -math.expm1(-hazard)
+
+
+def two_of(*hazards):
+    """Nothing is rebuilt, and every two disks in different domains share a group."""
+    return "probability", 1 - math.exp(-sum(hazards)) * (1 + sum(map(math.expm1, hazards)))
+
+
+def either_out(share):
+    return "availability", 1 - (1 - share) ** 2
+
+
+def three_sites(**frail):
+    """Disk 2 is the only one that fails."""
+    disks = {"a": {"count": 2, "per_device": 1}, "b": frail, "c": {}}
+    return {"hosts": [{"site": site, "disks": [run]} for site, run in disks.items()]}
+
+
+def alike(count, *disks, **where):
+    return {"hosts": [{"count": count, "disks": list(disks or [{}])} | where]}
+
+
+def lost(level, **keys):
+    return EXPOSED | {"start.lost": [f"{level} {'a' if level == 'site' else 0}"]} | keys
+
+
+BUILT = {"layout.code": "2x", "layout.data": "1 TB", "disk.capacity": "100 TB", "rebuild.write_speed": "100 GB/h"}
+SOUND = BUILT | IMMORTAL | three_sites() | {"mission": "100 h", "placement.map": [[0, 2]]}
+# The last copy is on disk 2 for the 10 h of a rebuild.
+EXPOSED = SOUND | three_sites(mttf="100 h") | {"mission": "until healthy", "start.lost": ["disk 0"]}
+EXPOSED |= {"disk.replacement": "40 h", "rebuild.at_once": 5}
+WAITING, AGEING = {"placement.stand_ins": "none"}, {"dist": "weibull", "shape": 2, "scale": "20 h"}
+FIVE = EXPOSED | {"placement.map": [[0, 2]] * 5, "layout.data": "5 TB", "placement.stand_ins": "nearest"}
+SPREAD = BUILT | {"mission": "100 h", "disk.mttf": "400 h", "placement.groups": 150, "rebuild.delay": "1 y"}
+TWO_CLASSES = SPREAD | alike(2, {}, {"class": "ssd", "count": 2})
+SHOCKED = SOUND | alike(3, {"count": 2}, site=["a", "b", "c"]) | {"placement.map": [[0, 1], [2, 3], [4, 5]]}
+SHOCKED |= {"placement.domain": "disk", "shock.every": "500 h", "shock.kill_probability": 1}
+QUORUM = SOUND | three_sites(per_device=1) | {"layout.min_shards": 2, "mission": "2000 h"}
+
+# For each key: a scenario and its answer, and then a change and the answer after it.
+BUILT_CHANGES = {
+    "hosts.count": (SPREAD | alike(2), two_of(0.25, 0.25), alike(5), two_of(*[0.25] * 5)),
+    **{
+        f"hosts.{level}": (
+            SPREAD | alike(4, **{level: list("abcd")}) | {"placement.domain": level},
+            two_of(*[0.25] * 4),
+            alike(4, **{level: list("aaab")}),
+            two_of(0.75, 0.25),
+        )
+        for level in ("rack", "site")
+    },
+    "disks.count": (SPREAD | alike(2), two_of(0.25, 0.25), alike(2, {"count": 3}), two_of(0.75, 0.75)),
+    "disks.capacity": (
+        SPREAD | alike(2, {}, {"count": 2}),
+        two_of(0.75, 0.75),
+        alike(2, {}, {"count": 2, "capacity": "100 MB"}),
+        two_of(0.25, 0.25),
+    ),
+    "disks.class": (
+        TWO_CLASSES | {"placement.class": "hdd"},
+        two_of(0.25, 0.25),
+        alike(2, {}, {"count": 2}),
+        two_of(0.75, 0.75),
+    ),
+    "disks.mttf": (EXPOSED, one_more(0.1), three_sites(mttf="20 h"), one_more(0.5)),
+    "disks.afr": (EXPOSED, one_more(0.1), three_sites(afr="43800%"), one_more(0.5)),
+    "disks.lifetime": (EXPOSED, one_more(0.1), three_sites(lifetime=AGEING), one_more(0.25)),
+    "disks.age": (
+        EXPOSED | three_sites(lifetime=AGEING),
+        one_more(0.25),
+        three_sites(lifetime=AGEING, age="10 h"),
+        one_more(0.75),
+    ),
+    "disks.per_device": (
+        EXPOSED | {"device.destroyed_every": "25 h"},
+        one_more(0.1),
+        three_sites(mttf="100 h", per_device=1),
+        one_more(0.5),
+    ),
+    **{
+        f"{level}.destroyed_every": (
+            EXPOSED | three_sites(mttf="100 h", per_device=1),
+            one_more(0.1),
+            {f"{level}.destroyed_every": "25 h"},
+            one_more(0.5),
+        )
+        for level in ("device", "site")
+    },
+    **{
+        f"{level}.replacement": (lost(level) | WAITING, one_more(0.1), {f"{level}.replacement": "40 h"}, one_more(0.5))
+        for level in ("device", "site")
+    },
+    **{
+        f"{level}.delay": (lost(level), one_more(0.1), {f"{level}.delay": "40 h"}, one_more(0.5))
+        for level in ("device", "host", "rack", "site")
+    },
+    **{
+        f"{level}.{key}": (
+            QUORUM | {f"{level}.outage_every": "99 h", f"{level}.outage": "1 h"},
+            either_out(0.01),
+            {f"{level}.{key}": value},
+            either_out(0.04),
+        )
+        for level in ("device", "site")
+        for key, value in (("outage_every", "24 h"), ("outage", "4.125 h"))
+    },
+    "start.lost": (EXPOSED | {"host.delay": "40 h"}, one_more(0.1), {"start.lost": ["host 0"]}, one_more(0.5)),
+    "shock.within": (SHOCKED, one_more(0.2), {"shock.within": "site"}, one_more(0.6)),
+    "layout.data": (EXPOSED, one_more(0.1), {"layout.data": "5 TB"}, one_more(0.5)),
+    "placement.class": (TWO_CLASSES, two_of(0.75, 0.75), {"placement.class": "hdd"}, two_of(0.25, 0.25)),
+    "placement.rule": (
+        SPREAD | alike(2, {"count": 2}),
+        two_of(0.5, 0.5),
+        {"placement.rule": "1 host x 2 disks"},
+        ("probability", 1 - (1 - two_of(0.25, 0.25)[1]) ** 2),
+    ),
+    "placement.map": (
+        SPREAD | alike(5),
+        two_of(*[0.25] * 5),
+        {"placement.map": [[1, 3]], "placement.groups": None},
+        two_of(0.25, 0.25),
+    ),
+    "placement.stand_ins": (EXPOSED, one_more(0.1), WAITING, one_more(0.5)),
+    "rebuild.per_disk": (FIVE, one_more(0.1), {"rebuild.per_disk": 1}, one_more(0.5)),
+    "pool.rebuild": (
+        EXPOSED | {"pool": [{"name": "slow"}]},
+        one_more(0.1),
+        {"pool": [{"name": "slow", "rebuild": {"write_speed": "20 GB/h"}}]},
+        one_more(0.5),
+    ),
+}
+
+
+def check_built_key(key, engine, precision):
+    keys, (metric, before), change, (_, after) = BUILT_CHANGES[key]
+    system = load(keys | change)
+    result = run(system, min(abs(math.log(after / before)) / 2.3, precision), metric, engine=engine)
+    interval = result.loss_probability if metric == "probability" else result.unavailability
+    assert after in interval
+    assert before not in interval
+
+
+@pytest.mark.parametrize("key", BUILT_CHANGES)
+def test_a_key_of_built_clusters_moves_the_answer_as_theory_says(key):
+    """tests/verify/test_hardware.py does the same in the SimPy engine."""
+    check_built_key(key, "numba", 0.05)

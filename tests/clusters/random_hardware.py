@@ -24,6 +24,18 @@ def random_keys(seed, calm=1.0, has_outages=False):
             continue
 
 
+def in_tables(keys, pools=1):
+    """A uniform cluster with `[[hosts]]` and so many pools. Its rule keeps it from being played as a uniform one."""
+    uniform = load(keys)
+    topology, placement, width = uniform.topology, uniform.placement, uniform.code.width
+    racks = [f"r{rack}" for rack in range(topology.racks)]
+    hosts = [{"count": topology.hosts, "rack": racks, "disks": [{"count": topology.disks_per_host}]}]
+    table = {"layout": {"data": f"{uniform.usable_bytes / pools / 1e12:.12g} TB"}}
+    table["placement"] = {"rule": f"{width} {placement.domain}s", "groups": placement.groups // pools}
+    rest = {key: value for key, value in keys.items() if key.partition(".")[0] not in ("cluster", "placement")}
+    return rest | {"hosts": hosts, "pool": [table | {"name": name} for name in "xyz"[:pools]]}
+
+
 def differences(keys, paths, engine="simpy", method="plain"):
     """From twenty times as many plain missions of the kernel."""
     system = load(keys)

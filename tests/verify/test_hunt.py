@@ -5,7 +5,7 @@ import tomllib
 import pytest
 from scipy import stats
 from verify import hunt
-from verify.families import ROUNDS
+from verify.families import FAMILIES, ROUNDS
 from verify.families.aimed import AIMED, HARSH
 from verify.families.draws import Twin, exactly
 from verify.readings import Reading
@@ -14,7 +14,10 @@ import stripesim
 from stripesim.results.run import Checked
 
 FALSE_ALARM = 1e-4
-SOLVED = sorted({family for family in ROUNDS["routes"] + ROUNDS["figures"] if not family.startswith("any_")})
+# The others are judged by a twin, or by other seeds.
+SOLVED = sorted(
+    {*FAMILIES} - {*ROUNDS["pairs"]} - {name for name in FAMILIES if name.startswith("any_") or "_or_" in name}
+)
 
 
 def caught(findings, settings):

@@ -4,7 +4,7 @@ A family is a function from a `Draw` to a `Case`. It may raise `Unsuitable`, and
 it here.
 """
 
-from verify.families import closed_forms, clusters, figures, first_order, pairs, pools, staged, unsolved
+from verify.families import closed_forms, clusters, figures, first_order, hardware, pairs, pools, staged, unsolved
 
 # Each with its number of turns in its round.
 TURNS = {
@@ -42,6 +42,16 @@ TURNS = {
         pairs.groups_or_parts: 1,
         pairs.one_law_two_ways: 1,
         pairs.doubt_or_none: 1,
+    },
+    "hardware": {
+        hardware.maps_on_unlike_hosts: 2,
+        hardware.rules_on_unlike_hosts: 2,
+        hardware.no_room_left: 2,
+        hardware.one_rebuild_to_a_disk: 1,
+        hardware.uniform_or_built: 1,
+        hardware.one_level_or_another: 1,
+        hardware.classes_or_parts: 1,
+        hardware.any_hardware: 1,
     },
 }
 FAMILIES = {family.__name__: family for turns in TURNS.values() for family in turns}

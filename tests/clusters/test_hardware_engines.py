@@ -1,0 +1,40 @@
+"""Both engines on clusters as they are built. tests/verify/test_hardware.py has the longer runs."""
+
+import csv
+
+import pytest
+from clusters.random_clusters import load
+from clusters.random_hardware import differences, in_tables, random_keys
+from clusters.small import CASES, case, rule, shape
+from engines.harness import disagreements, estimate, missions
+from engines.test_cases import overlaps
+
+ROWS = list(csv.DictReader((CASES / "expected-hardware.csv").read_text().splitlines()))
+
+
+def check_case(row, precision, engine):
+    interval = estimate(case(row["case"]), precision, engine=engine)
+    assert overlaps(interval, row)
+    assert not overlaps(interval, row, 1 + 3 * precision)
+    assert not overlaps(interval, row, 1 / (1 + 3 * precision))
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: row["case"])
+def test_the_kernel_finds_the_reference_value(row):
+    check_case(row, 0.15, "numba")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_engines_agree_on_a_random_cluster(seed):
+    assert not differences(random_keys(seed), 250)
+
+
+@pytest.mark.parametrize("pools", [1, 2])
+def test_a_uniform_cluster_is_the_same_in_tables_of_hosts_and_pools(pools):
+    keys = shape(6, 2, 2) | rule("2+2", groups=6) | {"mission": "100 h", "disk.mttf": "300 h", "disk.capacity": "1 TB"}
+    keys |= {"rebuild.write_speed": "40 GB/h", "disk.replacement": "30 h", "host.destroyed_every": "1000 h"}
+    built = load(in_tables(keys, pools))
+    assert built.uniform is None
+    uniform, general = (missions(system, 10_000) for system in (load(keys), built))
+    assert uniform["loss"].mean > 0.1
+    assert not disagreements(uniform, general)

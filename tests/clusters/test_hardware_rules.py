@@ -82,7 +82,7 @@ def test_each_placement_is_as_likely_as_drawing_by_capacity_makes_it(steps, widt
     for host, (site, rack, sizes) in enumerate(built):
         runs = [{"capacity": f"{size}00 TB"} for size in sizes]
         tables.append({"site": site, "rack": rack, "disks": [*runs, {"class": "ssd"}]})
-        for place, size in enumerate(sizes):
+        for size in sizes:
             disk = len(disks) + host
             disks.append({"disk": disk, "host": host, "rack": site + rack, "site": site, "capacity": size})
     rule = " x ".join(f"{count} {level}s" for count, level in steps)

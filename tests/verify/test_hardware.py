@@ -1,4 +1,4 @@
-"""Both engines on clusters as they are built. The false-alarm rate of each comparison is in tests/engines/harness.py."""
+"""Both engines on clusters as they are built. The false-alarm rate is in tests/engines/harness.py."""
 
 import pytest
 from clusters.random_hardware import differences, differences_in_availability, random_keys

@@ -71,7 +71,7 @@ class _Draws:
         keys = {"mission": f"{100 * self.calm} h", "disk.capacity": "4 TB", "hosts": kinds}
         keys |= {"rebuild.write_speed": "100 GB/h", "disk.mttf": "1 h"}
         hardware = load(keys | {"layout": {"code": "1x", "data": "1 GB"}, "rebuild.per_disk": 1}).hardware
-        life = self.calm * 25 * hardware.count("disk")
+        life = self.calm * self.one_of(25, 50, 100) * hardware.count("disk")
         for run in (run for kind in kinds for run in kind["disks"]):
             run |= self.life(life)
         keys |= {

@@ -31,7 +31,7 @@ def test_the_engines_agree_on_a_random_cluster(seed):
 
 @pytest.mark.parametrize("pools", [1, 2])
 def test_a_uniform_cluster_is_the_same_in_tables_of_hosts_and_pools(pools):
-    keys = shape(6, 2, 2) | rule("2+2", groups=6) | {"mission": "100 h", "disk.mttf": "300 h", "disk.capacity": "1 TB"}
+    keys = shape(6, 2, 2) | rule("2+2", groups=6) | {"mission": "100 h", "disk.mttf": "200 h", "disk.capacity": "1 TB"}
     keys |= {"rebuild.write_speed": "40 GB/h", "disk.replacement": "30 h", "host.destroyed_every": "1000 h"}
     built = load(in_tables(keys, pools))
     assert built.uniform is None

@@ -221,7 +221,7 @@ def no_room_left(draw):
         return 1.0 * (np.maximum(down @ in_site - spares, 0).sum(axis=2) <= parity).all(axis=1)
 
     units = hardware.units(mission, gaps, waits)
-    reference = overlaps(units, parity + 1 + min(spares), survives, mission)
+    reference = overlaps(units, parity + 1 + sum(sorted(spares)[-parity - 1 :]), survives, mission)
     # Enough disks may also fail within the very rebuilds, each of which lasts 1e-5 s.
     rate = sum(history[0].max() for _, history in units) * CELLS / mission
     others = rate * mission * (rate * groups * 3e-9) * sum(history[1].max() for _, history in units) ** (parity - 1)

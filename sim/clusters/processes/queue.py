@@ -28,6 +28,11 @@ class Queue:
         self._filed[shard] = urgency, len(equals)
         equals.append(shard)
 
+    def bid(self) -> tuple[Urgency, float]:
+        """The least is that of the queue with the most urgent shard. In a tie, each shard has the same chance."""
+        urgency = min(self._equals)
+        return urgency, -(self._random() ** (1 / len(self._equals[urgency])))
+
     def take(self) -> Shard:
         """A shard of the most damaged group; among equals the one that is missing longest, and then any."""
         equals = self._equals[min(self._equals)]

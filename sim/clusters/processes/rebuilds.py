@@ -79,21 +79,22 @@ class Rebuilds:
 
     def lanes(self, on_start: Callable[[Shard], None], on_end: Callable[[Shard, Slot | None], None]) -> Process:
         """Keep the lanes busy. `on_end` gets the slot that a shard goes to, or None if it must wait again."""
-        env, endings = self._env, self._endings
+        env, endings, reached = self._env, self._endings, 0.0
         while True:
-            if env.peek() == env.now:  # choose among all that this instant makes ready
+            if env.peek() == env.now:  # the delays and replacements of this instant end first
                 yield env.after(0.0, Rank.START)
+            while endings and endings[0].ends <= reached and not env.stop[0]:
+                rebuild = heappop(endings)
+                if self.running.get(rebuild.shard) is rebuild:
+                    on_end(rebuild.shard, self._finish(rebuild.shard))
             if self._ready:
                 self._line_up()
             while shard := self._next():
                 self._start(shard)
                 on_start(shard)
             due = endings[0].ends if endings else math.inf
-            is_due = yield self._bell.wait(max(due - env.now, 0.0), Rank.REBUILD)
-            while endings and endings[0].ends <= (due if is_due else env.now) and not env.stop[0]:
-                rebuild = heappop(endings)
-                if self.running.get(rebuild.shard) is rebuild:
-                    on_end(rebuild.shard, self._finish(rebuild.shard))
+            is_due = yield self._bell.wait(max(due - env.now, 0.0), Rank.START)
+            reached = due if is_due else env.now  # the clock may have rounded `due` down
 
     def _line_up(self) -> None:
         """Shards that are ready join their queues. Under `per_disk` they first choose targets, in random order."""
@@ -109,9 +110,9 @@ class Rebuilds:
             self._queue_of[shard.group.pool_index].add(shard)
 
     def _next(self) -> Shard | None:
-        """The shard that a free lane takes. Classes may want the same target, so none has the first turn by right."""
+        """The shard that a free lane takes. Where several classes have one, the most urgent shard goes first."""
         while (queues := [queue for queue in self._queues if queue.can_start()]) and not self._env.stop[0]:
-            shard = queues[int(self._env.uniform() * len(queues))].take()
+            shard = (min(queues, key=Queue.bid) if len(queues) > 1 else queues[0]).take()
             if shard.target and self._writes[shard.target] == self._per_disk:
                 self._passed_over[shard.target].append(shard)
             elif shard.target or self._destination(shard):

@@ -255,8 +255,7 @@ def _finish_loss(world: World, unit: int, rise: int) -> None:
     destroy(world, unit)
     if system.lost_groups > 0:
         system.lost = True
-        if system.shocked != NONE:
-            store_of(world).finish_shock(world)
+        store_of(world).finish_instant(world)
 
 
 @inner

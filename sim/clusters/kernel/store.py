@@ -32,8 +32,8 @@ class Store(Protocol):
     def hit(self, world: World, unit: int, rise: int, /) -> None:
         """The unit's shards go missing. It is still in service."""
 
-    def finish_shock(self, world: World, /) -> None:
-        """Data is lost, so only count the groups that the rest of the shock destroys."""
+    def finish_instant(self, world: World, /) -> None:
+        """Data is lost, so only count the groups that the rest of a shock or of the start destroys."""
 
     def come_home(self, world: World, unit: int, /) -> None:
         """The unit has been replaced."""

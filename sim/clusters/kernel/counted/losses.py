@@ -227,10 +227,10 @@ def _keep_lost_unit(world: Counted, unit: int) -> int:
 
 
 @inner
-def finish_shock(world: Counted) -> None:
+def finish_instant(world: Counted) -> None:
     """Add the groups that the rest of the shock destroys on average, if no victim holds two shards of one."""
     system, weighing = world.system, world.weighing
-    if not system.survivors:
+    if system.shocked == NONE or not system.survivors:
         return
     weighing.serial = NONE
     weigh_domains(world, system.shocked)

@@ -4,7 +4,7 @@ from ....rules.jit import inner
 from ....rules.kernels import copy_row
 from ....rules.sample import DISKS, Loss
 from ...routes import route_of
-from .losses import finish_shock, hit, rise_chance, weigh  # noqa: F401, as they are called through this module
+from .losses import finish_instant, hit, rise_chance, weigh  # noqa: F401, as they are called through this module
 from .queue import come_home  # noqa: F401
 from .rebuilds import catch_up, end_rebuilds, offer_rebuilds, start_rebuilds  # noqa: F401
 from .state import Counted, most_shards

@@ -8,6 +8,7 @@ from ....rules.kernels import pick
 from ....rules.records import NONE
 from ..code import count_essential, damage_of, harmful
 from ..hardware import destroy, reach_victim, victim_chance
+from ..model import DISK
 from ..state import KINDS, has_room
 from ..targets import choose_target
 from ..units import disks_of, level_of
@@ -75,7 +76,8 @@ def undo_moves(world: Listed, kept: int) -> None:
 @inner
 def hit(world: Listed, unit: int, rise: int) -> None:
     system = world.system
-    if level_of(world, unit) <= world.model.single_level and system.shocked == NONE and _is_fatal(world, unit):
+    is_last = system.shocked == NONE and system.to_lose + system.to_fail == 0
+    if level_of(world, unit) <= world.model.single_level and is_last and _is_fatal(world, unit):
         system.worst.kinds |= 1 << system.loss % KINDS
         return
     _take_shards(world, unit)
@@ -145,12 +147,19 @@ def _is_essential(world: Listed, shard: int) -> bool:
 
 
 @inner
-def finish_shock(world: Listed) -> None:
+def finish_instant(world: Listed) -> None:
     model, system = world.model, world.system
     system.near[:] = 0
-    while world.rng.random() < victim_chance(world):
-        victim = choose_target(world, model.victim_level, False)
-        reach_victim(world)
+    while True:
+        if system.to_lose:
+            victim, system.to_lose = world.lost_at_start[-system.to_lose], system.to_lose - 1
+        elif system.to_fail:
+            victim, system.to_fail = choose_target(world, DISK, False), system.to_fail - 1
+        elif system.shocked != NONE and world.rng.random() < victim_chance(world):
+            victim = choose_target(world, model.victim_level, False)
+            reach_victim(world)
+        else:
+            return
         _take_shards(world, victim)
         destroy(world, victim)
 

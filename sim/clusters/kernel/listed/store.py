@@ -10,7 +10,7 @@ from .outages import inspect  # noqa: F401
 from .placement import place_groups  # noqa: F401
 from .reading import is_latent_fatal, is_read_fatal  # noqa: F401
 from .rebuilds import end_rebuilds, offer_rebuilds, start_rebuilds  # noqa: F401
-from .shards import come_home, finish_shock, hit, undo_moves  # noqa: F401
+from .shards import come_home, finish_instant, hit, undo_moves  # noqa: F401
 from .state import Listed
 from .survey import most_new, survey  # noqa: F401
 

@@ -12,8 +12,8 @@ from engines.test_cases import overlaps
 ROWS = list(csv.DictReader((CASES / "expected-hardware.csv").read_text().splitlines()))
 
 
-def check_case(row, precision, engine):
-    interval = estimate(case(row["case"]), precision, engine=engine)
+def check_case(row, precision, engine, method="auto"):
+    interval = estimate(case(row["case"]), precision, engine=engine, method=method)
     assert overlaps(interval, row)
     assert not overlaps(interval, row, 1 + 3 * precision)
     assert not overlaps(interval, row, 1 / (1 + 3 * precision))
@@ -21,7 +21,7 @@ def check_case(row, precision, engine):
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["case"])
 def test_the_kernel_finds_the_reference_value(row):
-    check_case(row, 0.15, "numba")
+    check_case(row, 0.15, "numba", "plain")
 
 
 @pytest.mark.parametrize("seed", range(3))

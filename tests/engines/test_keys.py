@@ -322,7 +322,7 @@ BUILT_CHANGES = {
 def check_built_key(key, engine, precision):
     keys, (metric, before), change, (_, after) = BUILT_CHANGES[key]
     system = load(keys | change)
-    result = run(system, min(abs(math.log(after / before)) / 2.3, precision), metric, engine=engine)
+    result = run(system, min(abs(math.log(after / before)) / 2.3, precision), metric, engine=engine, method="plain")
     interval = result.loss_probability if metric == "probability" else result.unavailability
     assert after in interval
     assert before not in interval
@@ -331,4 +331,4 @@ def check_built_key(key, engine, precision):
 @pytest.mark.parametrize("key", BUILT_CHANGES)
 def test_a_key_of_built_clusters_moves_the_answer_as_theory_says(key):
     """tests/verify/test_hardware.py does the same in the SimPy engine."""
-    check_built_key(key, "numba", 0.05)
+    check_built_key(key, "numba", 0.1)

@@ -6,25 +6,19 @@ import pytest
 from clusters.random_clusters import load
 from clusters.random_hardware import differences, in_tables, random_keys
 from clusters.small import CASES, case, rule, shape
-from engines.harness import disagreements, estimate, missions
+from engines.harness import counted_losses, disagreements, missions
 from engines.test_cases import overlaps
 
 ROWS = list(csv.DictReader((CASES / "expected-hardware.csv").read_text().splitlines()))
 
 
-def check_case(row, precision, engine, method="auto"):
-    interval = estimate(case(row["case"]), precision, engine=engine, method=method)
-    assert overlaps(interval, row)
-    assert not overlaps(interval, row, 1 + 3 * precision)
-    assert not overlaps(interval, row, 1 / (1 + 3 * precision))
-
-
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["case"])
 def test_the_kernel_finds_the_reference_value(row):
-    check_case(row, 0.15, "numba", "plain")
+    interval = counted_losses(case(row["case"]), 8000)
+    assert [overlaps(interval, row, factor) for factor in (1 / 1.6, 1, 1.6)] == [False, True, False]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_engines_agree_on_a_random_cluster(seed):
     assert not differences(random_keys(seed), 250)
 

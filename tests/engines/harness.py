@@ -13,6 +13,7 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import binomtest
 
 import stripesim
 from stripesim.rules.sample import CAUSES, NEW_UNBE, OLD_UNBE
@@ -20,7 +21,9 @@ from stripesim.rules.tallies import path_of, totals_of
 from stripesim.runs.answers import answer_of
 from stripesim.runs.composite import plan_for
 from stripesim.runs.engines import prepare
+from stripesim.runs.models import simulator_of
 from stripesim.runs.options import Options
+from stripesim.sampler.engine import Sampler
 from stripesim.scenario.clusters.built import BuiltCluster
 
 MISS = 3e-7
@@ -72,6 +75,16 @@ def first_answer(system, method, chunks=4):
 def estimate(system, precision, metric="probability", **options):
     result = run(system, precision, metric, **options)
     return result.loss_probability if metric == "probability" else result.mttdl_hours
+
+
+def counted_losses(system, paths, engine="numba"):
+    """An interval for the loss probability from so many plain missions, for less work than the shortest run does."""
+    rng, stop, simulator = np.random.default_rng(1), np.zeros(1, np.uint8), simulator_of(system)
+    if engine == "numba":
+        sample = Sampler(simulator.compiled(system.horizon)).simulate(paths, rng, stop, None)
+    else:
+        sample = simulator.simulate(system.horizon, paths, rng, stop, literal=False)
+    return binomtest(len(sample.losses), paths).proportion_ci(1 - MISS)
 
 
 def assert_pins(interval, value, precision):

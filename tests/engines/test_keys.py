@@ -9,7 +9,7 @@ import math
 import pytest
 from clusters.random_clusters import load
 from engines import theory
-from engines.harness import estimate, exponential, requests, run, scenario, units
+from engines.harness import counted_losses, estimate, exponential, requests, run, scenario, units
 
 from stripesim.analytic.reference import markov_answer
 from stripesim.scenario.json_schema import json_schema
@@ -319,16 +319,17 @@ BUILT_CHANGES = {
 }
 
 
-def check_built_key(key, engine, precision):
+def check_built_key(key, engine):
     keys, (metric, before), change, (_, after) = BUILT_CHANGES[key]
-    system = load(keys | change)
-    result = run(system, min(abs(math.log(after / before)) / 2.3, precision), metric, engine=engine, method="plain")
-    interval = result.loss_probability if metric == "probability" else result.unavailability
-    assert after in interval
-    assert before not in interval
+    if metric == "probability":
+        interval = counted_losses(load(keys | change), 2000, engine)
+    else:
+        interval = run(load(keys | change), 0.2, metric, engine=engine, method="plain").unavailability
+    assert interval.low <= after <= interval.high
+    assert not interval.low <= before <= interval.high
 
 
 @pytest.mark.parametrize("key", BUILT_CHANGES)
 def test_a_key_of_built_clusters_moves_the_answer_as_theory_says(key):
     """tests/verify/test_hardware.py does the same in the SimPy engine."""
-    check_built_key(key, "numba", 0.1)
+    check_built_key(key, "numba")

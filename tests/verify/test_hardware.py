@@ -3,8 +3,9 @@
 import pytest
 from clusters.random_hardware import differences, differences_in_availability, random_keys
 from clusters.small import case
-from clusters.test_hardware_engines import ROWS, check_case
-from engines.harness import disagreements, missions
+from clusters.test_hardware_engines import ROWS
+from engines.harness import disagreements, estimate, missions
+from engines.test_cases import overlaps
 from engines.test_keys import BUILT_CHANGES, check_built_key
 
 import stripesim
@@ -13,12 +14,13 @@ import stripesim
 @pytest.mark.parametrize(("engine", "precision"), [("numba", 0.04), ("simpy", 0.2)])
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["case"])
 def test_an_engine_finds_the_reference_value(row, engine, precision):
-    check_case(row, precision, engine)
+    interval, factor = estimate(case(row["case"]), precision, engine=engine), 1 + 3 * precision
+    assert [overlaps(interval, row, each) for each in (1 / factor, 1, factor)] == [False, True, False]
 
 
 @pytest.mark.parametrize("key", BUILT_CHANGES)
 def test_a_key_moves_the_answer_in_simpy_as_theory_says(key):
-    check_built_key(key, "simpy", 0.2)
+    check_built_key(key, "simpy")
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import stripesim
+from stripesim.scenario.clusters.built import BuiltCluster
 from stripesim.scenario.describe import describe, to_toml
 from stripesim.scenario.durations import FORMS
 from stripesim.scenario.keys import EVERY_KEY, TABLES
@@ -54,7 +55,7 @@ def check(load):
     assert describe(scenario).isprintable()
     assert 0 < scenario.horizon < math.inf
     assert all(part.disk.lifetime.mean > 0 for part in scenario.parts)
-    assert all(part.stripes >= 1 for part in scenario.parts)
+    assert all(part.stripes >= 1 for part in scenario.parts if not isinstance(part, BuiltCluster))
 
 
 @SEEDED

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..results.run import Result
 from ..runs.options import Options
-from ..scenario.describe import brief_text, to_toml, value_text
+from ..scenario.describe import to_toml, value_text
 from ..scenario.document import Document, dotted_entries
 from ..scenario.doubt import Listed, Uncertain
 from ..scenario.keys import keys_of
@@ -54,7 +54,7 @@ def _tables(part: Scenario, whole: Scenario) -> Rows:
         table, _, key = dotted.rpartition(".")
         given.setdefault(table, [])
         if table and (value := part.document.get(table, {}).get(key)) is not None:
-            given[table].append(f"{key} = {brief_text(value, key)}{_GUESS * _is_guess(dotted, prefix, whole)}")
+            given[table].append(f"{key} = {value_text(value)}{_GUESS * _is_guess(dotted, prefix, whole)}")
         elif table and about.default not in (None, ..., [], ()):
             defaults.setdefault(table, []).append(f"{key} = {value_text(about.default)}")
     for table in ("hosts", "pool"):
@@ -74,8 +74,7 @@ def _entry(entry: Document, dotted: str, prefix: str, whole: Scenario) -> str:
     """One of [[hosts]] or [[pool]]. The key of a pool has its name."""
     dotted = f"pool.{entry['name']}" if dotted.startswith("pool") else dotted
     return "; ".join(
-        f"{'.'.join(steps)} = {brief_text(value, steps[-1])}"
-        + _GUESS * _is_guess(".".join((dotted, *steps)), prefix, whole)
+        f"{'.'.join(steps)} = {value_text(value)}" + _GUESS * _is_guess(".".join((dotted, *steps)), prefix, whole)
         for steps, value in dotted_entries(entry, "dist")
     )
 

@@ -19,7 +19,8 @@ from ..notes import Note, kinds_of, warn
 from ..results.stored import upgraded
 from ..scenario.describe import describe
 from ..scenario.model import Scenario
-from .identity import digest, meaning
+from .former import FORMER, changed_since, series_meaning
+from .identity import CODE, digest
 from .options import Options
 from .record import Record
 
@@ -204,13 +205,17 @@ def open_checkpoint(path: PathLike, scenarios: Sequence[Scenario], seed: int, op
         wanted = Header(
             system=describe(scenarios[0]),
             points=len(scenarios),
-            scenarios=meaning([scenario.renamed("") for scenario in scenarios]),
+            scenarios=series_meaning(scenarios),
             seed=header.seed if header and options.seed is None else seed,
             engine=options.engine,
             method=options.method,
             asked=(options.metric, options.precision, options.confidence, options.max_seconds),
             finished=0,
         )
+        is_other = header and header.scenarios != wanted.scenarios and all(e.record().code != CODE for e in entries)
+        if header and is_other and (changed := changed_since(header.scenarios, scenarios)):
+            header = replace(header, scenarios=wanted.scenarios, finished=0)
+            entries = [_set_aside(entry) if entry.key[0] in changed else entry for entry in entries]
         if header:
             _check_same_run(path, header, wanted)
             # A command that was cut off goes on where it was. One that came to its end gives each scenario more time.
@@ -222,6 +227,11 @@ def open_checkpoint(path: PathLike, scenarios: Sequence[Scenario], seed: int, op
             yield checkpoint
         finally:
             checkpoint.save()
+
+
+def _set_aside(entry: Entry) -> Entry:
+    """Under a name that no run takes up."""
+    return Entry.of(replace(record := entry.record(), name=FORMER + record.name))
 
 
 def _check_same_run(path: PathLike, found: Header, wanted: Header) -> None:

@@ -14,6 +14,7 @@ from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from .composite import plan_for
+from .former import former_answer
 from .job import Job
 from .one_failure import needs_stand_in, stand_in
 from .plan import ONE_FAILURE, metrics_for
@@ -38,6 +39,9 @@ class Metrics:
 
         self.jobs = [job(name) for name in names]
         self.asides = [job(ONE_FAILURE)] if stand_in(scenario) and self.options.metric != "availability" else []
+        self._of_former = (
+            list(former_answer(scenario, partial(self.checkpoint.records, point))) if self.checkpoint else []
+        )
         self._began = self._latest = 0.0
         self._whole: Result | None = None
 
@@ -121,6 +125,7 @@ class Metrics:
         # A metric that Ctrl-C kept from starting needs no advice about --max-time.
         noted = (answer for answer in answers.values() if answer.metric.paths or not interrupted)
         notes = [*(note for answer in noted for note in answer.notes), *self.omissions, *self._on_the_model()]
+        notes += self._of_former
         told = self._per_failure(list(answers.values()))
         chance = told.loss_per_failure if told else None
         if told and PREDATES_CHECKS in told.notes:

@@ -84,11 +84,6 @@ def value_text(value: Any, factor: float | None = None) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def brief_text(value: Any, key: object) -> str:
-    """As `value_text`, but a map is only counted."""
-    return counted(len(value), "group") if key == "map" and isinstance(value, list) else value_text(value)
-
-
 def _array_phrases(scenario: ArrayScenario) -> Iterator[str]:
     disk = scenario.disk
     yield _layout(scenario.layout, disk)

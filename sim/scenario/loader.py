@@ -48,7 +48,7 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario
         return override(source, overrides) if overrides else source
     file = printable(str(source), 300) if isinstance(source, str | os.PathLike) else None
     try:
-        scenario = make(_read(source), overrides)
+        scenario = make(_read(source), overrides).changed(shipped_as=_shipped_name(source))
     except ScenarioError as error:
         # Sweeps look at the cause, to tell a combination that cannot exist from a mistake.
         cause = error if isinstance(error, Impossible) else None
@@ -67,7 +67,7 @@ def override(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
                 "this scenario was built or altered directly, so its keys are not known. "
                 "Make every change through the overrides of stripesim.load."
             )
-        changed = make(plain(scenario.document), overrides)
+        changed = make(plain(scenario.document), overrides).changed(shipped_as=scenario.shipped_as)
     except Fault as fault:
         raise ScenarioError(str(fault)) from (fault if isinstance(fault, Impossible) else None)
     for doubt in changed.warnings:
@@ -114,15 +114,20 @@ def may_be_unavailable(scenario: Scenario) -> bool:
     return scenario.can_be_unavailable or any(other.can_be_unavailable for other in others)
 
 
+def _shipped_name(source: object) -> str:
+    """A file hides the shipped scenario of its name, but a folder does not."""
+    name = str(source) if isinstance(source, str | os.PathLike) else ""
+    return name if name in shipped_names() and (os.path.isdir(name) or not os.path.exists(name)) else ""
+
+
 def _read(source: object) -> Document:
     if isinstance(source, Mapping):
         return as_document(source)
     if not isinstance(source, str | os.PathLike):
         raise ScenarioError(f"{shown(source)} is not a scenario. Give a path, a shipped name or a mapping of keys.")
     path = Path(os.path.expanduser(source))
-    # A folder that happens to share a shipped scenario's name does not hide it.
-    if (not os.path.exists(path) or os.path.isdir(path)) and str(source) in shipped_names():
-        return as_document(parse(shipped_text(str(source)), as_json=False))
+    if name := _shipped_name(source):
+        return as_document(parse(shipped_text(name), as_json=False))
     if not os.path.lexists(path):
         raise ScenarioError(f"there is no such file or shipped scenario. {_suggest_source(path)}")
     text = read_text(path)

@@ -88,6 +88,7 @@ class _Written:
     warnings: tuple[Note, ...] = field(default=(), compare=False, repr=False)  # what is legal but hardly meant
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # its author's remarks
     guesses: tuple[str, ...] = field(default=(), compare=False, repr=False)  # dotted keys with a guessed value
+    shipped_as: str = field(default="", compare=False, repr=False)  # the shipped name that it was loaded by, if any
 
 
 class Scenario(_Written, ABC):

@@ -1,9 +1,19 @@
 """The scenario files that come with the package."""
 
 import tomllib
+from collections.abc import Mapping
 from importlib.resources import files
+from typing import Any
 
 _FOLDER = files("stripesim.scenarios")
+
+_ERRORS = (("errors", "latent_every"), ("scrub", "interval"))
+_GAINED = {
+    "ceph-3x": (("rebuild", "per_disk"),),
+    "ceph-4-2": (("rebuild", "per_disk"), ("placement", "stand_ins")),
+    "hdfs": _ERRORS,
+    "minio": _ERRORS,
+}
 
 
 def shipped_names() -> list[str]:
@@ -16,3 +26,10 @@ def shipped_text(name: str) -> str:
 
 def shipped_title(name: str) -> str:
     return str(tomllib.loads(shipped_text(name)).get("name", ""))
+
+
+def gained_keys(name: str, document: Mapping[str, Any]) -> list[str]:
+    """The keys that the first releases shipped a scenario without, and that a document made of it still has."""
+    shipped = tomllib.loads(shipped_text(name)) if name in _GAINED else {}
+    places = _GAINED.get(name, ())
+    return [f"{table}.{key}" for table, key in places if document.get(table, {}).get(key) == shipped[table][key]]

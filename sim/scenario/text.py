@@ -43,7 +43,7 @@ _QUOTED = (
     r"'{3}(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?"
 )
 _ROWS = r"""\[(?:\s++|#.*+)*+(?:\[(?:[^\[\]{}"'#]++|#.*+)*+\](?:[\s,]++|#.*+)*+)*+"""
-_MAP = re.compile(rf"""(?:(?<=map)|(?<=map["']))(\s*+[=:]\s*+)({_ROWS})(\]?)|{_QUOTED}|#.*""", re.IGNORECASE)
+MAP = re.compile(rf"""(?:(?<=map)|(?<=map["']))(\s*+[=:]\s*+)({_ROWS})(\]?)|{_QUOTED}|#.*""", re.IGNORECASE)
 _PLACEHOLDER = "\0"
 
 
@@ -183,7 +183,7 @@ def _without_maps(text: str) -> tuple[str, list[MapText]]:
         maps.append(MapText(rows + end, line))
         return f"{equals}[{json.dumps(_PLACEHOLDER)}, {len(maps) - 1}" + "\n" * rows.count("\n") + end
 
-    return _MAP.sub(placeholder, text) if "map" in text.lower() else text, maps
+    return MAP.sub(placeholder, text) if "map" in text.lower() else text, maps
 
 
 def _with_maps(data: Any, maps: list[MapText]) -> Any:

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from ..report.text import shortened
-from ..scenario.describe import are_tables, brief_text, describe
+from ..scenario.describe import are_tables, describe, value_text
 from ..scenario.document import Document, dotted_entries
 from ..scenario.keys import without_labels
 from .messages import Inputs
@@ -57,7 +57,7 @@ def _name(reading: Reading, differing: list[tuple[str, ...]]) -> str:
         return "it cannot be read"
     keys = _keys(reading)
     steps = next(n for n in count(1) if len({key[-n:] for key in differing}) == len(differing))
-    own = ", ".join(f"{'.'.join(key[-steps:])} {brief_text(keys[key], key[-1])}" for key in differing if key in keys)
+    own = ", ".join(f"{'.'.join(key[-steps:])} {value_text(keys[key])}" for key in differing if key in keys)
     if 0 < len(differing) <= _MOST_DIFFERENCES and ("part",) not in differing:
         return shortened(own or f"no {', '.join(map('.'.join, differing))}", 100)
     return shortened(reading.scenario.name or describe(reading.scenario), 100)

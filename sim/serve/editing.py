@@ -13,6 +13,7 @@ from ..scenario.durations import FORMS, duration
 from ..scenario.faults import Place
 from ..scenario.fields import is_word
 from ..scenario.keys import without_labels
+from ..scenario.maps import DiskMap
 from ..scenario.overrides import parse_value, set_at
 from ..scenario.schema import LifeKeys
 from ..scenario.shipped import shipped_names, shipped_text
@@ -67,6 +68,8 @@ def text_of(value: Any, place: Place) -> str:
     """What `value_of` reads as this value. Text has quotes only where it would be taken for more than that."""
     if value is None:
         return ""
+    if isinstance(value, DiskMap):  # on one line
+        return str(list(map(list, value)))
     is_plain = isinstance(value, str) and (place[-1] == "name" or not is_word(value, "null"))
     is_plain = is_plain and (value_of(value, place) == value or not value.lstrip().startswith(tuple("{[\"'")))
     return str(value) if is_plain else toml_value(value)

@@ -4,21 +4,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from ..scenario.describe import brief_text, toml_value, value_text
+from ..scenario.describe import toml_value, value_text
 from ..scenario.document import Document, dotted_entries
 from ..scenario.durations import FORMS
 from ..scenario.faults import Place, printable
 from ..scenario.fields import Key, Table, in_words
 from ..scenario.keys import OF_THE_WHOLE, schema_of
 from ..scenario.limits import PARTS, TEXT_LENGTH
+from ..scenario.maps import DiskMap
 from .editing import NAMED_LISTS, entries_at, parts_of, text_of, value_at
 from .fields import Field, Group
+from .maps import FEW_GROUPS
 from .messages import Edit
 
 _NO_FIELD = ("format", "guessed", "uncertain", "file")  # the page opens no file by its name
 _STANDS_FOR: dict[Place, str] = {("cluster",): "hosts", ("layout",): "pool", ("placement",): "pool"}
 _MOST_ENTRIES = 8  # of a list that have their fields at once
-_MOST_GROUPS = 12  # of a map that is still a field
 _PARTS = "Parts share nothing, and a loss in any is a loss. Each takes the keys above, and overrides some."
 _DOUBT = "A range such as `0.5%..4%`, or a list such as `[0, 1e-14]`. The risk is then the mean over it."
 
@@ -62,8 +63,8 @@ class Form:
         examples = [value_text(each) for each in schema.get("examples", ()) if not about.is_list]
         default, need = _default_or_need(about)
         if place[0] == "pool" and place[3:] and (inherited := value_at(self.document, place[2:])) is not None:
-            default, need = brief_text(inherited, place[-1]), ""
-        if place[-1] == "map" and isinstance(value, list) and len(value) > _MOST_GROUPS:
+            default, need = value_text(inherited), ""
+        if isinstance(value, DiskMap) and len(value) > FEW_GROUPS:
             summary = f"It gives the disks of {len(value):,} groups. To see or change them, edit the TOML."
             buttons = [("Remove the map", Edit(place=place, text=""))]
             return Group(key=self.key_at(place), place=place, label=about.label, help=summary, buttons=buttons)

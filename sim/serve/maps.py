@@ -2,7 +2,9 @@
 
 import re
 
-_LARGE_MAP = re.compile(r"""(?<=map)(["']?[ \t]*+=[ \t]*+)(\[(?:\s*+\[[\d\s,]*+\]\s*+,?){50,}+\s*+\])""")
+from ..scenario.text import MAP
+
+FEW_GROUPS = 12  # a map of no more is edited like any other value
 
 
 class Folded:
@@ -10,12 +12,15 @@ class Folded:
 
     def __init__(self, text: str) -> None:
         self._maps: dict[str, str] = {}
-        self.text = _LARGE_MAP.sub(self._fold, text)
+        self.text = MAP.sub(self._fold, text)
 
     def _fold(self, match: re.Match[str]) -> str:
-        words = f'"map {len(self._maps) + 1}, of {match[2].count("[") - 1:,} groups"'
-        self._maps[words] = match[2]
-        return match[1] + words
+        equals, rows, end = match.groups()
+        if not end or (groups := rows.count("]")) <= FEW_GROUPS:
+            return match[0]
+        words = f'"map {len(self._maps) + 1}, of {groups:,} groups"'
+        self._maps[words] = rows + end
+        return equals + words
 
     def unfolded(self, text: str) -> str:
         """A text that was made of this one, with the maps that it still has."""

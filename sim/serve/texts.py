@@ -115,6 +115,6 @@ def _same(one: Any, other: Any) -> bool:
     """To Python, 1 equals true, and NaN does not equal itself."""
     if isinstance(one, dict) and isinstance(other, dict):
         return one.keys() == other.keys() and all(_same(one[key], other[key]) for key in one)
-    if isinstance(one, list) and isinstance(other, list):
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
         return len(one) == len(other) and all(map(_same, one, other))
     return repr(one) == repr(other)

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Callable
+from typing import Any
 
 _INSTEAD = "Go by the loss probability, over a mission as long as matters."
 _MTTDL = "The MTTDL cannot be trusted:"
@@ -112,13 +113,25 @@ _OF_THE_MODEL = {
 
 
 def _begun_again(figure: str, code: str, ends: list[float | None], trusted: bool, self_checked: bool) -> str:
-    value, low, high = ("unknown" if end is None else f"{end:.4g}" for end in ends)
     doubt = "" if self_checked else " It predates the checks that a run now makes."
     doubt = doubt if trusted else " It cannot be trusted."
     return (
         f"The {figure} was begun again, as stripesim {code} drew other missions for the checkpoint. Its estimate, "
-        f"which is not mixed into this one, was {value} ({low} to {high}).{doubt}"
+        f"which is not mixed into this one, was {_quoted(ends)}.{doubt}"
     )
+
+
+def _shipped_changed(name: str, code: str, answers: list[list[Any]]) -> str:
+    old = (f"{figure} {_quoted(ends)}{', untrusted' * (not trusted)}" for figure, trusted, *ends in answers)
+    return (
+        f"The run was begun again, as the shipped scenario {name} has changed since stripesim {code} wrote the "
+        f"checkpoint. The old answer stays in the file, and is not mixed into this one: {'; '.join(old)}."
+    )
+
+
+def _quoted(ends: list[float | None]) -> str:
+    value, low, high = ("unknown" if end is None else f"{end:.4g}" for end in ends)
+    return f"{value} ({low} to {high})"
 
 
 _OF_STORED_WORK: dict[str, str | Callable[..., str]] = {
@@ -129,6 +142,7 @@ _OF_STORED_WORK: dict[str, str | Callable[..., str]] = {
     "from a tighter goal": "The {figure} uses all that the checkpoint held, which was simulated for a tighter "
     "precision or a higher confidence. A run without the checkpoint may stop sooner, with other digits.",
     "begun again": _begun_again,
+    "shipped scenario changed": _shipped_changed,
     "foreign sums": "checkpoint: stripesim {code} drew other missions than this installation does, so its unfinished "
     "work starts again. Its sums stay in the file, and that one can still continue them.",
     "foreign trials": "checkpoint: stripesim {code} made its runs at other inputs, so they start again.",

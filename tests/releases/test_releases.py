@@ -11,6 +11,8 @@ import pytest
 from pages import run_command, run_examples
 
 import stripesim
+from stripesim.runs.models import simulator_of
+from stripesim.scenario.shipped import shipped_text
 
 HERE = Path(__file__).parent
 RELEASES = ["7531a87", "aff16dd"]
@@ -96,3 +98,47 @@ def test_a_mean_over_uncertain_inputs_is_made_again():
     before, after = (each["uncertain"]["loss_probability"]["at_own_values"] for each in (old, new))
     assert interval(after) == interval(before)
     assert new["loss_probability"]["estimate"] == pytest.approx(old["loss_probability"]["estimate"], rel=0.2)
+
+
+SHIPPED = "--set cluster.disks_per_host=2 --set placement.groups=4 --set disk.afr=2000% --engine simpy --precision 30%"
+
+
+def test_a_shipped_scenario_that_has_changed_is_begun_again_and_quoted():
+    checkpoint, command = "aff16dd/shipped-checkpoint.json", f"stripesim compare ceph-4-2 lrc {SHIPPED}"
+    old = [record["answer"]["metric"] for record in stored(checkpoint)["records"]]
+    new = resumed(command, checkpoint)
+    changed, same = new["results"]
+    (note,) = (note for note in changed["note_kinds"].values() if note["kind"] == "shipped scenario changed")
+    assert note["values"]["answers"] == [["loss probability", True, *interval(old[0])]]
+    assert interval(same["loss_probability"]) == interval(old[1])
+    assert "shipped scenario changed" not in [note["kind"] for note in same["note_kinds"].values()]
+    records = json.loads(Path("progress.json").read_text(encoding="utf-8"))["records"]
+    assert sorted(record["name"] for record in records if record["point"] == 0) == ["former probability", "probability"]
+    again = run_command(f"{command} --method plain --metric probability --checkpoint progress.json --json")
+    assert json.loads(again)["results"][0]["notes"] == changed["notes"]
+
+
+@pytest.mark.parametrize(("first", "afr"), [("copy.toml", "2000%"), ("ceph-4-2", "2001%")])
+def test_a_users_own_change_still_does_not_fit_that_checkpoint(first, afr):
+    Path("copy.toml").write_text(shipped_text("ceph-4-2"), encoding="utf-8")
+    shutil.copy(HERE / "aff16dd/shipped-checkpoint.json", "progress.json")
+    changes = {"cluster.disks_per_host": 2, "placement.groups": 4, "disk.afr": afr}
+    scenarios = [stripesim.load(source, changes) for source in (first, "lrc")]
+    with pytest.raises(stripesim.ScenarioError, match="another series"):
+        stripesim.compare(scenarios, engine="simpy", method="plain", checkpoint="progress.json")
+
+
+@pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {"placement.groups": 10**9},
+        {"placement.groups": "sets", "cluster.hosts": 6},
+        {"placement.shard": "1 MiB"},
+        {"rebuild.time": "10 h", "host.bandwidth": None},
+        {"layout.usable": "5 PB"},
+    ],
+    ids=str,
+)
+def test_overrides_that_suited_a_shipped_scenario_still_do(overrides):
+    simulator_of(stripesim.load("ceph-4-2", overrides)).check("numba")

@@ -13,6 +13,7 @@ import stripesim
 from stripesim.scenario.document import plain, without_unset
 from stripesim.scenario.keys import keys_of
 from stripesim.scenario.shipped import shipped_names, shipped_text
+from stripesim.serve import limits
 from stripesim.serve.changes import reply_to
 from stripesim.serve.editing import edited
 from stripesim.serve.fields import Group, flattened
@@ -229,3 +230,39 @@ def test_no_edits_end_in_a_traceback(edits, question):
         assert "cannot be made" in str(error)
     else:
         assert reply["has_work"] != ("headline" in reply["regions"])
+
+
+MIXED = shipped_text("ceph-mixed")
+MAP = "[\n" + "".join(f"  [{56 + group % 2}, 66, 76],\n" for group in range(40_000)) + "]"
+MAPPED = MIXED.replace("groups = 32", f"map = {MAP}")
+
+
+def test_hosts_and_pools_are_edited_in_place_and_their_faults_are_at_their_fields(server):
+    changed = typed(MIXED, {"hosts.1.disks.0.count": "9", "pool.0.layout.code": "3+3"})
+    assert keys(changed)["hosts"][1]["disks"][0] == {"count": 9, "capacity": "16 TB"}
+    assert keys(changed)["pool"][0]["layout"]["code"] == "3+3"
+    assert "# they are dealt to the racks in turn" in changed
+    for key, text in (("pool.1.placement.class", "nvme"), ("hosts.0.disks.0.afr", "x"), ("start.lost", '["host 99"]')):
+        assert server.change(MIXED, {key: text})["page"][f"key.{key}"]["aria-invalid"]
+
+
+def test_of_many_hosts_a_few_have_fields_until_another_is_asked_for(server):
+    many = MIXED + '\n[[hosts]]\nrack = "a"\ndisks = [{ capacity = "1 TB" }]\n' * 50
+    assert not server.change(many)["page"].having("id", "key.hosts.30.count")
+    assert server.change(many, {"hosts.30.count": "2"})["page"]["key.hosts.30.count"]["value"] == "2"
+
+
+def test_a_large_map_is_summed_up_and_kept_as_it_was_written(server):
+    assert len(MAPPED) > limits.SCENARIO_CHARACTERS
+    reply = server.change(MAPPED, {"pool.1.layout.data": "2 TB"})
+    assert reply["has_work"]
+    assert MAP in reply["scenario"]
+    assert "40,000 groups" in reply["page"].text("key.pool.1.placement.map")
+    assert "map" not in keys(typed(MAPPED, {"pool.1.placement.map": ""}))["pool"][1]["placement"]
+
+
+def test_a_map_in_a_second_file_is_written_into_the_scenario(server):
+    files = {"s.toml": MIXED.replace("groups = 32", 'map = { file = "m.map" }'), "m.map": "56 66 76\n" * 100}
+    text = server.open(files)["scenario"]
+    assert tomllib.loads(text)["pool"][1]["placement"]["map"] == [[56, 66, 76]] * 100
+    assert "# the new ones" in text

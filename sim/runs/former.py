@@ -45,8 +45,9 @@ def former_answer(scenario: Scenario, records_named: Callable[[str], list[Record
     if longest:
         metrics = {figure: record.answer.metric for figure, record in longest.items()}
         answers = [[figure, each.trusted, each.estimate, each.low, each.high] for figure, each in metrics.items()]
-        code = next(iter(longest.values())).code
-        yield Note("shipped scenario changed", name=scenario.shipped_as, code=code, answers=answers)
+        first = next(iter(longest.values()))
+        made_by = {"code": first.code, "self_checked": first.self_checked}
+        yield Note("shipped scenario changed", name=scenario.shipped_as, answers=answers, **made_by)
 
 
 def _gained(scenario: Scenario) -> list[str]:

@@ -40,8 +40,8 @@ class Form:
         return [*self._fields((), schema), *groups, self._parts(len(parts)), self._doubts(_by_place(groups))]
 
     def _group(self, place: Place, table: type[Table]) -> Group:
-        fields = list(self._fields(place, table))
-        return self._holding(fields, place, table.title or in_words(str(place[-1])))
+        inner = (self._group((*place, name), each) for name, each in table.tables().items())
+        return self._holding([*self._fields(place, table), *inner], place, table.title or in_words(str(place[-1])))
 
     def _holding(self, fields: list[Field], place: Place, label: str) -> Group:
         is_shown = any(each.is_in_short_form for each in fields)
@@ -99,8 +99,10 @@ class Form:
         for index, name in enumerate(names):
             at, label = (*place, index), f"{noun} {index + 1}" + (f": {key_of((name,))}" if name else "")
             if index < _MOST_ENTRIES or index == len(names) - 1 or self._is_wanted(at):
-                entry = self._holding(list(self._fields(at, about.table)), at, label)
-                groups.append(replace(entry, is_in_short_form=True, buttons=[("Remove", Edit(place=at, text=""))]))
+                buttons = [("Remove", Edit(place=at, text=""))]
+                groups.append(
+                    replace(self._group(at, about.table), label=label, is_in_short_form=True, buttons=buttons)
+                )
             else:
                 others.append((label, at))
         edit = Edit(place=(*place, len(entries)), text=toml_value(_new_entry(about.table, names)))

@@ -118,6 +118,7 @@ def test_a_shipped_scenario_that_has_changed_is_begun_again_and_quoted():
     assert json.loads(again)["results"][0]["notes"] == changed["notes"]
 
 
+@pytest.mark.filterwarnings("ignore::stripesim.ScenarioWarning")
 @pytest.mark.parametrize(("first", "afr"), [("copy.toml", "2000%"), ("ceph-4-2", "2001%")])
 def test_a_users_own_change_still_does_not_fit_that_checkpoint(first, afr):
     Path("copy.toml").write_text(shipped_text("ceph-4-2"), encoding="utf-8")

@@ -106,7 +106,7 @@ def advice(overrides, pool, *involves, name="ceph-mixed"):
 
 
 FASTER = {"rebuild.write_speed": "80MB/s"}
-MAPPED = {"pool.metadata.placement.map": [[56, 66, 76]], "pool.metadata.placement.groups": None}
+MAPPED = {"pool.metadata.placement.map": [[56, 66, 86]], "pool.metadata.placement.groups": None}
 
 
 def test_remedies_are_for_the_riskiest_pool_in_its_own_keys():
@@ -122,7 +122,7 @@ def test_hosts_are_added_to_a_kind_that_the_pool_uses():
 
 
 def test_a_new_layout_gives_up_the_map():
-    changes = advice(MAPPED | {"pool.metadata.placement.domain": "disk"}, "metadata", "disk")[-1]
+    changes = advice(MAPPED | {"pool.metadata.placement.domain": "host", "hosts.1.count": 6}, "metadata", "disk")[-1]
     assert changes == {
         "pool.metadata.layout.code": "4x",
         "pool.metadata.placement.map": None,

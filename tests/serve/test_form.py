@@ -39,11 +39,11 @@ def typed(text, changes):
 
 @pytest.mark.parametrize("text", [*map(shipped_text, shipped_names()), PARTS], ids=[*shipped_names(), "parts"])
 def test_a_scenario_goes_through_the_form_and_back_unchanged(text):
-    fields = [each for each in flattened(Reading.of(text).form()) if not isinstance(each, Group)]
-    edits = [Edit(place=each.place, text=each.text) for each in fields]
+    form = list(flattened(Reading.of(text).form()))
+    edits = [Edit(place=each.place, text=each.text) for each in form if not isinstance(each, Group)]
     assert edited(text, edits).text == text
-    parts = [Edit(place=("part", index), text="{}") for index in range(len(keys(text).get("part", ())))]
-    assert keys(edited("", parts + edits).text) == keys(text)  # so the form holds all of it
+    entries = [Edit(place=each.place, text="{}") for each in form if isinstance(each.place[-1], int)]
+    assert keys(edited("", entries + edits).text) == keys(text)  # so the form holds all of it
 
 
 @pytest.mark.parametrize(("name", "kind"), [("home-nas", "array"), ("ceph-4-2", "cluster")])

@@ -112,8 +112,11 @@ _OF_THE_MODEL = {
 }
 
 
+_UNCHECKED = " It predates the checks that a run now makes."
+
+
 def _begun_again(figure: str, code: str, ends: list[float | None], trusted: bool, self_checked: bool) -> str:
-    doubt = "" if self_checked else " It predates the checks that a run now makes."
+    doubt = "" if self_checked else _UNCHECKED
     doubt = doubt if trusted else " It cannot be trusted."
     return (
         f"The {figure} was begun again, as stripesim {code} drew other missions for the checkpoint. Its estimate, "
@@ -121,11 +124,12 @@ def _begun_again(figure: str, code: str, ends: list[float | None], trusted: bool
     )
 
 
-def _shipped_changed(name: str, code: str, answers: list[list[Any]]) -> str:
+def _shipped_changed(name: str, code: str, answers: list[list[Any]], self_checked: bool) -> str:
     old = (f"{figure} {_quoted(ends)}{', untrusted' * (not trusted)}" for figure, trusted, *ends in answers)
     return (
         f"The run was begun again, as the shipped scenario {name} has changed since stripesim {code} wrote the "
         f"checkpoint. The old answer stays in the file, and is not mixed into this one: {'; '.join(old)}."
+        f"{'' if self_checked else _UNCHECKED}"
     )
 
 

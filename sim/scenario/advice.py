@@ -1,12 +1,12 @@
 """What is legal in a scenario but hardly meant. Each doubt is about one key, and `report/notes` has its words."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from ..notes import Note
 from ..wording import HOURS_PER_YEAR
 from .arrays.model import ArrayScenario
-from .clusters.topology import UNIFORM_LEVELS
+from .clusters.built import BuiltCluster
 from .clusters.uniform import UniformCluster
 from .distributions import Distribution, Fixed
 from .document import Document
@@ -25,7 +25,6 @@ _MANY_READ_ERRORS = 1_000
 _SELDOM_HEALTHY = 2.0  # failures within one repair
 _NESTED_LEVELS = {"3+0": "raid30", "5+0": "raid50", "6+0": "raid60"}
 _DISKS_IN_A_SHELF = 24  # more than these seldom lie in one host
-_SHORT_STAY = 2 * HOURS_PER_YEAR  # a host or rack that is destroyed more often probably just goes out
 
 
 def no_effect(key: str, reason: Note) -> Note:
@@ -47,47 +46,51 @@ def about_array(scenario: ArrayScenario, overridden: set[Place]) -> Iterator[Not
         yield Note("controllers mostly down", key="controller.restart")
     delivery_key = "disk.replacement" if "replacement" in given["disk"] else "spares.delivery"
     waits = {
-        _rebuild_key(scenario): ("rebuild", scenario.rebuild.time),
+        f"rebuild.{'time' if 'time' in given['rebuild'] else 'write_speed'}": ("rebuild", scenario.rebuild.time),
         delivery_key: ("delivery", scenario.spares.delivery if scenario.spares else None),
     }
     implied: set[Place] = set() if scenario.layout.distributed_spares is None else {("spares", "hot")}
-    yield from _about_any(scenario, waits, overridden | implied)
-
-
-def about_cluster(scenario: UniformCluster, overridden: set[Place]) -> Iterator[Note]:
-    yield from _about_enclosures(scenario)
-    yield from _about_fill(scenario)
-    yield from _about_outages(scenario, overridden)
-    waits = {
-        _rebuild_key(scenario): ("shard", Fixed(scenario.rebuild.shard_hours)),
-        "rebuild.delay": ("delay", scenario.rebuild.delay),
+    lives = {f"disk.{life_key(given['disk'])}": disk.lifetime} | {
+        key: lifetime for key, lifetime in scenario.lifetimes.items() if key != "disk.lifetime"
     }
-    yield from _about_any(scenario, waits, overridden)
+    yield from about_any(scenario, lives, waits, overridden | implied)
 
 
 def about_sharing(parts: Sequence[Scenario], document: Document) -> Iterator[Note]:
     """What is written as if the parts had it in common, though each gets one of its own."""
-    hardware = [part.topology for part in parts if isinstance(part, UniformCluster)]
-    if len(set(hardware)) < len(hardware):
+    places = [place for part in parts for place in _places_of(part)]
+    if len(set(places)) < len(places):
         yield Note("parts share no hardware", key="part")
     every = shock.get("every") if isinstance(shock := document.get("shock"), dict) else None
     if sum(part.document["shock"]["every"] == every for part in parts if getattr(part, "shock", None)) > 1:
         yield Note("parts share no shocks", key="shock.every")
 
 
-def _rebuild_key(scenario: Scenario) -> str:
-    return "rebuild.time" if "time" in scenario.document["rebuild"] else "rebuild.write_speed"
+def _places_of(part: Scenario) -> set[object]:
+    """Two clusters may well be one if they have the same shape, or name the same site."""
+    if isinstance(part, BuiltCluster):
+        return {part.hardware.topology_of(None) or part.hardware, *filter(None, part.hardware.sites)}
+    return {part.topology} if isinstance(part, UniformCluster) else set()
 
 
-def _about_any(
-    scenario: Scenario, waits: Mapping[str, tuple[str, Distribution | None]], overridden: set[Place]
+def life_key(given: Container[str]) -> str | None:
+    return next((key for key in ("afr", "mttf", "lifetime") if key in given), None)
+
+
+def about_any(
+    scenario: Scenario,
+    lives: Mapping[str, Distribution],
+    waits: Mapping[str, tuple[str, Distribution | None]],
+    overridden: set[Place],
 ) -> Iterator[Note]:
-    """`waits` gives for each key what takes the time, and how long."""
-    life = scenario.disk.lifetime.mean
-    others_failing = scenario.disks / life * (scenario.heal_hours("disk") or 0.0)
-    if scenario.until_healthy and others_failing > _SELDOM_HEALTHY:
-        yield Note("seldom healthy", key="mission", failures=others_failing)
-    yield from _about_lives(scenario)
+    """`lives` has the lifetimes by their keys, and `waits` for each key what takes the time, and how long."""
+    life = min(disk.lifetime.mean for disk in scenario.disk_kinds)
+    if scenario.until_healthy:
+        rate = sum(count / disk.lifetime.mean for disk, count in scenario.disk_kinds.items())
+        if (others_failing := rate * (scenario.heal_hours("disk") or 0.0)) > _SELDOM_HEALTHY:
+            yield Note("seldom healthy", key="mission", failures=others_failing)
+    for key, lifetime in lives.items():
+        yield from _about_life(key, lifetime)
     for key, (what, wait) in waits.items():
         if wait is not None and wait.mean > life:
             yield Note("wait outlasts a disk", key=key, what=what, hours=wait.mean, life=life)
@@ -102,21 +105,21 @@ def _about_any(
                 yield Note("bound for a figure", key=f"{name}.{key}", bound=shown(value), figure=shown(figure))
 
 
-def _about_lives(scenario: Scenario) -> Iterator[Note]:
-    key = next(f"disk.{key}" for key in ("afr", "mttf", "lifetime") if key in scenario.document["disk"])
-    life = scenario.disk.lifetime.mean
-    if life < _SHORT_LIFE:
+def _about_life(key: str, lifetime: Distribution) -> Iterator[Note]:
+    life, device = lifetime.mean, "channel" if key.startswith("channel") else "disk"
+    if life < _SHORT_LIFE and device == "disk":
         yield Note("short life", key=key, hours=life)
-    if key == "disk.afr" and 0 < HOURS_PER_YEAR / life < _LOW_AFR:
+    if key.endswith(".afr") and 0 < HOURS_PER_YEAR / life < _LOW_AFR:
         yield Note("low failure rate", key=key, afr=HOURS_PER_YEAR / life)
-    for key, lifetime in scenario.lifetimes.items():
-        if lifetime.has_atoms:
-            yield Note("exact lifetime", key=key, device=key.removesuffix(".lifetime"), enough=ENOUGH_FOR_A_HAZARD)
+    if lifetime.has_atoms:
+        yield Note("exact lifetime", key=key, device=device, enough=ENOUGH_FOR_A_HAZARD)
 
 
 def _about_read_errors(scenario: Scenario) -> Iterator[Note]:
     errors = scenario.errors
-    if (per_disk := errors.per_bit_read * 8 * (scenario.disk.capacity or 0)) > _MANY_READ_ERRORS:
+    if (
+        per_disk := errors.per_bit_read * 8 * max(disk.capacity or 0 for disk in scenario.disk_kinds)
+    ) > _MANY_READ_ERRORS:
         yield Note("many read errors", key="errors.per_bit_read", errors=per_disk)
     if not scenario.rebuilds_read and (errors.per_bit_read or errors.rebuild_read_every < math.inf):
         size = scenario.usable_bytes
@@ -163,59 +166,3 @@ def _about_draid(scenario: ArrayScenario) -> Iterator[Note]:
         yield no_effect("spares.hot", Note("a draid has its own spares", spares=spares))
     if str(document["rebuild"].get("policy", "batch")).lower() != "batch":
         yield no_effect("rebuild.policy", Note("a draid rebuilds in batches"))
-
-
-def _about_enclosures(scenario: UniformCluster) -> Iterator[Note]:
-    code, topology = scenario.code, scenario.topology
-    for level in scenario.enclosures:
-        # A lone host or a row of racks is taken to be meant, unless the scenario destroys them.
-        if not (scenario.can_be_destroyed(level) or (level == "host" and topology.hosts > 1)) or not code.tolerates:
-            continue
-        if not scenario.tolerated(level):
-            yield Note(
-                "one domain is fatal",
-                key="placement.per_domain",
-                level=level,
-                code=code.name,
-                held=scenario.most_shards_in(level),
-                spare=code.tolerates,
-                needed=math.ceil(code.width / code.tolerates),
-            )
-        elif not scenario.placement.in_sets and not scenario.heals_without(level):
-            count = topology.count(level)
-            yield Note("none to heal onto", key=f"cluster.{level}s", level=level, code=code.name, count=count)
-
-
-def _about_outages(scenario: UniformCluster, overridden: set[Place]) -> Iterator[Note]:
-    for level, enclosure in scenario.enclosures.items():
-        given = scenario.document.get(level, {})
-        if (stay := enclosure.destroyed_every) < _SHORT_STAY:
-            yield Note("outage may be meant", key=f"{level}.destroyed_every", level=level, hours=stay)
-        if enclosure.outage.mean > enclosure.outage_every:
-            yield Note("mostly out", key=f"{level}.outage", level=level)
-        if "outage" in given and "outage_every" not in given and (level, "outage_every") not in overridden:
-            yield no_effect(f"{level}.outage", Note("switched off", table=level, switch="outage_every"))
-    if ("layout", "code") in overridden and scenario.min_shards and ("layout", "min_shards") not in overridden:
-        yield Note("quorum kept for a new code", key="layout.code", shards=scenario.min_shards)
-
-
-def _about_fill(scenario: UniformCluster) -> Iterator[Note]:
-    """The engines let a disk take any number of stand-ins, which a full cluster could not do."""
-    stated = "fill" in scenario.document["cluster"]
-    fullest = 1 + 1e-9 if stated else 1.1  # the default of 100% is worth a word only where it is far too high
-    for level in reversed(UNIFORM_LEVELS):
-        matters = scenario.can_be_destroyed(level) if level == "rack" else stated or scenario.can_be_destroyed("host")
-        if not (matters and scenario.tolerated(level) and scenario.heals_without(level)):
-            continue
-        sharing, lost = _disks_that_share(scenario), scenario.topology.disks_in(level)
-        if scenario.fill * sharing > (sharing - lost) * fullest:
-            most = 100 * (sharing - lost) // sharing / 100
-            yield Note("too full to heal", key="cluster.fill", level=level, fill=scenario.fill, most=most)
-            return
-
-
-def _disks_that_share(scenario: UniformCluster) -> int:
-    """Where every domain is full for every group, what is lost inside a domain must heal inside it."""
-    topology, placement = scenario.topology, scenario.placement
-    is_tight = topology.count(placement.domain) * placement.per_domain == scenario.code.width
-    return topology.disks_in(placement.domain) if is_tight else topology.disks

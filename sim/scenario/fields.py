@@ -135,6 +135,10 @@ class Table(BaseModel):
         ways = next((ways for ways in (cls.alternatives, cls.more_alternatives) if key in chain(*ways)), ())
         return [other for way in ways if key not in way for other in way]
 
+    def has(self, key: str) -> bool:
+        """Whether the file gives it."""
+        return not self.model_fields_set.isdisjoint((key, f"{key}_"))
+
     def into(self, part: type[Part], **derived: object) -> Part:
         """A dataclass of the model. Each field that is not `derived` takes the key of its name, if there is one."""
         names = {field.name for field in fields(cast(Any, part))}

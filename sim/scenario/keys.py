@@ -132,7 +132,7 @@ def table_kind(place: Place, table: Document, schema: type[ScenarioKeys]) -> typ
 
 def _by_name(place: Place, document: Document) -> Place:
     """With a pool's name in place of its number, if it has one of its own."""
-    if place[:1] != ("pool",) or len(place) < 3 or not isinstance(place[1], int):
+    if place[:1] != ("pool",) or len(place) < 2 or not isinstance(place[1], int):
         return place
     names = [pool.get("name") if isinstance(pool, dict) else None for pool in document["pool"]]
     name = names[place[1]]

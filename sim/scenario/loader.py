@@ -12,8 +12,8 @@ from ..notes import Note, warn
 from . import advice, limits
 from .arrays.assembly import assemble_array
 from .arrays.schema import ArrayKeys
+from .clusters.advice import about_cluster
 from .clusters.assembly import assemble_cluster
-from .clusters.uniform import UniformCluster
 from .composite import CompositeScenario
 from .document import Document, anchor_files, dotted_entries, inline_files, named_files, plain, without_unset
 from .faults import Fault, Impossible, Place, at, check_limit, dotted, nearest, printable, shown
@@ -217,7 +217,7 @@ def _assemble(document: Document, overridden: set[Place]) -> tuple[Scenario, lis
         array = assemble_array(keys, given)
         return array, list(advice.about_array(array, overridden))
     cluster = assemble_cluster(keys, given)
-    return cluster, list(advice.about_cluster(cluster, overridden)) if isinstance(cluster, UniformCluster) else []
+    return cluster, list(about_cluster(cluster, keys, overridden))
 
 
 def _assemble_parts(document: Document, overridden: set[Place]) -> tuple[Scenario, list[Note]]:

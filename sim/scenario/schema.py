@@ -219,9 +219,10 @@ def check_age(age_key: str, age: float, lifetimes: Mapping[str, Distribution]) -
         if age == 0 or isinstance(lifetime, Exponential):
             continue
         if not lifetime.cumulative_hazard(np.array([age]))[0] < -math.log(_LEAST_SURVIVAL):
+            part = "channel" if life_key.startswith("channel") else "disk"
             raise Fault(
                 age_key,
-                f"no {life_key.partition('.')[0]} lives to {age:g} h (the chance is under {_LEAST_SURVIVAL:g}). "
+                f"no {part} lives to {age:g} h (the chance is under {_LEAST_SURVIVAL:g}). "
                 f"Lower the age, or check {life_key}.",
             )
 

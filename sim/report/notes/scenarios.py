@@ -17,6 +17,7 @@ _WITHOUT = {
     "crash_every": "controllers never crash. Add it",
     "outage_every": "there are no outages. Add it",
     "every": "there are no shocks. Add it",
+    "destroyed_every": "none is ever lost. Add it",
 }
 
 
@@ -39,6 +40,15 @@ def _nothing_read(size: float | None, chance: float) -> str:
     )
 
 
+def _little_room(key: str, disk: int, fill: float, level: str) -> str:
+    when = f"after the loss of one {level}, disk {disk} would be" if level else f"disk {disk} is"
+    if fill > 1 + 1e-9:
+        harm = "The simulation heals all the same, so it may understate the risk"
+    else:
+        harm = "Real stores stop healing onto a disk at about 90%, and the simulation does not"
+    return f"{key}: {when} {percent(fill)} full. {harm}. Store less, or add disks."
+
+
 WORDS: dict[str, str | Callable[..., str]] = {
     "about a file": "{file}: {doubt}",
     "not UTF-8": "it is not UTF-8, and was read as {codec} ({page}). If its text comes out wrong, save it as UTF-8.",
@@ -51,6 +61,11 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "a draid has its own spares": "a dRAID has the spares of its code, here {spares} for each group",
     "a draid rebuilds in batches": 'a dRAID always rebuilds under the policy "batch"',
     "every part has its own": "every part has its own. Set part.NAME.{key}",
+    "every pool has its own": "every pool has its own. Set pool.NAME.{key}",
+    "all disks have their own": "all disks in [[hosts]] have their own. Set a key such as hosts.0.disks.0.{key}",
+    "no devices": "no disks share a device. Give them a per_device in [[hosts]]",
+    "the data is given": "layout.data says how much is stored",
+    "sets have no stand-ins": "sets are always rebuilt in place",
     # Disks, repairs and errors
     "short life": "{key}: a disk lives only {hours:period} on average. Check the number and its unit.",
     "low failure rate": "{key}: {afr:percent} a year is far below any real disk's rate. Check for a surplus % sign.",
@@ -88,6 +103,13 @@ WORDS: dict[str, str | Callable[..., str]] = {
     '"{level}" and per_domain = {spare} or less.',
     "none to heal onto": "{key}: {code} needs all {count} {level}s, so there is none to heal onto, and a lost {level} "
     "leaves groups degraded until it is replaced. Add a {level}.",
+    "some cannot heal": "{key}: without {unit}, {code} has no {level} to heal onto, so its loss leaves groups "
+    "degraded until it is replaced. Add a {level} like it.",
+    "map breaks its rule": "{key}: it puts {held} shards of a group in one {level}, and the rule allows {limit}. "
+    "The map is taken as it is. Check the rule, and that the disks are numbered in the order of the file.",
+    "map kept for new hardware": "{key}: it still has its old numbers, which may now be those of other disks, and it "
+    "leaves new disks empty. To place the groups by the rule, also set placement.groups for its pool.",
+    "little room": _little_room,
     "too full to heal": "{key}: at {fill:percent}, the disks that take over a lost {level}'s data have no room for it. "
     "The simulation heals all the same, so it may understate the risk. Keep the fill to {most:percent} or less.",
     "outage may be meant": "{key}: each {level} loses all its data every {hours:period}. If it only goes down and "
@@ -97,7 +119,7 @@ WORDS: dict[str, str | Callable[..., str]] = {
     # Parts and uncertain inputs
     "parts share no hardware": "{key}: parts share no racks, hosts or disks, so each of these like clusters has its "
     "own, and a fire or a failure counts once for each. If they are pools on the same hardware, that overstates the "
-    "risk: describe the cluster once, with the weakest of their codes.",
+    "risk: describe the cluster once, with a [[pool]] for each.",
     "parts share no shocks": "{key}: parts share no shocks, so one that would strike them all counts once for each, "
     "which may overstate the risk. If each part does have its own, give the key within the parts.",
     "set though uncertain": "{key}: it is uncertain, so the mean risk ignores the value that was set. To make it "

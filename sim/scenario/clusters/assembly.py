@@ -1,22 +1,24 @@
 """From checked keys to a `ClusterScenario`: the defaults that follow from other keys, and what keys need."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from .. import limits
 from ..codes import minio_parity
 from ..distributions import Fixed
 from ..document import Document
-from ..faults import Fault, Impossible, check_limit, require
-from ..model import Disk, Errors, Scrub, Start
+from ..faults import Fault, Impossible, both_given, check_limit, require
+from ..model import Disk, Errors, Level, Scrub, Start
 from ..schema import SLACK, check_times
-from ..typical import SHARDS_ON_A_DISK
 from .built import BuiltCluster, Healing
 from .code import Code
+from .code_assembly import code_of, has_sets, min_shards
 from .hardware import Hardware
 from .hardware_assembly import assemble_hardware, lost_units
 from .model import ClusterScenario, ClusterShock, Enclosure
-from .pool_assembly import assemble_pools, code_of, has_sets, lanes_of, min_shards, rebuild_time, rounded_down
+from .pool_assembly import assemble_pools, check_shard, groups_of, lanes_of, rebuild_time
+from .pool_keys import PoolView
 from .schema import ClusterKeys, EnclosureKeys, TopologyKeys
 from .topology import UNIFORM_LEVELS, Placement, Topology, in_sets, random_placement
 from .uniform import Repair, UniformCluster
@@ -30,7 +32,7 @@ def assemble_cluster(keys: ClusterKeys, document: Document) -> ClusterScenario:
         raise Fault("cluster.disks_per_host", "missing. Add the number of disks in each host, or describe [[hosts]].")
     if keys.cluster.hosts is not None:
         if keys.layout.usable is not None:
-            raise Fault("layout.usable", "cluster.hosts is given too, and they exclude each other. Remove one of them.")
+            raise both_given("layout.usable", "cluster.hosts")
         return _assemble(keys, keys.cluster.hosts, document)
     if keys.layout.usable is None:
         raise Fault("cluster.hosts", "missing. Add the number of hosts in the whole cluster, or give layout.usable.")
@@ -61,8 +63,9 @@ def _assemble(keys: ClusterKeys, hosts: int, document: Document) -> ClusterScena
     topology, disk = _topology(keys.cluster, hosts), keys.disk.into(Disk, lifetime=keys.disk.life())
     if not _is_uniform(keys):
         return _built(keys, Hardware.uniform(topology, disk), document)
-    code = code_of(keys.layout, topology.hosts, topology.disks)
-    placement = _placement(keys, topology, code)
+    domain = keys.placement.level(has_sites=False)
+    code = code_of(keys.layout, keys.placement, topology.hosts, topology.disks, topology.count(domain))
+    placement = _placement(keys, topology, code, domain)
     scenario = UniformCluster(
         topology=topology,
         fill=keys.cluster.fill,
@@ -74,7 +77,8 @@ def _assemble(keys: ClusterKeys, hosts: int, document: Document) -> ClusterScena
         start=Start(keys.start.failed),
         **_common_fields(keys, document),
     )
-    _check(scenario, scenario.shard_bytes)
+    _check(scenario)
+    check_shard(scenario.shard_bytes, "disk.capacity")
     return scenario
 
 
@@ -86,7 +90,7 @@ def _is_uniform(keys: ClusterKeys) -> bool:
         or keys.start.lost
         or keys.rebuild.per_disk
         or any((placement.rule, placement.class_, placement.map, placement.stand_ins != "anywhere"))
-        or placement.domain not in UNIFORM_LEVELS
+        or placement.level(has_sites=False) not in UNIFORM_LEVELS
         or keys.shock.within == "site"
         or any(enclosure.delay for enclosure in enclosures)
         or keys.device.model_fields_set | keys.site.model_fields_set
@@ -103,7 +107,14 @@ def _built(keys: ClusterKeys, hardware: Hardware, document: Document) -> BuiltCl
         start=Start(keys.start.failed, lost=lost_units(keys.start.lost or [], hardware)),
         **_common_fields(keys, document),
     )
-    _check(scenario, min(pool.shard_bytes or math.inf for pool in scenario.pools))
+    _check(scenario)
+    if scenario.shards > limits.LISTED_SHARDS and scenario.uniform is None:
+        _, view = max(zip(scenario.pools, PoolView.all_of(keys), strict=True), key=lambda pair: pair[0].shards)
+        raise Fault(
+            view.place("placement.shard" if view.placement.shard else "placement.groups"),
+            f"{scenario.shards:,} shards are over the limit of {limits.LISTED_SHARDS:,}, which only a uniform cluster "
+            "may pass. Use fewer groups.",
+        )
     return scenario
 
 
@@ -121,12 +132,13 @@ def _common_fields(keys: ClusterKeys, document: Document) -> dict[str, Any]:
     }
 
 
-def _check(scenario: ClusterScenario, least_shard: float | None) -> None:
+def _check(scenario: ClusterScenario) -> None:
     check_times(scenario)
-    if scenario.failed_at_start > scenario.disks:
-        raise Fault("start.failed", f"the cluster has only {scenario.disks:,} disks. Lower it.")
-    if least_shard is not None and least_shard < 1:
-        raise Fault("disk.capacity", "a shard would be under 1 B. Raise it or cluster.fill, or use fewer groups.")
+    if (surplus := scenario.failed_at_start - scenario.disks) > 0:
+        others = " outside start.lost" if scenario.start.lost else ""
+        raise Fault(
+            "start.failed", f"the cluster has only {scenario.start.failed - surplus:,} disks{others}. Lower it."
+        )
 
 
 def _topology(keys: TopologyKeys, hosts: int) -> Topology:
@@ -141,24 +153,13 @@ def _topology(keys: TopologyKeys, hosts: int) -> Topology:
     return topology
 
 
-def _placement(keys: ClusterKeys, topology: Topology, code: Code) -> Placement:
-    given = keys.placement
+def _placement(keys: ClusterKeys, topology: Topology, code: Code, domain: Level) -> Placement:
+    given, capacity = keys.placement, keys.disk.capacity
     if has_sets(keys.layout, given):
-        return in_sets(topology, code, given.domain, given.per_domain)
-    groups = int(given.groups or topology.disks * SHARDS_ON_A_DISK // code.width)
-    if given.shard:
-        stored = topology.disks * keys.disk.capacity_for("placement.shard") * keys.cluster.fill
-        groups = rounded_down(stored / (code.width * given.shard))
-    is_sized = keys.layout.usable is not None
-    placement = random_placement(topology, code, groups, given.domain, given.per_domain or 1, is_sized)
-    if groups < 1:
-        raise Fault("placement.shard", "the cluster has no room for one group of such shards. Lower it.")
-    if groups > limits.PLACEMENT_GROUPS:
-        raise Fault(
-            "placement.shard",
-            f"it gives {groups:.3g} groups, which is over the limit of {limits.PLACEMENT_GROUPS:g}. Raise it.",
-        )
-    return placement
+        return in_sets(topology, code, domain, given.per_domain)
+    placement = random_placement(topology, code, 1, domain, given.per_domain or 1, keys.layout.usable is not None)
+    stored = capacity and topology.disks * capacity * keys.cluster.fill
+    return replace(placement, groups=groups_of(given, code, topology.disks, stored))
 
 
 def _enclosure(keys: EnclosureKeys, name: str) -> Enclosure:
@@ -174,7 +175,8 @@ def _repair(keys: ClusterKeys, topology: Topology, code: Code, placement: Placem
     rebuild, shards_per_disk = keys.rebuild, placement.groups * code.width / topology.disks
     counts = topology.disks, topology.hosts, topology.racks
     lanes = lanes_of(keys, *counts, code.reads, rebuild.write_speed, placement.in_sets)
-    time = rebuild_time(rebuild, keys.disk.capacity and keys.disk.capacity * keys.cluster.fill / shards_per_disk)
+    shard_bytes = keys.disk.capacity and keys.disk.capacity * keys.cluster.fill / shards_per_disk
+    time = rebuild_time(rebuild.time, rebuild.write_speed, shard_bytes)
     return rebuild.into(
         Repair, time=time, lanes=lanes, share=min(1.0, lanes / shards_per_disk) if rebuild.time else 1.0
     )

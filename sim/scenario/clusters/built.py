@@ -115,10 +115,7 @@ class BuiltCluster(ClusterScenario):
 
     @cached_property
     def failed_at_start(self) -> int:
-        is_lost = np.zeros(self.disks, bool)
-        for level in {level for level, _ in self.start.lost}:
-            is_lost |= np.isin(self.hardware.holders[level], [unit for each, unit in self.start.lost if each == level])
-        return self.start.failed + int(is_lost.sum())
+        return self.start.failed + int(self.hardware.disks_of(self.start.lost).sum())
 
     @cached_property
     def may_start_lost(self) -> bool:
@@ -174,6 +171,10 @@ class BuiltCluster(ClusterScenario):
         return 0.0 if self.tolerated("disk") else 1 / self.errors.latent_every
 
     @property
+    def rebuilds_read(self) -> bool:
+        return any(pool.code.tolerates for pool in self.pools)
+
+    @property
     def has_fatal_errors(self) -> bool:
         failed, errors = self.failed_at_start, self.errors
         is_unreadable = (errors.per_bit_read and failed) or errors.latent_every < math.inf
@@ -218,12 +219,21 @@ class BuiltCluster(ClusterScenario):
         return {}
 
     def tolerated(self, level: Level) -> int | None:
-        has_none = not self.hardware.count(level) or (level == "site" and self.hardware.sites == [""])
+        has_none = not self.hardware.count(level) or (level == "site" and not self.hardware.has_sites)
         if has_none and not self.can_be_destroyed(level):
             return None
         if level not in self._tolerated:
             self._tolerated[level] = min(tolerance.tolerated(pool, self.hardware, level) for pool in self.pools)
         return self._tolerated[level]
+
+    def most_shards_in(self, pool: Pool, level: Level) -> int:
+        if (pool.name, level) not in self._most_shards:
+            self._most_shards[pool.name, level] = tolerance.most_shards_in(pool, self.hardware, level)
+        return self._most_shards[pool.name, level]
+
+    @cached_property
+    def _most_shards(self) -> dict[tuple[str, Level], int]:
+        return {}
 
     def heals_without(self, level: Level) -> bool:
         return all(self.can_heal(pool, level).all() for pool in self.pools)

@@ -1,9 +1,17 @@
 """Erasure codes, and the rule that says which missing shards a code can do without."""
 
-from collections import Counter
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Marks = tuple[bool, ...]  # by position
+# For 0, 1, 2 and more lost units, the most marked shards of one group that they can hold.
+Worst = Callable[[Marks], NDArray[np.int64]]
 
 GLOBAL = -1  # in place of a local group, for a shard that is in none
 
@@ -54,19 +62,34 @@ class Code:
             return 0
         return sum(not self.decodes((*missing, good)) for good in range(self.width) if good not in missing)
 
-    def places_tolerated(self, places: Iterable[int]) -> int:
-        """The most places that may be lost, whichever they are, given the place of each position."""
-        held: dict[int, Counter[int]] = {}
-        for place, local_group in zip(places, self.local_group_of, strict=True):
-            held.setdefault(place, Counter())[local_group] += 1
-        # For a number of lost places and the local groups that they touch: the most shards that they hold.
-        worst: dict[tuple[int, frozenset[int]], int] = {(0, frozenset()): 0}
-        fewest_fatal = len(held)
-        for shards in held.values():
-            for (lost, touched), missing in list(worst.items()):
-                lost, touched, missing = lost + 1, touched.union(shards) - {GLOBAL}, missing + shards.total()
-                if missing - len(touched) > self.global_parities:
-                    fewest_fatal = min(fewest_fatal, lost)
-                elif lost < fewest_fatal - 1:
-                    worst[lost, touched] = max(worst.get((lost, touched), 0), missing)
-        return fewest_fatal - 1
+    def fewest_fatal(self, worst: Worst) -> float:
+        """The fewest lost units that can be too many, which is infinite if none are.
+
+        Data is lost if some local groups and the global parities together lack more shards than they have parities.
+        """
+
+        def fewest(marks: Marks, parities: int) -> float:
+            is_fatal = worst(marks) > parities
+            return int(is_fatal.argmax()) if is_fatal.any() else math.inf
+
+        found = math.inf
+        for size in range(self.local_groups > 0, self.local_groups + 1):
+            parities = self.global_parities + size
+            least = fewest((True,) * self.width, parities)
+            for chosen in combinations(range(self.local_groups), size):
+                if found > least:
+                    marks = tuple(local in (GLOBAL, *chosen) for local in self.local_group_of)
+                    found = min(found, fewest(marks, parities))
+        return found
+
+
+def most_held(places: NDArray[np.int64], marks: Marks) -> NDArray[np.int64]:
+    """The `Worst` of a table that has the unit of each group and position. A negative number is no unit."""
+    ordered = np.sort(places[:, list(marks)]).T
+    held = (ordered >= 0).astype(np.int8)
+    for position in range(1, len(ordered)):  # the last of a run of equal units takes its length
+        moved = held[position - 1] * (ordered[position] == ordered[position - 1])
+        held[position - 1] -= moved
+        held[position] += moved
+    most = np.sort(held, axis=0)[::-1].cumsum(axis=0, dtype=np.int8).max(axis=1)
+    return np.pad(np.append(0, most), (0, len(marks) - len(most)), "edge")

@@ -4,7 +4,7 @@ Disks, devices and hosts are numbered in the order of the file, and racks and si
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import cycle, islice
@@ -78,6 +78,11 @@ class Hardware:
     def sites(self) -> list[str]:
         return list(dict.fromkeys(host.site for host in self.hosts))
 
+    @property
+    def has_sites(self) -> bool:
+        """Whether any is named."""
+        return self.sites != [""]
+
     @cached_property
     def racks(self) -> list[tuple[str, str]]:
         """Each is known by its site and its name."""
@@ -117,6 +122,15 @@ class Hardware:
 
     def count(self, level: Level) -> int:
         return self._counts[level]
+
+    def count_of(self, device_class: str | None, level: Level) -> int:
+        """The units that have a disk of a class."""
+        return int(np.count_nonzero(self.added_up(level, self.capacities(device_class))))
+
+    def disks_of(self, units: Sequence[tuple[Level, int]]) -> NDArray[np.bool_]:
+        """By disk, whether it lies in one of some units."""
+        numbers = {level: [unit for each, unit in units if each == level] for level in LEVELS}
+        return np.asarray(np.any([np.isin(self.holders[level], numbers[level]) for level in LEVELS], axis=0))
 
     def added_up(self, level: Level, by_disk: Floats | NDArray[np.bool_]) -> Floats:
         """For each unit of a level, the sum of an amount over its disks."""
@@ -161,6 +175,10 @@ class Hardware:
         return np.repeat([places[kind.disks] for kind in self.kinds], [kind.count for kind in self.kinds])
 
     @cached_property
+    def classes(self) -> list[str]:
+        return list(dict.fromkeys(run.device_class for kind in self.kinds for run in kind.disks))
+
+    @cached_property
     def class_of(self) -> NDArray[np.generic]:
         return self._by_disk([run.device_class for run in self._runs()])
 
@@ -170,7 +188,12 @@ class Hardware:
 
     def capacities(self, device_class: str | None = None) -> Floats:
         """By disk, and 0 outside the class. Where no capacity is given, each is 1."""
-        return self._capacities * (True if device_class is None else self.class_of == device_class)
+        return self._capacities * (True if device_class is None else self._is_of.get(device_class, False))
+
+    @cached_property
+    def _is_of(self) -> dict[str, NDArray[np.bool_]]:
+        numbers = self._by_disk([self.classes.index(run.device_class) for run in self._runs()])
+        return {name: numbers == number for number, name in enumerate(self.classes)}
 
     def topology_of(self, device_class: str | None) -> Topology | None:
         """That of a class's disks, if they are all alike and stand evenly in their hosts, racks and sites."""

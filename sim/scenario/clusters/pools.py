@@ -64,6 +64,14 @@ class Rule:
     def fits(self, hardware: Hardware) -> bool:
         return int(np.count_nonzero(self.weights(hardware)[self.steps[0].level])) >= self.steps[0].count
 
+    def room_on(self, hardware: Hardware, is_among: NDArray[np.bool_]) -> int:
+        """The shards of one group that the limits leave room for on some disks."""
+        held, below = is_among.astype(float), LEVELS[0]
+        for named, limit in list(self.limits.items())[-2::-1]:
+            room = np.bincount(hardware.parents(below, named)[held > 0], held[held > 0], hardware.count(named))
+            held, below = np.minimum(room, limit), named
+        return int(held.sum())
+
     def room_without(self, hardware: Hardware, level: Level) -> Floats:
         """For each unit of a level, the shards of one group that the limits leave room for in all the others."""
         held, below = (hardware.capacities(self.device_class) > 0).astype(float), LEVELS[0]
@@ -139,11 +147,11 @@ def _chances(weights: Floats, parents: Indices, count: int) -> Floats:
     That is the order in which exponential clocks with those rates ring. Rosén (1972) fixes the time of the last.
     """
     places, shares = parents + 1, weights / weights.max()
+    if count == 1:
+        return np.asarray(weights / np.maximum(np.bincount(places, weights), 1e-300)[places])
     low, high = np.full((2, places.max() + 1), [[-40.0], [40.0]])
     for _ in range(40):
         middle = (low + high) / 2
         is_short = np.bincount(places, -np.expm1(-shares * np.exp(middle)[places]), len(low)) < count - 1e-9
         low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-    if count == 1:
-        return np.asarray(weights / np.maximum(np.bincount(places, weights), 1e-300)[places])
     return np.asarray(-np.expm1(-shares * np.exp(high)[places]))

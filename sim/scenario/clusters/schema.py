@@ -4,14 +4,14 @@ import math
 import re
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ...errors import ScenarioError
 from .. import fields as f
 from .. import limits, quantities
 from ..codes import code_text
 from ..durations import Duration, Lasting
-from ..faults import shown
+from ..faults import printable, shown
 from ..fields import Table, key
 from ..maps import NOT_A_MAP, DiskMap
 from ..model import LEVELS, Level
@@ -34,18 +34,30 @@ def _rule(value: object) -> tuple[Step, ...]:
     matches = [re.fullmatch(r"([0-9]{1,6}) ?([a-z]+?)s?", text) for text in texts]
     if not all(matches):
         raise ScenarioError(f'{shown(value)} is not a rule. Write steps from the top down, like "2 sites x 2 hosts".')
-    steps = tuple(Step(_COUNT.read(match[1]), _LEVEL.read(match[2])) for match in filter(None, matches))
+    steps = tuple(
+        Step(_SHARDS.read(match[1]), _LEVEL.read(_LEVEL_WORDS.get(match[2], match[2])))
+        for match in filter(None, matches)
+    )
     heights = [LEVELS.index(step.level) for step in steps]
     if heights != sorted(set(heights), reverse=True):
         raise ScenarioError(f"each step must be of a lower level than the one before: {', '.join(LEVELS[::-1])}.")
     return steps
 
 
+def _name(value: object) -> str:
+    """Names are printed in many places, so each is made safe here."""
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise ScenarioError(f'{shown(value)} is not a name. Write it in quotes, like "a".')
+    return printable(" ".join(str(value).split()), limits.TEXT_LENGTH)
+
+
 def _names(value: object) -> tuple[str, ...]:
-    names = value if isinstance(value, list) else [value]
-    if not names or not all(isinstance(name, str | int) and str(name).strip() for name in names):
-        raise ScenarioError('it is not a name or a list of names. Write it like "a" or ["a", "b", "c"].')
-    return tuple(str(name).strip() for name in names)
+    return tuple(map(_name, value if isinstance(value, list) and value else [value]))
+
+
+def _domain(value: object) -> object:
+    word = value.strip().lower() if isinstance(value, str) else ""
+    return "zone" if word in _ZONES else _LEVEL.read(_LEVEL_WORDS.get(word, value))
 
 
 def _map(value: object) -> DiskMap:
@@ -62,10 +74,14 @@ _MAP_SCHEMA = {
     "additionalProperties": False,
 }
 _LEVEL = f.one_of(Level)
-_COUNT = f.whole(1, limits.CLUSTER_DISKS)
+_SHARDS = f.whole(1, limits.SHARDS_IN_GROUP)
+# Ceph's words. A zone is a site, or a rack where there are no sites.
+_LEVEL_WORDS = {"osd": "disk", "chassis": "rack"}
+_ZONES = ("zone", "room", "datacenter")
+Name = Annotated[str, f.kind("text", _name, "string")]
 Names = Annotated[tuple[str, ...], f.kind("name or names", _names, "string array", "a", ["a", "b", "c"])]
-Count = Annotated[int, _COUNT]
-Shards = Annotated[int, f.whole(1, limits.SHARDS_IN_GROUP)]
+Count = Annotated[int, f.whole(1, limits.CLUSTER_DISKS)]
+Shards = Annotated[int, _SHARDS]
 
 
 class ClusterStartKeys(Table):
@@ -80,6 +96,8 @@ class ClusterStartKeys(Table):
         label="Lost units",
         nearest="The nearest is start.failed.",
     )
+
+    _one_is_a_list = field_validator("lost", mode="before")(lambda lost: [lost] if isinstance(lost, str) else lost)
 
 
 class TopologyKeys(Table):
@@ -149,9 +167,9 @@ class PlacementKeys(Table):
     may_agree = ("groups", "map")
     nearest = "The nearest are layout.disks and layout.groups."
 
-    domain: Annotated[Level, f.one_of(Level)] = key(
+    domain: Annotated[Level | Literal["zone"], f.Kind("word", _domain, _LEVEL.json)] = key(
         "host",
-        'The failure domain that shards are spread over: `"disk"`, `"host"`, `"rack"` or `"site"`.',
+        'The failure domain that shards are spread over: `"disk"`, `"device"`, `"host"`, `"rack"` or `"site"`.',
         label="Failure domain",
         is_basic=True,
         other_words=("failure_domain",),
@@ -180,7 +198,7 @@ class PlacementKeys(Table):
     rule: Annotated[tuple[Step, ...], f.kind("rule", _rule, "string", "3 racks x 4 hosts")] | None = key(
         None, 'In place of `domain` and `per_domain`: steps from the top down, such as `"2 sites x 2 hosts"`.'
     )
-    class_: f.Text | None = key(None, "The pool uses only the disks of this class.", otherwise="all disks")
+    class_: Name | None = key(None, "The pool uses only the disks of this class.", otherwise="all disks")
     map: Annotated[DiskMap, f.Kind("map", _map, _MAP_SCHEMA)] | None = key(
         None,
         'Each group\'s disks by their numbers, as a list of lists or as `{ file = "..." }` with a group on each line. '
@@ -192,6 +210,10 @@ class PlacementKeys(Table):
         'Where a shard is rebuilt while its home has no disk: `"anywhere"`, `"nearest"` to its home, or `"none"`.',
         label="Stand-ins",
     )
+
+    def level(self, *, has_sites: bool) -> Level:
+        """That of the domain."""
+        return ("site" if has_sites else "rack") if self.domain == "zone" else self.domain
 
 
 class EnclosureKeys(Table):
@@ -302,7 +324,7 @@ class DisksKeys(LifeKeys):
 
     count: Count = key(1, "How many of them each host has.", is_basic=True)
     capacity: f.Size | None = key(None, "What each holds.", is_basic=True)
-    class_: f.Text = key(DEFAULT_CLASS, 'A name by which pools choose their disks, such as `"ssd"`.')
+    class_: Name = key(DEFAULT_CLASS, 'A name by which pools choose their disks, such as `"ssd"`.')
     per_device: Count | None = key(
         None,
         "Each run of so many shares a device, such as the NVMe that holds their metadata. The last may be short.",
@@ -318,7 +340,7 @@ class HostsKeys(Table):
     title = "Hosts"
 
     count: Count = key(1, "How many there are.", is_basic=True)
-    name: f.Text | None = key(None, "Of a single host, for `start.lost` and for what is printed.")
+    name: Name | None = key(None, "Of a single host, for `start.lost` and for what is printed.")
     rack: Names | None = key(None, "Their rack, or a list to which they are dealt in turn.", otherwise="one rack")
     site: Names | None = key(None, "Their site, or a list to which they are dealt in turn.", otherwise="one site")
     disks: Annotated[list[DisksKeys], Field(min_length=1)] = key(..., "The disks in each.", is_basic=True)
@@ -335,7 +357,7 @@ class PoolKeys(Table):
 
     title = "Pool"
 
-    name: f.Text = key(..., "Its name in results, and in dotted keys.", is_basic=True)
+    name: Name = key(..., "Its name in results, and in dotted keys.", is_basic=True)
     layout: CodeKeys | None = None
     placement: PlacementKeys | None = None
     rebuild: PoolRepairKeys | None = None

@@ -1,8 +1,8 @@
 """Where disks stand, how a group's shards are spread over them, and the least change that would place a code."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -113,25 +113,26 @@ def _remedies(topology: Topology, code: Code, domain: Level, per_domain: int, is
         if topology.count(lower) >= width:
             yield f'placement.domain = "{lower}"{one_each}'
     if domain != "disk":
-        yield _more_hardware(topology, domain, math.ceil(width / per_domain), per_domain, is_sized)
+        needs = {domain: math.ceil(width / per_domain), _BELOW[domain]: per_domain}
+        yield settings_for(topology, enlarged(topology, needs), is_sized)
     elif topology.disks < width:
-        yield f"cluster.disks_per_host = {math.ceil(width / topology.hosts)}{one_each}"
+        yield settings_for(topology, enlarged(topology, {"disk": width})) + one_each
 
 
-def _more_hardware(topology: Topology, domain: Level, needed: int, per_domain: int, is_sized: bool) -> str:
-    if domain == "host":
-        hosts = topology.racks * math.ceil(needed / topology.racks)
-        changes = {
-            "cluster.hosts": (topology.hosts, hosts),
-            "cluster.disks_per_host": (topology.disks_per_host, per_domain),
-        }
-    else:
-        racks = max(needed, topology.racks)
-        hosts = racks * max(per_domain, math.ceil(topology.hosts / racks))
-        changes = {"cluster.racks": (topology.racks, racks), "cluster.hosts": (topology.hosts, hosts)}
-    if is_sized:
-        del changes["cluster.hosts"]
-    return " with ".join(f"{key} = {new}" for key, (old, new) in changes.items() if new > old)
+def enlarged(topology: Topology, needs: Mapping[Level, int]) -> Topology:
+    """The least that has so many units of each level inside each of the level that is named before it."""
+    racks = max(topology.racks, needs.get("rack", 1))
+    spread = 1 if "rack" in needs else racks
+    in_rack = max(math.ceil(topology.hosts / racks), math.ceil(needs.get("host", 1) / spread))
+    spread = 1 if "host" in needs else spread * in_rack
+    return Topology(racks * in_rack, max(topology.disks_per_host, math.ceil(needs.get("disk", 1) / spread)), racks)
+
+
+def settings_for(old: Topology, new: Topology, is_sized: bool = False) -> str:
+    keys = ("racks", "disks_per_host") if is_sized else ("racks", "hosts", "disks_per_host")
+    return " with ".join(
+        f"cluster.{key} = {getattr(new, key)}" for key in keys if getattr(new, key) > getattr(old, key)
+    )
 
 
 def in_sets(topology: Topology, code: Code, domain: Level, per_domain: int | None) -> Placement:
@@ -140,7 +141,7 @@ def in_sets(topology: Topology, code: Code, domain: Level, per_domain: int | Non
         raise Impossible(
             "placement.groups",
             f"{topology.disks:,} disks do not make whole sets of {width}: {topology.disks % width} would be left over. "
-            f"Set {_whole_sets(topology, width)}.",
+            f"Set {listed(settings_for(topology, other) for other in for_whole_sets(topology, width))}.",
         )
     most = max(max(map(places.count, places)) for places in set_patterns(topology, domain, width, domain))
     if per_domain is not None and most > per_domain:
@@ -152,8 +153,12 @@ def in_sets(topology: Topology, code: Code, domain: Level, per_domain: int | Non
     return Placement(topology.disks // width, domain, most, in_sets=True)
 
 
-def _whole_sets(topology: Topology, width: int) -> str:
+def for_whole_sets(topology: Topology, width: int) -> list[Topology]:
+    """The least with more disks in each host, and the least with more hosts."""
     disk_step = width // math.gcd(width, topology.hosts)
     host_step = math.lcm(width // math.gcd(width, topology.disks_per_host), topology.racks)
     disks, hosts = topology.disks_per_host, topology.hosts
-    return f"cluster.disks_per_host = {disks + -disks % disk_step} or cluster.hosts = {hosts + -hosts % host_step}"
+    return [
+        replace(topology, disks_per_host=disks + -disks % disk_step),
+        replace(topology, hosts=hosts + -hosts % host_step),
+    ]

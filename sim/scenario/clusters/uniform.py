@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..distributions import Distribution, Fixed
 from ..model import Disk, Errors, Level, Scrub, Start
-from .code import Code
+from .code import Code, most_held
 from .model import ClusterScenario, ClusterShock, Enclosure, Order
 from .topology import UNIFORM_LEVELS, Indices, Placement, Topology, set_patterns
 
@@ -146,7 +146,7 @@ class UniformCluster(ClusterScenario):
         if level not in UNIFORM_LEVELS:
             return None
         if self.placement.in_sets:
-            return min(self.code.places_tolerated(places) for places in self._set_patterns(level))
+            return int(self.code.fewest_fatal(partial(most_held, np.array(self._set_patterns(level))))) - 1
         return self.code.tolerates // self.most_shards_in(level)
 
     def _set_patterns(self, level: Level) -> list[list[int]]:

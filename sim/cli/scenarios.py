@@ -19,14 +19,14 @@ Files = Annotated[
     list[str] | None,
     typer.Argument(metavar="FILE", help="What the tools printed. Without a file, or for -, standard input."),
 ]
-Pool = Annotated[str | None, option("--pool", "NAME", "The pool or md device, if the input shows several.")]
+Pool = Annotated[str | None, option("--pool", "NAME", "The one pool or md device to take, of several.")]
 
 
 def import_(files: Files = None, pool: Pool = None) -> None:
     """Make a scenario of what ZFS, md or Ceph printed.
 
-    It reads `zpool status` and `zpool list -v`; /proc/mdstat and `mdadm --detail`; and `ceph osd df tree` with
-    `ceph osd pool ls detail` and an erasure-code profile.
+    It reads `zpool status` and `zpool list -v`; /proc/mdstat and `mdadm --detail`; and `ceph report`, or Ceph's
+    separate outputs, with `ceph pg dump pgs_brief` for the real placement.
     """
     from ..importers.choose import import_texts, text_in
 
@@ -42,13 +42,13 @@ def import_(files: Files = None, pool: Pool = None) -> None:
 
 
 def _standard_input() -> bytes:
-    from ..scenario.limits import FILE_BYTES
+    from ..importers.paste import MOST_BYTES
 
     if sys.stdin is None:
         return b""
     if sys.stdin.isatty():
         tell("Paste the output, then press Ctrl-D on a new line (on Windows, Ctrl-Z and Enter).")
-    return sys.stdin.buffer.read(FILE_BYTES + 1)
+    return sys.stdin.buffer.read(MOST_BYTES + 1)
 
 
 def examples(

@@ -120,7 +120,7 @@ def draft_of(array: Array) -> Draft:
     if len(parts) == 1:
         return Draft(keys | own[0] | common, notes=notes)
     named = [{"name": name} | part for name, part in zip(_names(parts), own, strict=True)]
-    return Draft(keys | common, named, notes)
+    return Draft(keys | common, {"part": named}, notes)
 
 
 def _parts(groups: list[Group]) -> list[Part]:

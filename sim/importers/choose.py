@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import ScenarioError
@@ -11,16 +12,17 @@ from ..scenario.model import Scenario
 from ..scenario.text import as_text, read_text
 from ..wording import listed
 from . import md
-from .ceph import pools as ceph
+from .ceph import cluster as ceph
+from .ceph.documents import Document, split
 from .draft import Draft, Drafts
-from .paste import Paste, lines_of, search
+from .paste import MOST_BYTES, MOST_LINES, Line, Paste, cleaned, lines_of, search
 from .zfs import pools as zfs
 
-_TOOLS = {"zfs": zfs.find, "md": md.find, "ceph": ceph.find}
 _WANTED = (
     "Give the output of `zpool status` or `zpool list -v`; of `cat /proc/mdstat` or `mdadm --detail`; "
-    "or of `ceph osd df tree` with `ceph osd pool ls detail`."
+    "or of `ceph report`, or `ceph osd df tree` with `ceph osd pool ls detail`."
 )
+_SHORTER = "Of Ceph's lists of groups, `ceph pg dump pgs_brief` is the shortest."
 _MOST_NAMES = 30
 
 # What else people paste, or what is left of an output whose start is cut off.
@@ -38,7 +40,7 @@ _NEAR_MISSES = {
     "cut off. Paste all of `cat /proc/mdstat` or of `mdadm --detail`.",
     r"^\s*Personalities :": "this /proc/mdstat lists no md device, or is cut off before the first.",
     r"\bosd\.[0-9]|HEALTH_(OK|WARN|ERR)|REWEIGHT": "this is Ceph's output, but not its tree of hosts and OSDs. "
-    "Paste all of `ceph osd df tree` and of `ceph osd pool ls detail`.",
+    "Give `ceph report`, or all of `ceph osd df tree` and of `ceph osd pool ls detail`.",
     r"^\s*\[?(mission|layout)\b.*[=\]]": "this is a scenario already. Give it to `stripesim run`.",
 }
 
@@ -48,8 +50,8 @@ def import_scenario(
 ) -> Scenario:
     """The scenario that `stripesim import` prints for what ZFS, md or Ceph printed: in `files`, as `text`, or both.
 
-    `pool` names the pool or md device, if the input shows several. The scenario's `guesses` are the keys to check, and
-    its `notes` say what could not be represented.
+    `pool` names the pool or md device, if the input shows several; without it, all of Ceph's pools are taken. The
+    scenario's `guesses` are the keys to check, and its `notes` say what could not be represented.
     """
     if not all(isinstance(file, str | os.PathLike) and "\n" not in str(file) for file in files):
         raise ScenarioError("give each file as a path of its own, and an output itself as text=.")
@@ -64,7 +66,9 @@ def import_scenario(
 def text_in(name: str, data: bytes | None = None) -> str:
     """The text of an input. Without its `data`, the name is that of a file."""
     try:
-        return read_text(Path(os.path.expanduser(name))) if data is None else as_text(data, name)
+        if data is None:
+            return read_text(Path(os.path.expanduser(name)), most=MOST_BYTES)
+        return as_text(data, name, MOST_BYTES)
     except ScenarioError as error:
         raise ScenarioError(f"{printable(name, 300)}: {error}") from None
 
@@ -75,17 +79,30 @@ def import_texts(texts: Mapping[str, str], pool: str | None = None) -> Draft:
 
 
 def pools_in(texts: Mapping[str, str]) -> Drafts:
-    pastes = [lines_of(text, name if len(texts) > 1 else "") for name, text in texts.items()]
+    if sum(map(len, texts.values())) > MOST_BYTES:
+        raise ScenarioError(f"the inputs together are over the limit of {MOST_BYTES // 10**6} MB. {_SHORTER}")
+    inputs = [list(split(cleaned(text), name if len(texts) > 1 else "")) for name, text in texts.items()]
+    documents = [piece for pieces in inputs for piece in pieces if isinstance(piece, Document)]
+    stretches = [[piece for piece in pieces if isinstance(piece, Line)] for pieces in inputs]
+    if sum(stretch.text.count("\n") for each in stretches for stretch in each) > MOST_LINES:
+        raise ScenarioError(f"the input is over the limit of {MOST_LINES:,} lines of text. {_SHORTER}")
+    pastes: list[Paste] = [[line for stretch in each for line in lines_of(stretch)] for each in stretches]
     found: Drafts = {}
-    for tool, find in _TOOLS.items():
-        found |= {f"{tool}:{name}" if name in found else name: draft for name, draft in find(pastes).items()}
+    for tool, drafts in {"zfs": zfs.find(pastes), "md": md.find(pastes), "ceph": ceph.find(pastes, documents)}.items():
+        found |= {f"{tool}:{name}" if name in found else name: draft for name, draft in drafts.items()}
     if not found:
-        raise _not_recognised([line for paste in pastes for line in paste])
+        starts = [replace(document.line, text=document.text[:1000]) for document in documents]
+        raise _not_recognised([line for paste in pastes for line in paste] + starts)
     return found
 
 
+def needs_a_choice(found: Drafts) -> bool:
+    """Ceph's pools are taken together, unless another tool's stand before them."""
+    return len(found) > 1 and next(iter(found)) != ceph.EVERY_POOL
+
+
 def draft_of(found: Drafts, pool: str | None) -> Draft:
-    draft = found[_chosen(list(found), pool)]()
+    draft = found[_chosen(found, pool)]()
     try:
         with unwarned():  # they will come when it is run
             draft.scenario()
@@ -94,8 +111,9 @@ def draft_of(found: Drafts, pool: str | None) -> Draft:
     return draft
 
 
-def _chosen(names: list[str], wanted: str | None) -> str:
-    if wanted is None and len(names) == 1:
+def _chosen(found: Drafts, wanted: str | None) -> str:
+    names = list(found)
+    if wanted is None and not needs_a_choice(found):
         return names[0]
     if wanted is not None and (name := wanted if wanted in names else wanted.removeprefix("/dev/")) in names:
         return name

@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import chain
 
 from ..notes import Note
 from ..scenario import typical
@@ -30,8 +31,13 @@ _ASIDES = {
     "disks differ in size",
     "listing differs",
     "no profile shown",
-    "rule may spread over racks",
-    "OSD being emptied",
+    "OSDs being emptied",
+    "healed OSDs left out",
+    "empty pools left out",
+    "own pool left out",
+    "levels left out",
+    "hosts joined",
+    "sizes from weights",
 }
 
 
@@ -71,13 +77,13 @@ def mission(failure: Line | None) -> Value:
 @dataclass
 class Draft:
     keys: Keys
-    parts: list[Keys] = field(default_factory=list)
+    lists: dict[str, list[Keys]] = field(default_factory=dict)  # of tables, such as [[part]] and [[pool]]
     notes: list[Note] = field(default_factory=list)  # what could not be represented, and what was done instead
 
     @property
     def guesses(self) -> list[str]:
-        keys = (key for keys in (self.keys, *self.parts) for key, value in keys.items() if value.is_guess)
-        return list(dict.fromkeys(keys))
+        tables = [self.keys, *chain.from_iterable(self.lists.values())]
+        return list(dict.fromkeys(key for keys in tables for key, value in keys.items() if value.is_guess))
 
     @property
     def asides(self) -> list[Note]:
@@ -88,6 +94,8 @@ class Draft:
         for dotted, value in self.keys.items():
             table, _, key = dotted.rpartition(".")
             tables.setdefault(table, {})[key] = value
+        listed = [(name, keys) for name, each in self.lists.items() for keys in each]
+        maps = {name: tables.pop(name) for name, keys in list(tables.items()) if "map" in keys}  # too long to go first
         blocks = [
             _comment(_PREAMBLE),
             *(_comment(f"Note: {note}") for note in self.asides),
@@ -95,9 +103,10 @@ class Draft:
             _notes([note for note in dict.fromkeys(self.notes) if note.kind not in _ASIDES]),
             # Not last, where it would swallow a key that is added at the end.
             f"{_comment(_GUESSED)}[guessed]\n{_guessed(self.keys)}"
-            + "".join(_guessed(keys, f"part.{keys['name'].value}.") for keys in self.parts),
+            + "".join(_guessed(keys, f"{name}.{keys['name'].value}.") for name, keys in listed if "name" in keys),
             *(f"[{name}]\n{_entries(keys)}" for name, keys in tables.items()),
-            *(f"[[part]]\n{_entries(keys)}" for keys in self.parts),
+            *(f"[[{name}]]\n{_entries(keys)}" for name, keys in listed),
+            *(f"[{name}]\n{_entries(keys)}" for name, keys in maps.items()),
         ]
         # In ASCII, the file means the same whatever encoding the shell saves it in.
         return re.sub(r"[^\n -~]", lambda letter: f"\\U{ord(letter[0]):08X}", "\n".join(filter(None, blocks)))
@@ -115,13 +124,17 @@ def _entries(keys: Keys) -> str:
 
 
 def _entry(key: str, value: Value) -> str:
-    line = f"{key} = {toml_value(value.value)}  # {value.source}"
+    items = value.value if isinstance(value.value, list) else []
+    line, rest = f"{key} = {toml_value(items[:_COLUMNS] or value.value)}  # {value.source}", ""
+    if len(items) > 1 and (len(line) > _COLUMNS or isinstance(items[0], list)):
+        texts = map(str if isinstance(items[0], list) else toml_value, items)  # a map's rows are many, and plain
+        line, rest = f"{key} = [  # {value.source}", "".join(f"  {text},\n" for text in texts) + "]\n"
     if not value.reason:
-        return f"{line}\n"
+        return f"{line}\n{rest}"
     reason = printable(value.reason, TEXT_LENGTH)
     if len(whole := f"{line}: {reason}") <= _COLUMNS:
-        return f"{whole}\n"
-    return f"{_comment(reason[0].upper() + reason[1:].removesuffix('.') + '.')}{line}\n"
+        return f"{whole}\n{rest}"
+    return f"{_comment(reason[0].upper() + reason[1:].removesuffix('.') + '.')}{line}\n{rest}"
 
 
 def _guessed(keys: Keys, prefix: str = "") -> str:

@@ -10,14 +10,20 @@ from ..errors import ScenarioError
 from ..scenario.faults import printable, shown
 
 _COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
-_MARKUP = re.compile(r"^(?:> ?)+|</?(?:pre|code)>|\[/?code\]|^ *```\w*$|```|[\u200b\ufeff]", re.IGNORECASE)
+_MARKUP = re.compile(
+    r"^(?:> ?)+|</?(?:pre|code)>|\[/?code\]|^ *```\w*$|```|[\u200b\ufeff]", re.IGNORECASE | re.MULTILINE
+)
 _WIDE_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
 _PROMPT = re.compile(r"\s*(?:\S*[@~:/]\S*|\[[^\]]*\]|[\w.-]+)? ?[#$%>❯](?: |$)")
+
+# Of all inputs together. Ceph's JSON does not count as lines.
+MOST_BYTES = 100_000_000
+MOST_LINES = 1_000_000
 
 SIZE = r"[0-9]{1,20}(?:[.,][0-9]{1,9})?(?: ?[KMGTPEk]i?B|[KMGTPEk]| ?B)?(?![\w.%])"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Line:
     text: str
     number: int
@@ -53,10 +59,14 @@ class Found(NamedTuple):
 Paste = Sequence[Line]
 
 
-def lines_of(text: str, file: str = "") -> Paste:
-    """The lines that are not blank."""
-    lines = (_MARKUP.sub("", _WIDE_SPACE.sub(" ", _COLOUR.sub("", line))) for line in text.split("\n"))
-    return [Line(line.expandtabs().rstrip(), number, file) for number, line in enumerate(lines, 1) if line.strip()]
+def cleaned(text: str) -> str:
+    return _MARKUP.sub("", _WIDE_SPACE.sub(" ", _COLOUR.sub("", text)))
+
+
+def lines_of(stretch: Line) -> list[Line]:
+    """The lines that are not blank, of text that starts at a line."""
+    lines = enumerate(stretch.text.split("\n"), stretch.number)
+    return [Line(text.expandtabs().rstrip(), number, stretch.file) for number, text in lines if text.strip()]
 
 
 def sections(paste: Paste, start: re.Pattern[str]) -> list[Paste]:

@@ -103,7 +103,7 @@ def only_files(given: Mapping[str, bytes]) -> Iterator[None]:
         _given_files.reset(token)
 
 
-def read_text(path: Path, *, may_be_a_pipe: bool = True) -> str:
+def read_text(path: Path, *, may_be_a_pipe: bool = True, most: int = limits.FILE_BYTES) -> str:
     if (given := _given_files.get()) is not None:
         if path.name not in given:
             raise ScenarioError("the page reads no file by its name. Open it together with the scenario's own file.")
@@ -112,17 +112,17 @@ def read_text(path: Path, *, may_be_a_pipe: bool = True) -> str:
         raise ScenarioError("this is not an ordinary file. Name a text file.")
     try:
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a usable path"
         raise ScenarioError(f"cannot be read ({reason.lower()}). Check the path and its permissions.") from None
-    return as_text(data, str(path))
+    return as_text(data, str(path), most)
 
 
-def as_text(data: bytes, origin: str) -> str:
+def as_text(data: bytes, origin: str, most: int = limits.FILE_BYTES) -> str:
     """The text in a file's bytes, with plain line ends."""
-    if len(data) > limits.FILE_BYTES:
-        raise ScenarioError(f"the file is over the limit of {limits.FILE_BYTES // 10**6} MB. Is it the right one?")
+    if len(data) > most:
+        raise ScenarioError(f"the file is over the limit of {most // 10**6} MB. Is it the right one?")
     text = _decode(data, origin).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     return fenced[1] + fenced[2] if (fenced := _FENCED.fullmatch(text.rstrip())) else text
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import ScenarioError
-from ..importers.choose import draft_of, pools_in, text_in
+from ..importers.choose import draft_of, needs_a_choice, pools_in, text_in
 from ..importers.draft import Drafts
 from ..notes import Note, warnings_to
 from ..report.system import at_the_start
@@ -43,7 +43,7 @@ def opened(opening: Opening) -> dict[str, Any]:
         scenario = _with_files(scenarios.popitem()[1], files)
     else:
         pools = pools_in(texts)
-        if len(pools) > 1 and opening.pool is None:
+        if len(pools) > 1 and opening.pool is None and (needs_a_choice(pools) or _is_refused(pools)):
             return {
                 "pools": [
                     (name, _summary(pools, name) if place < _MOST_SUMMARIES else "") for place, name in enumerate(pools)
@@ -53,6 +53,14 @@ def opened(opening: Opening) -> dict[str, Any]:
         scenario, remarks = draft.text(), remarks + draft.asides
     check_length(scenario)
     return {"scenario": scenario, "remark": " ".join(remarks)}
+
+
+def _is_refused(pools: Drafts) -> bool:
+    """Then one of Ceph's pools alone may still open."""
+    with suppress(ScenarioError):
+        draft_of(pools, None)
+        return False
+    return True
 
 
 def _summary(pools: Drafts, name: str) -> str:

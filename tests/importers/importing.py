@@ -22,7 +22,7 @@ def edited(name, *changes):
 
 
 def draft(*texts, pool=None):
-    return import_texts(dict(zip("abc", texts, strict=False)), pool)
+    return import_texts(dict(zip("abcd", texts, strict=False)), pool)
 
 
 def system(text):

@@ -57,7 +57,9 @@ def hardware(found):
 def test_a_cut_text_is_refused_or_shows_the_same_disks(name):
     """A cut between two of Ceph's outputs leaves a whole tree, for which the pool is a marked guess."""
     text = SAMPLES[name]
-    shown = (lambda found: found["cluster"]["hosts"]) if name.startswith("ceph") else hardware
+    shown = (
+        (lambda found: sum(table.get("count", 1) for table in found["hosts"])) if name.startswith("ceph") else hardware
+    )
     refused = 0
     for end in range(0, len(text), len(text) // 40):
         try:

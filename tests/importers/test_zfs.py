@@ -157,7 +157,7 @@ def test_the_lines_around_the_table_may_differ():
 def test_a_finished_resilver_is_a_guess_where_the_data_on_a_disk_is_unknown():
     text = edited("zfs-healthy", "scrub repaired 0B", "resilvered 6T")
     texts = [{"a": text}, {"a": text, "b": SAMPLES["zfs-list"]}]
-    assert [import_texts(each).parts[0]["rebuild.time"].is_guess for each in texts] == [True, False]
+    assert [import_texts(each).lists["part"][0]["rebuild.time"].is_guess for each in texts] == [True, False]
 
 
 def test_a_stray_space_loses_no_disk():

@@ -40,6 +40,18 @@ def test_an_output_gives_what_import_gives(server, sample):
             assert server.change(reply["scenario"])["has_work"]
 
 
+def test_cephs_pools_open_together_and_are_offered_where_they_cannot(server):
+    text = (SAMPLES / "ceph-degraded.txt").read_text()
+    second = "pool 3 'b' replicated size {} min_size 2 crush_rule 0 pg_num 64 pgp_num 64 stripe_width 0\n"
+    assert [pool.name for pool in loaded(server.open({"a": (text + second.format(2)).encode()})).pools] == ["vms", "b"]
+    offered = server.open({"a": (text + second.format(99)).encode()})["pools"]
+    assert [(name, "62 shards" in summary) for name, summary in offered] == [
+        ("ceph:all", True),
+        ("vms", False),
+        ("b", True),
+    ]
+
+
 def test_a_scenario_is_opened_as_toml_as_json_and_from_its_result(server):
     nas = stripesim.load("home-nas")
     assert server.open({"a": NAS.encode("utf-8-sig")})["scenario"] == NAS

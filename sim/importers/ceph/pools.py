@@ -1,130 +1,228 @@
-"""A Ceph pool as a cluster, from whichever of the outputs are there."""
+"""One pool: its code, its rule or a guess at it, and where its groups lie."""
 
-from functools import partial
+from collections import Counter, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from ...notes import Note
-from ...scenario import typical
-from ...scenario.faults import printable
-from .. import draft as drafts
-from ..draft import Draft, Drafts, guess, read
-from ..paste import Line, Paste
-from . import placing, settings, tree
-from .documents import documents
-from .settings import Pool, Profile, Rule
+from ...scenario import limits
+from ...scenario.faults import printable, shown
+from ..draft import Keys, Value, guess, read
+from ..paste import Line
+from .crush import Rule, Step
+from .groups import Group, Usage
+from .outputs import Outputs, Stored
+from .rules import Spread, grouped
+from .settings import Pool, Profile
 from .tree import Osd
-
-_CEPHS_OWN_POOLS = (".mgr", "device_health_metrics")
-_GUESSES = {
-    "disk.afr": drafts.AFR,
-    "disk.replacement": drafts.REPLACEMENT,
-    "host.destroyed_every": guess("200 y", "with the data on its disks"),
-    "host.replacement": guess("2 weeks", "until a new host is in service"),
-    "rebuild.write_speed": guess(typical.SHARD_WRITE_SPEED, "of one backfill"),
-    "rebuild.delay": guess("10 min", "Ceph's default mon_osd_down_out_interval"),
-    "errors.latent_every": drafts.LATENT_EVERY,
-    "scrub.interval": guess(typical.CLUSTER_SCRUB, "Ceph's default osd_deep_scrub_interval"),
-}
 
 _STRIPE_UNIT = 4096  # Ceph's default
 
-
-def find(pastes: list[Paste]) -> Drafts:
-    found = [document for paste in pastes for document in documents(paste)]
-    # A line of text is read only if its pool is chosen.
-    pools: dict[str, Pool | Line] = {name: line for paste in pastes for name, line in settings.pool_lines(paste)}
-    pools |= {pool.pool_name: pool for document in found for pool in settings.pools_in(document)}
-    pools = {name: pool for name, pool in pools.items() if name not in _CEPHS_OWN_POOLS} or pools
-    rules = {rule.rule_id: rule for document in found for rule in settings.rules_in(document)}
-    osds, profiles = tree.osds_in(pastes, found), settings.profiles_in(pastes, found)
-    draft_of = partial(_draft, osds, profiles, rules, has_others=len(pools) > 1)
-    if not pools and (osds or profiles):
-        return {"ceph": partial(draft_of, None)}
-    return {name: partial(draft_of, pool) for name, pool in pools.items()}
+Remark = tuple[str, dict[str, object]]  # the kind and the values of a note that several pools may share
 
 
-def _draft(
-    osds: list[Osd], profiles: list[Profile], rules: dict[int, Rule], listed: Pool | Line | None, *, has_others: bool
-) -> Draft:
-    pool = settings.pool_in(listed) if isinstance(listed, Line) else listed
-    if not osds:
-        line = pool.line if pool else profiles[0].lines["k"]
-        raise line.fault(
-            f"this is of a Ceph pool, but no hosts and OSDs are shown. Add the output of `{tree.COMMAND}`."
-        )
-    title = f"Ceph pool {printable(pool.pool_name)}" if pool else "Ceph cluster"
-    draft = Draft({"name": read(title, pool.line if pool else osds[0].buckets[0].line)})
-    profile = _profile_of(pool, profiles)
-    data, parity = _add_code(draft, pool, profile)
-    rule_id = pool.crush_rule if pool else 0
-    if pool and rule_id is not None and rule_id in rules:
-        where = placing.from_rule(rules[rule_id], data + parity, draft.notes)
-    else:
-        where = placing.from_profile(profile) if profile else placing.guessed(osds, rule_id, draft.notes)
-    osds = placing.osds_of(where, osds)
-    if drained := [osd for osd in osds if osd.is_up and not osd.is_in and any(each.is_in for each in osds)]:
-        draft.notes.append(Note("OSD being emptied", place=drained[0].line.place))
-        osds = [osd for osd in osds if osd not in drained]
-    where = placing.fitted(where, osds, data + parity, draft.notes)
-    placing.add_topology(draft, osds, where, data + parity)
-    placing.add_sizes(draft, osds)
-    failed = placing.add_start(draft, osds, where, parity)
-    draft.keys |= {"mission": drafts.mission(failed.line if failed else None)} | _GUESSES
-    if has_others:
-        draft.notes.append(Note("other pools left out"))
-    return draft
+@dataclass
+class Plan:
+    """A pool on its way into a scenario. `pool` is None if the input shows none."""
+
+    outputs: Outputs
+    pool: Pool | None
+    remarks: list[Remark] = field(default_factory=list)
+
+    def remark(self, kind: str, **values: object) -> None:
+        self.remarks.append((kind, values))
+
+    @property
+    def name(self) -> str:
+        return printable(self.pool.pool_name, 200) if self.pool else "ceph"
+
+    @property
+    def line(self) -> Line:
+        return self.pool.line if self.pool else self.outputs.osds[0].buckets[0].line
+
+    @cached_property
+    def profile(self) -> Profile | None:
+        """The one that the pool names, or else the only one that could be its own."""
+        pool, profiles = self.pool, self.outputs.profiles
+        if pool is not None:
+            if not pool.is_coded:
+                return None
+            name = pool.erasure_code_profile
+            profiles = [profile for profile in profiles if profile.width == pool.size or not profile.has_shards]
+            named = [profile for profile in profiles if profile.name == name]
+            profiles = named[-1:] or [profile for profile in profiles if not name or not profile.name]
+        return profiles[-1] if len({(each.number("k"), each.number("m")) for each in profiles}) == 1 else None
+
+    @cached_property
+    def size(self) -> int:
+        size = self.pool.size if self.pool else self.profile.width if self.profile else 3
+        if not 0 < size <= limits.SHARDS_IN_GROUP or (self.pool and not 0 < self.pool.pg_num < 2**32):
+            raise self.line.fault(f"a pool must have groups, and each from 1 to {limits.SHARDS_IN_GROUP} shards.")
+        return size
+
+    @property
+    def is_coded(self) -> bool:
+        return self.pool.is_coded if self.pool else self.profile is not None
+
+    @cached_property
+    def data_shards(self) -> int:
+        if self.profile and not self.profile.has_shards:
+            raise self.profile.lines["layers"].fault(f"the LRC of {shown(self.name)}, in layers, cannot be simulated.")
+        if self.profile:
+            return self.profile.number("k")
+        return _likely_data_shards(self.pool) if self.pool and self.is_coded else 1
+
+    @cached_property
+    def parity(self) -> int:
+        """How many shards it can lose, whichever they are."""
+        if self.profile and self.profile.settings.get("plugin") == "shec":
+            return min(self.profile.number("c") or 2, self.profile.number("m"))
+        return self.profile.number("m") if self.profile and self.profile.number("l") else self.size - self.data_shards
+
+    def layout(self, width: int) -> Keys:
+        """For groups that get so many of their shards."""
+        needed, pool = self.size - self.parity, self.pool
+        if width < needed:
+            raise self.line.fault(
+                f"the rule of {shown(self.name)} finds a place for only {width} of its {self.size} shards, and it "
+                f"needs {needed}. Its data is out of reach already, or the outputs are not of one cluster."
+            )
+        if width < self.size:
+            self.remark("undersized", size=self.size, width=width)
+        code = f"{needed}+{width - needed}" if self.is_coded else f"{width}x"
+        if self.profile:
+            value = read(code, self.profile.lines["k"], "k and m")
+            if needed != self.data_shards:
+                self.remark("LRC not modelled" if self.profile.number("l") else "SHEC not modelled", code=code)
+        elif pool and not self.is_coded:
+            value = read(code, pool.line, "size")
+        else:
+            value = guess(code, "no profile is shown", pool.line) if pool else guess(code, "Ceph's default")
+            self.remarks += [("no profile shown", {})] * self.is_coded
+        keys = {"layout.code": value}
+        if pool and pool.min_size > 0:
+            keys["layout.min_shards"] = read(min(pool.min_size, width), pool.line, "min_size")
+        return keys
+
+    @cached_property
+    def _listed(self) -> dict[int, Group]:
+        return self.outputs.groups.get(self.pool.number, {}) if self.pool and self.pool.number is not None else {}
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """All of them, or none."""
+        listed, count = self._listed, self.pool.pg_num if self.pool else 0
+        if len(listed) == count and all(seed < count for seed in listed):
+            return [listed[seed] for seed in range(count)]
+        if listed:
+            self.remark("groups not all listed", listed=len(listed), count=count)
+        return []
+
+    @cached_property
+    def stored(self) -> Stored | None:
+        usages = [group.usage for group in self.groups if group.usage]
+        if usages and len(usages) == len(self.groups):
+            total = Usage(sum(each.bytes for each in usages), num_objects=sum(each.num_objects for each in usages))
+            return Stored(total, self.groups[0].line)
+        return self.outputs.stored.get(self.pool.number) if self.pool else None
+
+    @property
+    def is_empty(self) -> bool:
+        return self.stored is not None and not (self.stored.usage.bytes or self.stored.usage.num_objects)
+
+    @cached_property
+    def rule(self) -> Rule:
+        rules = self.outputs.rules
+        number = self.pool.crush_rule if self.pool else next(iter(rules)) if len(rules) == 1 else None
+        return rules[number] if number in rules else self._guessed_rule()
+
+    def _guessed_rule(self) -> Rule:
+        settings = self.profile.settings if self.profile else {}
+        root = settings.get("crush-root") or self._guessed_root()
+        osds = [osd for osd in self.outputs.osds if any(bucket.name == root for bucket in osd.buckets)]
+        device_class = settings.get("crush-device-class", "") if self.profile else self._guessed_class(osds)
+        osds = [osd for osd in osds if device_class in ("", osd.device_class)]
+        domain = settings.get("crush-failure-domain") or (osds[0].host.type if osds else "host")
+        each = (self.profile and self.profile.number("crush-osds-per-failure-domain")) or 1
+        domains = {osd.id: osd.bucket(domain) for osd in osds}
+        count = len(set(domains.values()) - {None})
+        rows = ([domains.get(osd, osd) for osd in group.up] for group in self.groups if domain != "osd")
+        if any(max(Counter(row).values(), default=0) > each for row in rows):
+            domain = "osd"
+        elif domain != "osd" and count * each < self.size and not self.groups:
+            self.remark("too few domains", shards=self.size, count=count, domain=printable(domain))
+            domain = "osd"
+        if each > 1 and domain != "osd":
+            steps = [Step("choosemsr", type=domain), Step("choosemsr", type="osd", num=each)]
+        else:
+            steps = [Step("chooseleaf_indep" if self.is_coded else "chooseleaf_firstn", type=domain)]
+        take = Step("take", "~".join(filter(None, (root, device_class))))
+        return Rule(None, "that is guessed", (take, *steps, Step("emit")), self.outputs.osds[0].buckets[0].line)
+
+    @cached_property
+    def _seen_on(self) -> list[Osd]:
+        numbers = {osd for group in self._listed.values() for osd in group.up}
+        return [osd for osd in self.outputs.osds if osd.id in numbers]
+
+    def _guessed_root(self) -> str:
+        roots = grouped(self._seen_on or self.outputs.osds, lambda osd: osd.buckets[0].name)
+        root = "default" if "default" in roots else _heaviest(roots)
+        if len(roots) > 1:
+            self.remark("root guessed", root=shown(root))
+        return root
+
+    def _guessed_class(self, osds: Sequence[Osd]) -> str:
+        """Rule 0 is Ceph's own, which takes every class. People add a rule mostly to keep a pool to one."""
+        classes = grouped(self._seen_on or osds, lambda osd: osd.device_class)
+        if self.pool is None or self.pool.crush_rule == 0 or (self._seen_on and len(classes) > 1):
+            return ""
+        if len(classes) > 1:
+            self.remark("class guessed", device_class=shown(_heaviest(classes)))
+        return _heaviest(classes)
+
+    def homes(self, spread: Spread, down: Sequence[int]) -> list[list[int]] | None:
+        """Each group's OSDs. Ceph's lists leave out those that are down, which are dealt in turn to the gaps."""
+        rows = [([osd for osd in each.up if osd in spread.osds], each.acting) for each in self.groups]
+        width = self.size if all(len(up) >= self.size for up, _ in rows) else spread.shards
+        homes, waiting = [], deque(osd for osd in down if osd in spread.osds)
+        for up, acting in rows:
+            held = [osd for osd in acting if osd in spread.osds]
+            # A group that is only moving counts where it is going. One that lacks a shard counts as it is.
+            for row in (held, up) if len(acting) < width else (up, held):
+                if spread.most_on(home := _filled(row[:width], width, spread, waiting)) == width:
+                    homes.append(home)
+                    break
+            else:
+                self.remark("groups do not fit")
+                return None
+        if moving := sum(len(acting) >= width and set(up) != set(acting) for up, acting in rows):
+            self.remark("groups moving", count=moving)
+        return homes or None
+
+    def of_rule(self, value: object, reason: str = "") -> Value:
+        """A value that is as sure as the rule is."""
+        if self.rule.rule_id is None:
+            return guess(value, "the input shows no CRUSH rule")
+        return read(value, self.rule.line, reason)
 
 
-def _profile_of(pool: Pool | None, profiles: list[Profile]) -> Profile | None:
-    """The one that the pool names, or else the only one that could be its own."""
-    if pool is not None:
-        if not pool.is_coded:
-            return None
-        name = pool.erasure_code_profile
-        profiles = [profile for profile in profiles if profile.width == pool.size]
-        named = [profile for profile in profiles if profile.name == name]
-        profiles = named[-1:] or [profile for profile in profiles if not name or not profile.name]
-    return profiles[-1] if len({(each.number("k"), each.number("m")) for each in profiles}) == 1 else None
+def _filled(row: list[int], width: int, spread: Spread, waiting: deque[int]) -> list[int]:
+    for _ in range(len(waiting) if len(row) < width else 0):
+        waiting.rotate(-1)
+        if spread.most_on([*row, waiting[-1]]) > len(row):
+            row.append(waiting[-1])
+            if len(row) == width:
+                break
+    return row
 
 
-def _add_code(draft: Draft, pool: Pool | None, profile: Profile | None) -> tuple[int, int]:
-    """Give the draft its code and its groups. Returns the data and the parity shards."""
-    keys = draft.keys
-    if profile is not None:
-        data, parity = _shards(draft, profile)
-        keys["layout.code"] = read(f"{data}+{parity}", profile.lines["k"], "k and m")
-    elif pool is None:
-        data, parity = 1, 2
-        keys["layout.code"] = guess("3x", "Ceph's default")
-    elif pool.is_coded:
-        data, parity = _likely_shards(pool)
-        keys["layout.code"] = guess(f"{data}+{parity}", "no profile is shown", pool.line)
-        draft.notes.append(Note("no profile shown"))
-    else:
-        data, parity = 1, pool.size - 1
-        keys["layout.code"] = read(f"{pool.size}x", pool.line, "size")
-    if pool is None:
-        draft.notes.append(Note("no pool shown"))
-        return data, parity
-    if pool.min_size and pool.size == data + parity:
-        keys["layout.min_shards"] = read(pool.min_size, pool.line, "min_size")
-    keys["placement.groups"] = read(pool.pg_num, pool.line, "pg_num")
-    return data, parity
+def _heaviest(groups: dict[str, list[Osd]]) -> str:
+    return max(groups, key=lambda name: sum(osd.weight for osd in groups[name]))
 
 
-def _shards(draft: Draft, profile: Profile) -> tuple[int, int]:
-    data, parity = profile.number("k"), profile.number("m")
-    if profile.number("l"):
-        draft.notes.append(Note("LRC not modelled", data=data, parity=parity))
-    elif profile.settings.get("plugin") == "shec":
-        sure = min(profile.number("c") or 2, parity)
-        data, parity = data + parity - sure, sure
-        draft.notes.append(Note("SHEC not modelled", data=data, parity=parity))
-    return data, parity
-
-
-def _likely_shards(pool: Pool) -> tuple[int, int]:
+def _likely_data_shards(pool: Pool) -> int:
     """By default a stripe is k units of 4 KiB, and min_size is k, or k + 1."""
     data, rest = divmod(pool.stripe_width, _STRIPE_UNIT)
     if rest or not 1 < data <= min(pool.min_size, pool.size - 1):
         data = max(min(pool.min_size - (pool.size > 3), pool.size - 1), 1)
-    return data, pool.size - data
+    return data

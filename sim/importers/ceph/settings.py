@@ -1,14 +1,14 @@
-"""What Ceph says of a pool: its line in `ceph osd pool ls detail`, its erasure-code profile and its CRUSH rule."""
+"""What Ceph says of a pool: its line in `ceph osd pool ls detail` or `ceph osd dump`, and its erasure-code profile."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..paste import Line, Paste
 from .documents import Document
 
 _COMMAND = "ceph osd pool ls detail"
-_POOL = re.compile(r"\s*pool [0-9]+ '(?P<name>.*)' (?P<type>replicated|rep|erasure)\b")
+_POOL = re.compile(r"\s*pool (?P<id>[0-9]{1,9}) '(?P<name>.*)' (?P<type>replicated|rep|erasure)\b")
 _PROFILE_COMMAND = re.compile(r"erasure-code-profile (?:get|set) (?:--?\S+ )*([^\s=]+)")
 _SETTING = re.compile(r"\s*([a-z][\w-]*)=(\S*)$")
 _ERASURE = 3  # a pool's type in JSON
@@ -16,7 +16,6 @@ _ERASURE = 3  # a pool's type in JSON
 
 @dataclass(frozen=True)
 class Pool:
-    line: Line
     pool_name: str
     type: int | str
     size: int
@@ -25,6 +24,14 @@ class Pool:
     crush_rule: int | None = None
     erasure_code_profile: str = ""
     stripe_width: int = 0
+    flags_names: str = ""
+    pool: int | None = None  # its number, which `ceph osd pool ls detail` calls pool_id
+    pool_id: int | None = None
+    line: Line = field(default=Line("", 0))
+
+    @property
+    def number(self) -> int | None:
+        return self.pool_id if self.pool is None else self.pool
 
     @property
     def is_coded(self) -> bool:
@@ -46,25 +53,15 @@ class Profile:
         return int(value) if re.fullmatch("[0-9]{1,4}", value) else 0
 
     @property
+    def has_shards(self) -> bool:
+        """An LRC may be given by its layers instead."""
+        return bool(self.number("k") and self.number("m"))
+
+    @property
     def width(self) -> int:
         """An LRC adds a local parity to every l of the others."""
         plain, local = self.number("k") + self.number("m"), self.number("l")
         return plain + (plain // local if local else 0)
-
-
-@dataclass(frozen=True)
-class Step:
-    op: str
-    item_name: str = ""
-    type: str = ""
-    num: int = 0
-
-
-@dataclass(frozen=True)
-class Rule:
-    line: Line
-    rule_id: int
-    steps: tuple[Step, ...]
 
 
 def pool_lines(paste: Paste) -> Iterator[tuple[str, Line]]:
@@ -83,9 +80,8 @@ def pool_in(line: Line) -> Pool:
     numbers = {key: int(number) for key, number in re.findall(r"(?<= )([a-z_]+) +([0-9]{1,12})(?= )", f"{rest} ")}
     if not numbers.keys() >= {"size", "pg_num"} or rest.split()[-2] == "pg_num":  # its digits may be cut
         raise line.unreadable(_COMMAND)
-    profile = re.match(r" profile (\S+)", rest)
+    profile, flags = re.match(r" profile (\S+)", rest), re.search(r" flags (\S+)", rest)
     return Pool(
-        line,
         start["name"],
         start["type"],
         numbers["size"],
@@ -94,34 +90,31 @@ def pool_in(line: Line) -> Pool:
         numbers.get("crush_rule", numbers.get("crush_ruleset")),
         profile[1] if profile else "",
         numbers.get("stripe_width", 0),
+        flags[1] if flags else "",
+        int(start["id"]),
+        line=line,
     )
 
 
 def pools_in(document: Document) -> Iterator[Pool]:
-    for entry in _tables(document.under("pools"), "pool_name"):
-        if entry.keys() & {"size", "pg_num"}:  # other commands list pools too
-            yield document.checked(Pool, entry | {"line": document.line_with("pool_name", entry["pool_name"])})
-
-
-def rules_in(document: Document) -> Iterator[Rule]:
-    for entry in _tables(document.under("rules"), "rule_name"):
-        yield document.checked(Rule, entry | {"line": document.line_with("rule_name", entry["rule_name"])})
+    for pool in document.records(Pool, "pools", "pool_name", "pg_num"):  # other commands list pools too
+        yield replace(pool, line=document.line_with("pool_name", pool.pool_name))
 
 
 def profiles_in(pastes: list[Paste], documents: list[Document]) -> list[Profile]:
     profiles = [profile for paste in pastes for profile in _text_profiles(paste)]
     for document in documents:
         found = document.under("erasure_code_profiles")
-        for name, settings in ({"": found} if found is document.data or not isinstance(found, dict) else found).items():
+        for name, settings in (found if isinstance(found, dict) else {"": document.data}).items():
             profiles.append(profile := Profile(name))
-            for key, value in settings.items() if isinstance(settings, dict) and "k" in settings else ():
+            for key, value in settings.items() if isinstance(settings, dict) and {"k", "layers"} & {*settings} else ():
                 profile.add(key, value, document.line_with(key, value))
     for profile in profiles:
         if "crush-failure-domain" in profile.settings and "plugin" not in profile.settings and not profile.number("m"):
             raise profile.lines["crush-failure-domain"].cut(
                 "this profile lacks k or m", "ceph osd erasure-code-profile get"
             )
-    return [profile for profile in profiles if profile.number("k") and profile.number("m")]
+    return [profile for profile in profiles if profile.has_shards or "layers" in profile.settings]
 
 
 def _text_profiles(paste: Paste) -> Iterator[Profile]:
@@ -137,8 +130,3 @@ def _text_profiles(paste: Paste) -> Iterator[Profile]:
         if setting:
             profile.add(setting[1], setting[2], line)
     yield profile
-
-
-def _tables(data: object, key: str) -> list[dict[str, object]]:
-    """Those that have the key, of a list or of a lone table."""
-    return [entry for entry in (data if isinstance(data, list) else [data]) if isinstance(entry, dict) and key in entry]

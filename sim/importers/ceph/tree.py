@@ -2,23 +2,25 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from ...scenario.faults import shown
 from ..paste import SIZE, Line, Paste, decimal, in_bytes, sections
-from .documents import Document
+from .documents import Amount, Document
 
 COMMAND = "ceph osd df tree"
 _HEADER = re.compile(r"(?=.*REWEIGHT)[\s#]*ID +(?:CLASS +)?WEIGHT .*TYPE NAME", re.IGNORECASE)
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]+)?(?:e-[0-9]+)?"
 _BUCKET = re.compile(rf"\s*-[0-9]+ +(?:[a-z]\S* +)?(?P<weight>{_NUMBER}) (?:.* )?(?P<type>[a-z][\w-]*) (?P<name>\S+)$")
 _OSD = re.compile(
-    rf"\s*[0-9]+ +(?:(?P<class>[A-Za-z]\S*) +)?(?P<weight>{_NUMBER}) (?P<before>.*?)(?P<name>osd\.[0-9]+)(?P<after>.*)"
+    rf"\s*[0-9]+ +(?:(?P<class>[A-Za-z]\S*) +)?(?P<weight>{_NUMBER}) (?P<before>.*?)"
+    r"(?P<name>osd\.(?P<id>[0-9]{1,9}))(?P<after>.*)"
 )
 _USAGE = re.compile(rf" *(?P<reweight>{_NUMBER}) +(?P<size>{SIZE}) +(?P<used>{SIZE}) ")
 _STATUS = re.compile(rf"\b(?P<status>up|down|destroyed|DNE)\b(?: +(?P<reweight>{_NUMBER}))?")
 _DEFAULT_TYPES = ["host", "chassis", "rack", "row", "pdu", "pod", "room", "datacenter", "zone", "region", "root"]
 _ROUNDING = 0.002
+MOST_LEVELS = 30
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,15 @@ class Bucket:
 
 @dataclass(frozen=True)
 class Osd:
-    name: str
+    """One that is linked under several roots has such an entry for each."""
+
+    id: int
     line: Line
     buckets: tuple[Bucket, ...]  # from its root inwards
     device_class: str
     weight: float  # by custom, its size in TiB
-    is_up: bool
-    is_in: bool  # Ceph marks an OSD out some time after it goes down, and then heals its data
+    is_up: bool = True
+    is_in: bool = True  # Ceph marks an OSD out some time after it goes down, and then heals its data
     size: float = 0.0  # only `df` shows these two, and only while it is up
     used: float = 0.0
 
@@ -49,16 +53,9 @@ class Osd:
         return next((bucket for bucket in self.buckets if bucket.type == kind), None)
 
 
-def osds_in(pastes: list[Paste], documents: list[Document]) -> list[Osd]:
-    """Those that can hold data. A later tree counts over an earlier one, but keeps the sizes that it lacks."""
+def trees_in(pastes: list[Paste], documents: list[Document]) -> list[list[Osd]]:
     trees = [_from_text(lines) for paste in pastes for lines in sections(paste, _HEADER)]
-    trees += [list(_from_json(each)) for each in documents if isinstance(each.data, dict) and "nodes" in each.data]
-    trees = [[osd for osd in tree if osd.weight and osd.buckets] for tree in trees]
-    sized = {osd.name: osd for tree in trees for osd in tree if osd.size}
-    last = next(filter(None, reversed(trees)), [])
-    return [
-        replace(osd, size=sized[osd.name].size, used=sized[osd.name].used) if osd.name in sized else osd for osd in last
-    ]
+    return [tree for tree in trees + [list(_from_json(document)) for document in documents] if tree]
 
 
 def _from_text(lines: Paste) -> list[Osd]:
@@ -116,7 +113,7 @@ def _osd(row: re.Match[str], line: Line, buckets: tuple[Bucket, ...]) -> Osd:
     is_up = status["status"] == "up" if status else size > 0
     reweight = next((found["reweight"] for found in (usage, status) if found and found["reweight"]), "1")
     weight = decimal(row["weight"])
-    return Osd(row["name"], line, buckets, row["class"] or "", weight, is_up, decimal(reweight) > 0, size, used)
+    return Osd(int(row["id"]), line, buckets, row["class"] or "", weight, is_up, decimal(reweight) > 0, size, used)
 
 
 @dataclass(frozen=True)
@@ -126,24 +123,25 @@ class _Node:
     type: str
     children: tuple[int, ...] = ()
     device_class: str = ""
-    crush_weight: float = 0.0
+    crush_weight: Amount = 0.0
     reweight: float = 1.0
     status: str | None = None
-    kb: float | None = None
-    kb_used: float = 0.0
+    kb: Amount | None = None
+    kb_used: Amount = 0.0
 
 
 def _from_json(document: Document) -> Iterator[Osd]:
-    nodes = document.checked(list[_Node], document.data["nodes"])
+    nodes = document.records(_Node, "nodes", "id") if document.under("nodes") else []
     known = {node.id for node in nodes}
-    lines = {name: line for line in document.lines for name in re.findall(r'"name": ?"([^"]*)"', line.text)}
     paths: dict[int, tuple[Bucket, ...]] = {}
     for node in nodes:  # a bucket is listed before what it holds
-        line, path = lines.get(node.name, document.lines[0]), paths.get(node.id, ())
+        line, path = document.line_with("name", node.name), paths.get(node.id, ())
         if not known.issuperset(node.children):
             raise line.cut(f"not all that {shown(node.name)} holds is listed", COMMAND)
+        if len(path) > MOST_LEVELS:
+            raise line.fault(f"this tree is over {MOST_LEVELS} levels deep. Paste it unchanged.")
         paths |= dict.fromkeys(node.children, (*path, Bucket(node.type, node.name, line)))
         if node.id >= 0:
             is_up = node.status == "up" if node.status else node.kb != 0
             size, used = 1024 * (node.kb or 0), 1024 * node.kb_used
-            yield Osd(node.name, line, path, node.device_class, node.crush_weight, is_up, node.reweight > 0, size, used)
+            yield Osd(node.id, line, path, node.device_class, node.crush_weight, is_up, node.reweight > 0, size, used)

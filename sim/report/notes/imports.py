@@ -5,22 +5,19 @@ Most are shown with each result, away from the input, so they say where a line i
 
 from collections.abc import Callable
 
-from ...wording import counted
+from ...wording import listed
 
 _ADD_RULE = "Add the output of `ceph osd crush rule dump`."
+_ADD_GROUPS = "For the real placement, add all of `ceph pg dump pgs_brief`."
 
 
-def _too_few_domains(shards: int, count: int, domain: str, each: int | None) -> str:
-    taken = f"each is taken to hold {each}" if each else "its failure domain is taken to be the OSD"
+def _rule_replaced(pools: list[str], rule: str, steps: str, heals: bool, is_mapped: bool) -> str:
+    use = "Beside the real placement, stand-ins follow" if is_mapped else "It is replaced by"
+    wait = "" if heals else ", and shards wait for a new disk, since the real rule has no place to spare"
     return (
-        f"The pool has {shards} shards and only {counted(count, domain)}, so {taken}. If its rule allows only one in "
-        "each, the pool never has all its shards, and the risk is higher."
+        f"A scenario cannot express the CRUSH rule {rule} of {listed(pools, 'and')} on this hardware. {use} the "
+        f'riskier "{steps}"{wait}.' + ("" if is_mapped else f" That overstates the risk. {_ADD_GROUPS}")
     )
-
-
-def _racks_evened(bucket: str, least: int, most: int, racks: int, hosts: int) -> str:
-    span = f"{least} to {most}" if least < most else least
-    return f"Each {bucket} has {span} hosts. They are taken as {racks} racks of {hosts}."
 
 
 WORDS: dict[str, str | Callable[..., str]] = {
@@ -69,36 +66,62 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "at once, which understates the risk. `zpool resilver` makes it begin.",
     "resilver without a slot": "A resilver is running, but the input shows no slot that lacks its data for it, as "
     "when the old disk still works. If one does, count it in start.failed.",
-    # Ceph's code and rule.
-    "no profile shown": "The pool's k and m are guessed from its size, stripe_width and min_size. Add the output of "
-    "`ceph osd erasure-code-profile get NAME`.",
-    "no pool shown": "No pool is shown, so it has 100 groups on a disk. Add the output of `ceph osd pool ls detail`.",
-    "other pools left out": "The other pools are left out, and all the data on these OSDs is taken to be this pool's. "
-    "If it holds little of it, lower cluster.fill.",
-    "LRC not modelled": "Ceph's LRC is not modelled. It is taken as {data}+{parity}, without its local parities, "
-    "which save it from some further losses and speed up its rebuilds.",
-    "SHEC not modelled": 'The plugin "shec" is not modelled. It always survives the loss of c shards, so it is taken '
-    "as {data}+{parity}, which overstates the risk and the usable space.",
-    "rule takes several": "The CRUSH rule draws on several roots or classes. All shards are taken to lie in the "
-    "first, {first}, spread as its last step spreads them.",
-    "root guessed": "The tree has several roots, and the pool is taken to lie in {root}. " + _ADD_RULE,
-    "class guessed": "The OSDs are of several classes, and the pool is taken to keep to {device_class}. " + _ADD_RULE,
-    "too few domains": _too_few_domains,
-    "rule may spread over racks": "If the CRUSH rule spreads over each {bucket} of the tree, set placement.domain = "
-    '"rack".',
+    # Ceph's pools.
+    "no pool shown": "No pool is shown, so one is guessed, with 100 random groups on a disk. Add the output of "
+    "`ceph osd pool ls detail`.",
+    "other pools left out": "The other pools are left out, and so are their risk and their share of each rebuild.",
+    "own pool left out": "Ceph's own pool {pool} is left out, since it holds no user's data.",
+    "empty pools left out": "Pools that hold no object are left out: {pools:and}.",
+    "all pools empty": "No object is stored yet, so the amount of data is guessed.",
+    "no profile shown": "The k and m of {pools:and} are guessed from size, stripe_width and min_size. Add the output "
+    "of `ceph osd erasure-code-profile get NAME`.",
+    "LRC not modelled": "Ceph's LRC is not modelled. For {pools:and} it is taken as {code}, which survives any m "
+    "losses and no more, and reads more to rebuild. That overstates the risk and the usable space.",
+    "SHEC not modelled": 'The plugin "shec" is not modelled. For {pools:and} it is taken as {code}, which survives '
+    "any c losses and no more. That overstates the risk and the usable space.",
+    # Ceph's rules.
+    "rule replaced": _rule_replaced,
+    "undersized": "For {pools:and}, the CRUSH rule may find a place for only {width} of a group's {size} shards. "
+    "Every group is taken to have {width}.",
+    "lost host not healed": "The CRUSH rule of {pools:and} chooses hosts and then OSDs, so Ceph does not heal a lost "
+    "host until it is replaced or taken out of the CRUSH map. host.delay makes every pool wait that long.",
+    "root guessed": "The tree has several roots, and {root} is taken for {pools:and}. " + _ADD_RULE,
+    "class guessed": "The OSDs are of several classes, and {device_class} is taken for {pools:and}. " + _ADD_RULE,
+    "too few domains": "With {shards} shards and only {count:#failure domain} of the type {domain}, the OSD is taken "
+    "as the domain of {pools:and}. " + _ADD_RULE,
+    "rule may spread wider": "The CRUSH rule is guessed, and the real one may spread over each {bucket}. " + _ADD_RULE,
+    # Ceph's groups.
+    "groups not all listed": "Only {listed:,} of the {count:,} groups of {pools:and} are listed, so all are placed at "
+    "random. " + _ADD_GROUPS,
+    "groups do not fit": "Some listed groups of {pools:and} lack shards, or lie on other OSDs than their rule takes, "
+    "so all are placed at random. Give outputs that were made at one time.",
+    "map too large": "A scenario's maps can hold {limit:,} shards, so the groups of {pools:and} are placed at random.",
+    "groups moving": "Data is moving in {count:#group} of {pools:and}. It is taken to be where it is going.",
     # Ceph's hardware.
-    "uneven hosts": "The hosts are uneven, with {least} to {most} OSDs and {osds} in all. They are taken as {hosts} "
-    "hosts of {per_host}. The loss of a larger host would take longer to heal.",
-    "racks left out": "Not every {bucket} has the same number of hosts, so they are left out. That matters if a whole "
-    "one can be lost, or if the CRUSH rule spreads over them.",
-    "racks evened": _racks_evened,
-    "uneven OSDs": "The OSDs are uneven, from {least:size} to {most:size}. Each is taken as their mean, {mean:size}.",
-    "classes taken as alike": "The pool lies on OSDs of the classes {classes:and}, which are all taken as alike.",
-    "OSD being emptied": "An OSD that is up but out ({place}) is being emptied, and is left out.",
-    "down and out": "An OSD that is down and out (input {place}) may be healed already, which the tree does not show. "
-    "Such OSDs count as just failed, up to the {parity} that the code can spare. If `ceph status` shows no degraded "
-    'objects, remove start.failed and set a mission such as "5 y".',
-    "down in one domain": "{down} OSDs are down, but those in one {domain} never share a group, and a scenario fails "
-    "random disks. They are taken as {failed:#failed disk}. More data is degraded than that, and for longer, so this "
-    "understates the risk.",
+    "sizes from weights": "No size is shown, so each disk's capacity is its CRUSH weight in TiB.",
+    "weights unlike sizes": "The CRUSH weight and the size disagree for {count:#OSD}, such as osd.{osd}. Capacities "
+    "follow the weights, as the data does, so a warning about room may be wrong for those.",
+    "hosts joined": "Hosts of the CRUSH map whose OSDs have the same hostname are taken as one machine.",
+    "levels left out": "A scenario has only racks and sites, so the buckets of the type {types:and} are left out.",
+    "never destroyed": "No {levels:or} is ever destroyed in this scenario. To count a fire or a flood, set "
+    "{levels[0]}.destroyed_every.",
+    "device of several classes": "OSDs of several classes share a drive. Each class is given a device of its own, "
+    "which understates the risk for a pool that uses them all.",
+    "device of unlike disks": "OSDs of unlike sizes share a drive. Each is given their mean size.",
+    # Ceph's state.
+    "no states shown": "The input does not show which OSDs are up, so all are taken to be. Add `ceph osd tree`.",
+    "flags set": "Ceph is held back by {flags:and}. The scenario heals and scrubs as if no such flag were set, which "
+    "understates the risk while one is.",
+    "OSDs being emptied": "OSDs that are up but out are being emptied, and are left out: {count:,}, such as osd.{osd}.",
+    "healed OSDs left out": "OSDs that are down and out, and taken as healed, are left out: {count:,}, such as "
+    "osd.{osd}.",
+    "down and out": "OSDs that are down and out count as just failed: {count:,}, such as osd.{osd}. Ceph may have "
+    "healed some or all of their data, so that overstates the risk. If `ceph status` shows no degraded group, add it "
+    "to the input.",
+    "unit may be only off": "Every OSD of {unit} is down, so it counts as destroyed, with its data. If it is only "
+    'switched off, it has lost nothing: remove it from start.lost, and set a mission such as "5 y".',
+    "more down than can be spared": "More OSDs are down than a group of {pools:and} can spare. Groups that are placed "
+    "at random may then be lost from the start, though the real ones are not. " + _ADD_GROUPS,
+    "degraded with none down": "Some groups are degraded, though no OSD of these pools is down. They are taken as "
+    "whole, which understates the risk until Ceph has healed them.",
 }

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -107,11 +107,15 @@ def overlaps(units, most, survives, mission):
         for names, count in counts.items()
         for last in range(len(names))
     )
-    # Any other loss while these last may be a second entry. They last longer than most, as they overlap.
-    longest = max(history[1].sum() / history[0].sum() for history in by_id.values())
-    down = sum(history[1].max() for _, history in units) + longest * sum(history[0].max() for _, history in units)
-    slack = ROUNDING + most * longest / CELLS
-    return from_entries(entries / (1 + slack) / (1 + 4 * down + 4 * entries), entries * (1 + slack))
+    return allowed_for(entries, entries, units, most)
+
+
+def allowed_for(fewest, most, units, order):
+    """From bounds on the entries into a fatal state. While its units are down, any other loss may be a second one."""
+    longest = max(history[1].sum() / history[0].sum() for _, history in units)  # in cells
+    others = sum(history[1].max() + longest * history[0].max() for _, history in units)
+    slack = 1 + ROUNDING + order * longest / CELLS
+    return from_entries(fewest / slack / (1 + 4 * others + 4 * fewest), most * slack)
 
 
 def brief(draw, hours):
@@ -197,6 +201,7 @@ def no_room_left(draw):
     """Each site holds so many shards of every group, on hosts of one disk. They heal in no time while there is room.
 
     So all groups lack as many shards as the sites lack hosts, and the first losses on the way to that do no damage.
+    Once they lack m, the loss of any other shard is fatal.
     """
     sites, each, mission = draw.one_of(1, 1, 2, 3), draw.one_of(2, 3, 4), draw.mission()
     parity, stand_ins = draw.one_of(1, 1, 2), draw.one_of("anywhere", "anywhere", "nearest")
@@ -215,17 +220,34 @@ def no_room_left(draw):
     keys["placement"] = {"rule": f"{sites} sites x {each} hosts", "groups": groups, "stand_ins": stand_ins}
     keys |= {f"{level}.replacement": wait.written for level, wait in waits.items()}
     keys |= {f"{level}.destroyed_every": time(gap) for level, gap in gaps.items()}
-    in_site = np.array([[disk["site"] == site for site in "abc"[:sites]] for disk in hardware.disks], int)
-
-    def survives(down):
-        return 1.0 * (np.maximum(down @ in_site - spares, 0).sum(axis=2) <= parity).all(axis=1)
-
     units = hardware.units(mission, gaps, waits)
-    reference = overlaps(units, parity + 1 + sum(sorted(spares)[-parity - 1 :]), survives, mission)
-    # Enough disks may also fail within the very rebuilds, each of which lasts 1e-5 s.
-    rate = sum(history[0].max() for _, history in units) * CELLS / mission
-    others = rate * mission * (rate * groups * 3e-9) * sum(history[1].max() for _, history in units) ** (parity - 1)
-    return Case(keys, from_entries(reference.low, reference.high + others))
+    histories = [sum(history for held, history in units if held == [disk["disk"]]) for disk in hardware.disks]
+    fails, down = np.reshape(histories, (len(histories), 2, -1, 64)).transpose(1, 0, 2, 3)
+    fails, down, fewest, most = fails.sum(axis=2), down.mean(axis=2), 0.0, 0.0
+    in_sites = [[disk for disk in hardware.disks if disk["site"] == site] for site in "abc"[:sites]]
+    for site, disks in enumerate(in_sites):
+        homes = placements(disks, [(each, "host")], each, is_ordered=False)
+        for last in (disk["disk"] for disk in disks):
+            is_home = 1 - (1 - min(sum(chance for row, chance in homes.items() if last in row), 1)) ** groups
+            by_site = [_how_many([down[disk["disk"]] for disk in some if disk["disk"] != last]) for some in in_sites]
+            for counts in product(*(range(len(chances)) for chances in by_site)):
+                if np.maximum(np.subtract(counts, spares), 0).sum() == parity:
+                    entries = fails[last] @ math.prod(by_site[place][count] for place, count in enumerate(counts))
+                    # With no spare host left, the last disk holds a shard. Else it may be a home, or a stand-in.
+                    fewest += entries * (1 if counts[site] >= spares[site] else is_home)
+                    most += entries * (1 if counts[site] else is_home)
+    # The rebuilds themselves last 1e-5 s each, in which time a shard is missing although there is room.
+    rebuilding = fails.sum() / mission * groups * 3e-9
+    most += 2 * fails.sum() * rebuilding * (down.sum(axis=0).max() + rebuilding) ** (parity - 1)
+    return Case(keys, allowed_for(fewest, most, units, parity + 1 + max(spares)))
+
+
+def _how_many(chances):
+    """For each number, the chance that so many of some independent events happen."""
+    counts = [1.0]
+    for chance in chances:
+        counts = [same * (1 - chance) + fewer * chance for same, fewer in zip([*counts, 0], [0, *counts], strict=True)]
+    return counts
 
 
 def one_rebuild_to_a_disk(draw):

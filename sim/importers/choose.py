@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import ScenarioError
-from ..notes import unwarned
 from ..scenario.faults import printable, shown
 from ..scenario.model import Scenario
 from ..scenario.text import as_text, read_text
@@ -103,11 +102,7 @@ def needs_a_choice(found: Drafts) -> bool:
 
 def draft_of(found: Drafts, pool: str | None) -> Draft:
     draft = found[_chosen(found, pool)]()
-    try:
-        with unwarned():  # they will come when it is run
-            draft.scenario()
-    except ScenarioError as error:
-        raise ScenarioError(f"what the input shows cannot be simulated. {error}") from None
+    draft.checked()
     return draft
 
 

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import chain
 
-from ..notes import Note
+from ..errors import ScenarioError
+from ..notes import Note, unwarned
 from ..scenario import typical
 from ..scenario.describe import toml_value
 from ..scenario.faults import printable
@@ -113,6 +114,14 @@ class Draft:
 
     def scenario(self) -> Scenario:
         return load(parse(self.text(), as_json=False))
+
+    def checked(self) -> Scenario:
+        """Without its warnings, which will come when it is run."""
+        try:
+            with unwarned():
+                return self.scenario()
+        except ScenarioError as error:
+            raise ScenarioError(f"what the input shows cannot be simulated. {error}") from None
 
 
 # The pools that a paste shows, by name. Each is read only if it is chosen, so that one's faults do not bar another.

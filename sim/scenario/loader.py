@@ -193,11 +193,14 @@ def make(document: Document, overrides: Mapping[str, Any] | None = None) -> Scen
         doubts += [doubt for doubt in _make_certain(document, values).warnings if doubt.kind == advice.NO_EFFECT]
     also_set = [each.key for each in inputs if numbered_place(document, each.key) in overridden]
     doubts += [Note("set though uncertain", key=key) for key in also_set]
+    # An import may guess a key for when it is needed, such as a rack's delay.
+    guesses = tuple(standing_guesses(document))
+    doubts = [doubt for doubt in doubts if doubt.kind != advice.NO_EFFECT or doubt.values["key"] not in guesses]
     return scenario.changed(
         uncertain=inputs,
         warnings=tuple(dict.fromkeys(doubts)),
         notes=tuple(printable(note, limits.TEXT_LENGTH) for note in document.get("notes") or ()),
-        guesses=tuple(standing_guesses(document)),
+        guesses=guesses,
     )
 
 

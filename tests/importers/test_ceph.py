@@ -104,8 +104,8 @@ def test_every_pool_is_taken_unless_one_is_picked():
     coded, flash = keys(text)["pool"]
     assert coded["placement"] == {"rule": "4 hosts", "class": "hdd", "stand_ins": "nearest", "groups": 8}
     assert flash["placement"] == {"rule": "3 hosts", "class": "ssd", "stand_ins": "anywhere", "groups": 8}
-    assert {"pool.a.b.layout.data", "pool.p1.layout.code"} < set(draft(text).scenario().guesses)
-    assert (draft(text, pool="a.b").scenario().disks, draft(text).scenario().disks) == (4, 12)
+    assert {"pool.a.b.layout.data", "pool.p1.layout.code"} < set(draft(text).checked().guesses)
+    assert (draft(text, pool="a.b").checked().disks, draft(text).checked().disks) == (4, 12)
     assert "other pools left out" in [note.kind for note in draft(text, pool="a.b").notes]
 
 
@@ -143,6 +143,10 @@ def test_a_guessed_fill_leaves_room_on_the_fullest_disk_of_a_map():
     assert keys(MAPPED, brief([[0, 2, 4], [0, 3, 5], [0, 6, 2], [0, 7, 4]]))["cluster"] == {"fill": "31.9%"}
 
 
+def test_a_guessed_fill_leaves_room_on_the_smallest_of_three_hosts():
+    assert keys(tree(hosts("h", "hh", "hhh")), pool())["cluster"] == {"fill": "42.5%"}
+
+
 def test_a_profile_is_taken_only_for_its_own_pool():
     other = edited("ceph-healthy", "get ec42", "get other", "k=4\nm=2", "k=3\nm=3")
     assert keys(other)["layout"]["code"] == "4+2"
@@ -154,7 +158,7 @@ def test_codes_that_are_not_modelled_survive_only_what_they_are_sure_to():
     lrc, shec = start + pool(8, 4) + "k=4\nl=3\nm=2\nplugin=lrc", start + pool(7, 4) + "c=2\nk=4\nm=3\nplugin=shec"
     assert (notes(lrc)["LRC not modelled"]["code"], notes(shec)["SHEC not modelled"]["code"]) == ("6+2", "5+2")
     for text in (lrc, shec):
-        assert draft(text).scenario().built.pools[0].shard_bytes == pytest.approx(2**30 / 8, rel=0.005)
+        assert draft(text).checked().built.pools[0].shard_bytes == pytest.approx(2**30 / 8, rel=0.005)
     assert "in layers" in refusal(start + pool(8, 4) + 'layers=[["DDc",""]]\nmapping=DD_\nplugin=lrc')
 
 
@@ -264,11 +268,11 @@ def test_the_largest_units_that_are_down_start_lost(buckets, lost):
 )
 def test_an_osd_that_is_down_and_out_is_healed_only_if_the_input_says_so(state, is_lost):
     made = draft(tree(hosts("oh", "hh", "hh", "hh")), pool(), state)
-    assert ("start.lost" in made.guesses, made.scenario().disks) == (is_lost, 7 + is_lost)
+    assert ("start.lost" in made.guesses, made.checked().disks) == (is_lost, 7 + is_lost)
 
 
 def test_osds_that_hold_nothing_are_left_out_and_a_destroyed_one_is_down():
-    assert draft(tree(hosts("eh", "zh", "hh"))).scenario().disks == 4
+    assert draft(tree(hosts("eh", "zh", "hh"))).checked().disks == 4
     assert keys(tree(hosts("dh", "hh", "hh")).replace("down", "destroyed"))["start"] == {"lost": ["disk 0"]}
 
 
@@ -311,4 +315,4 @@ def test_no_address_or_serial_number_is_copied():
     }
     records = [metadata(number, f"192.0.2.{number // 2}", "sda") for number in range(3)]
     made = import_texts({"": report(buckets, osd_metadata=records)})
-    assert ("192" in made.text(), "SERIAL" in made.text(), made.scenario().failed_at_start) == (False, False, 2)
+    assert ("192" in made.text(), "SERIAL" in made.text(), made.checked().failed_at_start) == (False, False, 2)

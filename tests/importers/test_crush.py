@@ -118,12 +118,12 @@ def test_roots_become_classes_and_their_hosts_one_machine():
     text = tree(ROOTS) + pool() + pool(number=2, rule=2) + rule(BY_HOST) + rule(BY_HOST.replace("default", "other"), 2)
     assert [each["placement"]["class"] for each in keys(text)["pool"]] == ["default", "other"]
     machines = json.dumps([metadata(n, f"box{n // 2 % 3}", f"sd{'abcdefghijkl'[n]}") for n in range(12)])
-    assert [draft(*texts).scenario().hardware.count("host") for texts in ([text], [text, machines])] == [6, 3]
+    assert [draft(*texts).checked().hardware.count("host") for texts in ([text], [text, machines])] == [6, 3]
 
 
 def test_two_hosts_of_one_rule_on_one_machine_may_hold_two_copies():
     machines = json.dumps([metadata(n, f"box{n // 2}", f"sd{'ab'[n % 2]}") for n in range(6)])
-    assert draft(tree(hosts(*"hhhhhh")), pool(), rule(BY_HOST), machines).scenario().tolerated("host") == 1
+    assert draft(tree(hosts(*"hhhhhh")), pool(), rule(BY_HOST), machines).checked().tolerated("host") == 1
 
 
 def test_pools_that_overlap_only_in_part_are_refused_together():
@@ -131,7 +131,7 @@ def test_pools_that_overlap_only_in_part_are_refused_together():
     for number, take in enumerate(["default", "default class ssd", "other"], 1):
         text += pool(number=number, rule=number) + rule(BY_HOST.replace("default", take), number)
     assert 'rule "r2" cannot be simulated: it shares some of its OSDs' in refusal(text)
-    assert draft(text, pool="p2").scenario().disks == 5
+    assert draft(text, pool="p2").checked().disks == 5
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,7 @@ def test_a_lost_unit_waits_as_long_as_ceph_would(buckets, crush, level, delay):
 
 
 def test_a_rule_that_is_not_shown_is_a_named_guess():
-    assert [draft(tree(HOSTS), pool(rule=number)).scenario().disks for number in (0, 1)] == [15, 10]
+    assert [draft(tree(HOSTS), pool(rule=number)).checked().disks for number in (0, 1)] == [15, 10]
     assert notes(tree(HOSTS), pool())["class guessed"]["device_class"] == '"hdd"'
     assert "placement.rule" in draft(tree(HOSTS), pool()).guesses
     assert notes(tree(RACKS), pool())["rule may spread wider"] == {"bucket": "rack"}
@@ -160,7 +160,7 @@ def test_a_rule_that_is_not_shown_is_a_named_guess():
 
 
 def test_a_map_corrects_a_guessed_rule():
-    assert draft(tree(HOSTS), pool(groups=1), brief([[2, 5, 8]])).scenario().disks == 5
+    assert draft(tree(HOSTS), pool(groups=1), brief([[2, 5, 8]])).checked().disks == 5
     assert keys(tree(HOSTS), pool(groups=1), brief([[0, 1, 3]]))["placement"]["rule"] == "3 disks"
 
 
@@ -179,17 +179,17 @@ def test_a_map_corrects_a_guessed_rule():
 )
 def test_reported_rules(name, expected, hosts_tolerated):
     assert keys(FAULTS[name])["placement"]["rule"] == expected
-    assert draft(FAULTS[name]).scenario().tolerated("host") == hosts_tolerated
+    assert draft(FAULTS[name]).checked().tolerated("host") == hosts_tolerated
 
 
 def test_both_sites_are_kept_with_the_failed_disk_of_the_second():
-    scenario = draft(FAULTS["ceph-stretch-osd-down"]).scenario()
+    scenario = draft(FAULTS["ceph-stretch-osd-down"]).checked()
     assert (scenario.hardware.sites, scenario.start.lost) == (["site1", "site2"], (("disk", 20),))
     assert notes(FAULTS["crush-two-takes"])["never destroyed"] == {"levels": ["site"]}
 
 
 def test_a_host_that_is_down_is_lost_until_it_is_replaced():
-    scenario = draft(FAULTS["ceph-host-down"]).scenario()
+    scenario = draft(FAULTS["ceph-host-down"]).checked()
     assert (scenario.start.lost, scenario.repair_hours("host") >= 14 * 24) == ((("host", 2),), True)
     assert notes(FAULTS["ceph-host-down"])["unit may be only off"] == {"unit": "host gamma"}
 
@@ -199,12 +199,12 @@ def test_an_undersized_pool_has_two_copies():
 
 
 def test_healed_osds_are_left_out():
-    scenario = draft(FAULTS["ceph-healed-osds"]).scenario()
+    scenario = draft(FAULTS["ceph-healed-osds"]).checked()
     assert (scenario.disks, scenario.failed_at_start, scenario.mission) == (28, 0, 5 * 8760)
 
 
 def test_what_keeps_ceph_from_healing_is_named():
-    assert draft(FAULTS["ceph-host-then-osd-rule"]).scenario().delay("host").mean == 14 * 24
+    assert draft(FAULTS["ceph-host-then-osd-rule"]).checked().delay("host").mean == 14 * 24
     assert "lost host not healed" in notes(FAULTS["ceph-host-then-osd-rule"])
     assert notes(FAULTS["ceph-noout-flags"])["flags set"]["flags"] == [
         "noout",
@@ -212,6 +212,19 @@ def test_what_keeps_ceph_from_healing_is_named():
         "nobackfill",
         "nodeep-scrub",
     ]
+
+
+def test_a_failed_disk_takes_its_three_siblings_to_93_percent():
+    doubt, *_ = draft(FAULTS["ceph-ec-4-per-host"]).checked().warnings
+    assert (doubt.kind, doubt.values["level"], doubt.values["fill"]) == (
+        "little room",
+        "disk",
+        pytest.approx(0.7 * 4 / 3),
+    )
+
+
+def test_a_racks_guessed_delay_draws_no_warning():
+    assert draft(tree(inside("rack", *[["hhhh"] * 4] * 3)), pool(), rule(BY_HOST)).checked().warnings == ()
 
 
 def test_a_whole_pg_dump_is_read():

@@ -139,7 +139,7 @@ def test_the_command_prints_nothing_for_bad_input(capsys):
 @every_sample
 def test_the_scenario_knows_every_guess(name):
     made = draft(SAMPLES[name])
-    guesses = made.scenario().guesses
+    guesses = made.checked().guesses
     assert len(guesses) == made.text().count("  # guess") > 0
     assert {re.sub(r"^part\.[^.]+\.", "", key) for key in guesses} == set(made.guesses)
 

@@ -11,7 +11,7 @@ from .. import draft as drafts
 from ..draft import Draft, Drafts, Keys, guess, read
 from ..paste import Line, Paste
 from . import settings, tree
-from .data import Placed, data_keys
+from .data import Placed, data_keys, lower_guesses
 from .documents import Document
 from .hardware import Hardware
 from .outputs import Outputs
@@ -83,7 +83,10 @@ def _draft(outputs: Outputs, names: list[str]) -> Draft:
         keys |= tables[0]
     else:
         lists["pool"] = [{"name": read(each.name, each.line)} | own for each, own in zip(plans, tables, strict=True)]
-    return Draft(keys, lists, [*_shared_notes(plans), *dict.fromkeys(notes), *_about_the_cluster(plans, hardware)])
+    draft = Draft(keys, lists, [*_shared_notes(plans), *dict.fromkeys(notes), *_about_the_cluster(plans, hardware)])
+    if not hardware.measured:
+        lower_guesses(draft)
+    return draft
 
 
 def _plans(outputs: Outputs, names: list[str], notes: list[Note]) -> list[Plan]:

@@ -103,6 +103,11 @@ class Hardware:
         return capacities
 
     @cached_property
+    def measured(self) -> list[Osd]:
+        """Those whose use is shown."""
+        return [osd for osd in self.osds.values() if osd.used and osd.size]
+
+    @cached_property
     def classes(self) -> dict[frozenset[int], str]:
         """For the OSDs of each pool that does not use them all. A disk has one class, so they must not overlap."""
         classes: dict[frozenset[int], str] = {}

@@ -16,7 +16,7 @@ from ..wording import size_text
 from .blocks import Box, more
 
 # About the most that are drawn of each.
-_HOSTS, _DISKS_IN_RUN, _DISKS_IN_HOST = 20, 12, 48
+_HOSTS, _DISKS_IN_RUN, _DISKS_IN_HOST = 20, 24, 48
 _FEW = 8
 
 
@@ -71,24 +71,25 @@ class ClusterPicture:
 
     def _box(self, level: Level, unit: int) -> Box:
         name, is_lost = self.hardware.name_of(level, unit), (level, unit) in self.lost
+        name = name.removeprefix(f"{level} ") if name.startswith(f"{level} {level}") else name  # as in "rack rack1"
         return Box(name[0].upper() + name[1:] + ": lost" * is_lost, is_lost=is_lost)
 
     def _filled(self, host: Box, disks: Indices) -> Box:
-        """Where disks differ or share devices, each run of them has a box that says how."""
-        rest, boxes = more(int(np.count_nonzero(~self.is_drawn[disks])), "disk"), []
+        """Disks that differ or share devices get a box for each run, which says how."""
+        boxes = []
         for run, own in self._runs(disks):
-            drawn = own[self.is_drawn[own]].tolist()
-            if len(self.traits) == 1 and not run.per_device:
-                boxes.append(Box("", [self.states[disk] for disk in drawn]))
-                continue
-            words = [size_text(run.disk.capacity)] if run.disk.capacity and len(self.traits) > 1 else []
-            for device, shared in groupby(drawn, self.holders["device"].__getitem__):
+            size = [size_text(run.disk.capacity)] if run.disk.capacity and len(self.traits) > 1 else []
+            for device, shared in groupby(own[self.is_drawn[own]].tolist(), self.holders["device"].__getitem__):
                 box = Box("") if device == NO_DEVICE else self._box("device", int(device))
-                label = ", ".join(filter(None, (box.label, *words, *self.traits[run])))
-                boxes.append(replace(box, label=label, disks=[self.states[disk] for disk in shared]))
-        if any(box.label for box in boxes):
+                boxes.append(_with(box, [*size, *self.traits[run]], [self.states[disk] for disk in shared]))
+        rest = more(int(np.count_nonzero(~self.is_drawn[disks])), "disk")
+        if len({box.label for box in boxes}) > 1 or boxes[0].is_lost:
             return replace(host, boxes=boxes + rest)
-        return replace(host, disks=[state for box in boxes for state in box.disks], boxes=rest)
+        return replace(_with(host, [boxes[0].label], [state for box in boxes for state in box.disks]), boxes=rest)
+
+
+def _with(box: Box, words: Sequence[str], disks: Sequence[str]) -> Box:
+    return replace(box, label=", ".join(filter(None, (box.label, *words))), disks=disks)
 
 
 def _some(units: Indices, wanted: Indices, most: int) -> list[int]:

@@ -41,7 +41,8 @@ class Form:
 
     def _group(self, place: Place, table: type[Table]) -> Group:
         inner = (self._group((*place, name), each) for name, each in table.tables().items())
-        return self._holding([*self._fields(place, table), *inner], place, table.title or in_words(str(place[-1])))
+        fields = sorted([*self._fields(place, table), *inner], key=lambda field: field.place[-1] != "count")
+        return self._holding(fields, place, table.title or in_words(str(place[-1])))
 
     def _holding(self, fields: list[Field], place: Place, label: str) -> Group:
         is_shown = any(each.is_in_short_form for each in fields)
@@ -62,7 +63,7 @@ class Form:
         words = ["true", "false"] if about.unit == "true or false" else schema.get("enum", ())
         examples = [value_text(each) for each in schema.get("examples", ()) if not about.is_list]
         default, need = _default_or_need(about)
-        if place[0] == "pool" and place[3:] and (inherited := value_at(self.document, place[2:])) is not None:
+        if (inherited := value_at(self.document, _inherits_from(place))) is not None:
             default, need = value_text(inherited), ""
         if isinstance(value, DiskMap) and len(value) > FEW_GROUPS:
             summary = f"It gives the disks of {len(value):,} groups. To see or change them, edit the TOML."
@@ -99,7 +100,7 @@ class Form:
         for index, name in enumerate(names):
             at, label = (*place, index), f"{noun} {index + 1}" + (f": {key_of((name,))}" if name else "")
             if index < _MOST_ENTRIES or index == len(names) - 1 or self._is_wanted(at):
-                buttons = [("Remove", Edit(place=at, text=""))]
+                buttons = [(f"Remove {noun.lower()} {index + 1}", Edit(place=at, text=""))]
                 groups.append(
                     replace(self._group(at, about.table), label=label, is_in_short_form=True, buttons=buttons)
                 )
@@ -161,6 +162,13 @@ class Form:
 
 def key_of(place: Place) -> str:
     return ".".join(printable(str(step), TEXT_LENGTH) for step in place)
+
+
+def _inherits_from(place: Place) -> Place:
+    """For a key of a pool or of a host's disks, the file's own. No key is at the place that any other gets."""
+    if place[0] == "hosts" and place[4:]:
+        return "disk", *place[4:]
+    return place[2:] if place[0] == "pool" and place[3:] else ("",)
 
 
 def _new_entry(table: type[Table], names: Sequence[object]) -> Document:

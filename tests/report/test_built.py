@@ -79,12 +79,12 @@ def test_a_system_of_parts_gives_them_as_shares_of_the_whole():
 
 
 def test_the_picture_shows_each_level_and_what_is_lost():
-    boxes = drawn("ceph-mixed", {"start.lost": ["host 1", "device 4", "disk 67"]})
-    assert [box.label for box in boxes if box.is_lost] == ["Host 1: lost", "Device 4: lost, 8 TB, hdd, AFR 3%"]
+    boxes = drawn("ceph-mixed", {"start.lost": ["host 1", "device 7", "disk 85"]})
+    assert [box.label for box in boxes if box.is_lost] == ["Host 1: lost", "Device 7: lost, 8 TB, hdd, AFR 3%"]
     assert {"Rack a", "Host 8", "2 TB, ssd, AFR 1.5%"} <= {box.label for box in boxes}
-    assert (states(boxes)["failed"], states(boxes).total()) == (8 + 4 + 1, 78)
+    assert (states(boxes)["failed"], states(boxes).total()) == (12 + 4 + 1, 114)
     for rack in (box for box in drawn("ceph-mixed") if box.label.startswith("Rack")):
-        assert states(run for host in rack.boxes for run in host.boxes)["other"] == 26 - 2
+        assert states(run for host in rack.boxes for run in host.boxes)["other"] == 38 - 2
 
 
 def test_a_large_picture_keeps_every_kind_of_host_and_the_lost_one():
@@ -106,7 +106,7 @@ def advice(overrides, pool, *involves, name="ceph-mixed"):
 
 
 FASTER = {"rebuild.write_speed": "80MB/s"}
-MAPPED = {"pool.metadata.placement.map": [[56, 66, 86]], "pool.metadata.placement.groups": None}
+MAPPED = {"pool.metadata.placement.map": [[78, 85, 99]], "pool.metadata.placement.groups": None}
 
 
 def test_remedies_are_for_the_riskiest_pool_in_its_own_keys():
@@ -117,12 +117,12 @@ def test_remedies_are_for_the_riskiest_pool_in_its_own_keys():
 
 
 def test_hosts_are_added_to_a_kind_that_the_pool_uses():
-    slow = {"pool.metadata.placement.domain": "host", "host.replacement": "1 y"}
+    slow = {"pool.metadata.placement.domain": "host", "hosts.1.count": 3, "host.replacement": "1 y"}
     assert advice(slow, "metadata", "host")[0] == {"hosts.1.count": 6}
 
 
 def test_a_new_layout_gives_up_the_map():
-    changes = advice(MAPPED | {"pool.metadata.placement.domain": "host", "hosts.1.count": 6}, "metadata", "disk")[-1]
+    changes = advice(MAPPED | {"pool.metadata.placement.domain": "host"}, "metadata", "disk")[-1]
     assert changes == {
         "pool.metadata.layout.code": "4x",
         "pool.metadata.placement.map": None,

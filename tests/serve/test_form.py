@@ -233,7 +233,7 @@ def test_no_edits_end_in_a_traceback(edits, question):
 
 
 MIXED = shipped_text("ceph-mixed")
-MAP = "[\n" + "".join(f"  [{56 + group % 2}, 66, 76],\n" for group in range(40_000)) + "]"
+MAP = "[\n" + "".join(f"  [{78 + group % 2 * 21}, 85, 92],\n" for group in range(40_000)) + "]"
 MAPPED = MIXED.replace("groups = 32", f"map = {MAP}")
 
 
@@ -262,7 +262,7 @@ def test_a_large_map_is_summed_up_and_kept_as_it_was_written(server):
 
 
 def test_a_map_in_a_second_file_is_written_into_the_scenario(server):
-    files = {"s.toml": MIXED.replace("groups = 32", 'map = { file = "m.map" }'), "m.map": "56 66 76\n" * 100}
+    files = {"s.toml": MIXED.replace("groups = 32", 'map = { file = "m.map" }'), "m.map": "78 85 92\n" * 100}
     text = server.open(files)["scenario"]
-    assert tomllib.loads(text)["pool"][1]["placement"]["map"] == [[56, 66, 76]] * 100
+    assert tomllib.loads(text)["pool"][1]["placement"]["map"] == [[78, 85, 92]] * 100
     assert "# the new ones" in text

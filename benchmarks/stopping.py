@@ -17,7 +17,7 @@ KINDS = {
     "an array": ([stripesim.load("zfs-pool")], {}),
     "a cluster": ([stripesim.load("ceph-4-2")], {}),
     "shards that are too many to list": ([stripesim.load("hdfs")], {}),
-    "a million groups": ([stripesim.load("ceph-3x", {"placement.groups": 10**6})], {}),
+    "a million groups": ([stripesim.load("ceph-3x", {"placement.groups": 10**6, "rebuild.per_disk": None})], {}),
     "the SimPy engine": ([stripesim.load("ceph-3x")], {"engine": "simpy"}),
     "uncertain inputs": ([stripesim.load("home-nas", {"uncertain.disk.afr": "1%..5%"})], {"max_time": 3}),
     "ten parts": ([stripesim.load(PART | {"part": [{"name": str(number)} for number in range(10)]})], {}),

@@ -108,7 +108,7 @@ def _built(keys: ClusterKeys, hardware: Hardware, document: Document) -> BuiltCl
         **_common_fields(keys, document),
     )
     _check(scenario)
-    if scenario.shards > limits.LISTED_SHARDS and scenario.uniform is None:
+    if scenario.shards > limits.LISTED_SHARDS and scenario.likeness is None:
         _, view = max(zip(scenario.pools, PoolView.all_of(keys), strict=True), key=lambda pair: pair[0].shards)
         raise Fault(
             view.place("placement.shard" if view.placement.shard else "placement.groups"),

@@ -127,7 +127,7 @@ def test_every_remedy_for_a_layout_that_cannot_be_placed_places_it():
             [
                 {"hosts": random_hosts(rng), "placement.class": rng.choice([None, "hdd"])},
                 {"hosts": [{"count": rng.randint(1, 5), "disks": [{"count": 2, "per_device": 2}]}]},
-                {"hosts": None, "cluster": {"hosts": 2 * racks, "disks_per_host": 3, "racks": racks}},
+                {"hosts": None, "cluster": {"hosts": 2 * racks, "disks_per_host": rng.randint(1, 2), "racks": racks}},
             ]
         )
         keys = hardware | random_spread(rng) | {"layout.code": rng.choice(["3x", "4+2", "2+2"])}

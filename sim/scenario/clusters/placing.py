@@ -56,7 +56,7 @@ def placed(pool: PoolView, hardware: Hardware) -> Placed:
 
 def units_text(steps: tuple[Step, ...], device_class: str | None = None) -> str:
     """Such as "3 racks of 4 hosts"."""
-    named = steps[:-1] if steps[1:] and steps[-1].count == 1 else steps
+    named = steps[: max((index for index, step in enumerate(steps) if step.count > 1), default=0) + 1]
     with_class = f" {'of' if named[-1].level == 'disk' else 'with disks of'} the class {shown(device_class)}"
     return " of ".join(counted(step.count, step.level) for step in named) + with_class * (device_class is not None)
 

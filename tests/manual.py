@@ -7,14 +7,17 @@ import os
 import re
 import sys
 from contextlib import chdir
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from pages import run_examples
 
+from stripesim.scenario.clusters.schema import DisksKeys, HostsKeys
 from stripesim.scenario.describe import toml_value
 from stripesim.scenario.keys import keys_of
+from stripesim.scenario.schema import LifeKeys
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -36,13 +39,19 @@ def with_real_outputs(text):
 
 
 def with_real_keys(text):
-    """The page has three tables: the keys of any system, of an array, and of a cluster."""
+    """The page has four tables: the keys of any system, of an array, of a cluster, and of its hosts."""
     array, cluster = ([key_row(*item) for item in keys_of(kind).items()] for kind in ("array", "cluster"))
     common = [row for row in array if row in cluster]
     tables = [common, *([row for row in rows if row not in common] for rows in (array, cluster))]
+    tables.append(entry_rows("hosts.N", HostsKeys) + entry_rows("hosts.N.disks.N", DisksKeys))
     text = KEY_TABLE.sub(lambda table: table[1] + "".join(tables.pop(0)), text)
     assert not tables, "the page lacks a table of keys"
     return text
+
+
+def entry_rows(prefix, table):
+    inherited = {name: replace(key, otherwise="as in `[disk]`") for name, key in LifeKeys.own_keys().items()}
+    return [key_row(f"{prefix}.{name}", inherited.get(name, key)) for name, key in table.own_keys().items()]
 
 
 def key_row(name, key):

@@ -159,6 +159,7 @@ def states_a_mission(text: str) -> bool:
 
 
 def _refuse_output(text: str, path: Path) -> None:
+    text = text[: limits.CHARACTERS]
     if states_a_mission(text):  # a scenario with a slip, whose comments may quote an output
         return
     for tool, pattern in _OUTPUTS.items():

@@ -13,10 +13,14 @@ from ..errors import ScenarioError
 from ..wording import counted
 from . import limits
 from .faults import shown
+from .numerals import COMMENT
 
 NOT_A_MAP = 'it is not a map. Write each group\'s disks, like [[0, 3], [1, 2]], or { file = "pool.map" }.'
 _NOT_A_DISK = "is not a disk's number. Give whole numbers, counting the disks from 0"
 _SEPARATORS = str.maketrans({"]": "\n"} | dict.fromkeys("[,;|\"'", " "))
+_AS_A_FLOAT = re.compile(
+    r"(?<![\w.])[0-9]{1,9}\.(?:0|[0-9]{1,20}[eE]\+?0?[0-9])(?![\w.])"
+)  # but "1.000" may be a thousand
 _STRAY = re.compile(r"[^0-9\s]|[0-9]{19}")
 
 
@@ -76,7 +80,8 @@ def as_map(value: Any) -> DiskMap:
 
 def _read(text: str, first_line: int) -> list[tuple[int, ...]]:
     """A group is what stands in a pair of brackets, or else on a line."""
-    text = re.sub("#.*", "", text)
+    text = COMMENT.sub("", re.sub("^sep=.", "", text))  # which a spreadsheet may put first
+    text = _AS_A_FLOAT.sub(_as_whole, text) if "." in text else text
     bare = text.translate(_SEPARATORS)
     if stray := _STRAY.search(bare):
         start = stray.start()
@@ -87,6 +92,10 @@ def _read(text: str, first_line: int) -> list[tuple[int, ...]]:
     if "[" in text:
         bare = re.sub(r"\[[^\[\]\n]*+\n[^\[\]]*+\]", lambda row: row[0].replace("\n", " "), text).translate(_SEPARATORS)
     return [tuple(map(int, line.split())) for line in re.findall("[0-9].*", bare)]
+
+
+def _as_whole(number: re.Match[str]) -> str:
+    return f"{float(number[0]):.0f}" if float(number[0]).is_integer() else number[0]
 
 
 def _copied(rows: Any) -> list[tuple[int, ...]]:

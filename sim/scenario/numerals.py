@@ -29,6 +29,7 @@ _WITH_DECIMAL_MARK = {
     for mark, other in (".,", ",.")
 }
 _MULTIPLIERS = {"k": 3, "thousand": 3, "m": 6, "million": 6, "billion": 9}
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # in a file of numbers. A spreadsheet's #N/A or #DIV/0! is none
 
 
 def tidy(text: str) -> str:

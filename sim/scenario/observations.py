@@ -11,13 +11,13 @@ from ..errors import ScenarioError
 from . import limits, quantities
 from .distributions import Distribution, Empirical, Piecewise
 from .faults import printable, shown
+from .numerals import COMMENT
 from .text import read_text
 
 ENOUGH_FOR_A_HAZARD = 30
 
 _TOO_MANY = f"it has over the limit of {limits.OBSERVATIONS:,} durations. Use a random sample of them."
 _NUMBER_FIRST = re.compile(r"[+−-]?[.,]?\d|(?i:nan|inf|infinity)$")
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # a spreadsheet's #N/A or #DIV/0! is no comment
 _PLAIN_NUMBER = re.compile(r"[0-9]+(\.[0-9]*)?([eE][+-]?[0-9]+)?")
 
 
@@ -75,7 +75,7 @@ def read_observations(path: Path, unit: str | None) -> tuple[list[float | str], 
 
 def _cell(line: str) -> str:
     """What a line holds, without a comment, quotes or a spreadsheet's empty columns."""
-    return _COMMENT.sub("", line).strip().strip(",;\t \"'")
+    return COMMENT.sub("", line).strip().strip(",;\t \"'")
 
 
 def _check_cell(cell: str, bare_unit: float | None, *, is_one_column: bool) -> None:

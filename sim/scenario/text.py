@@ -15,7 +15,7 @@ from ..errors import ScenarioError
 from ..notes import Note, warn
 from . import limits
 from .faults import printable
-from .maps import MapText
+from .maps import MapText, check_shards
 
 # The `errors` to decode with. A byte that is not part of a UTF-8 character is read as Windows-1252, so that a stream
 # need not go back to try another encoding, and a file may even mix the two.
@@ -177,13 +177,16 @@ def _without_maps(text: str) -> tuple[str, list[MapText]]:
     def placeholder(match: re.Match[str]) -> str:
         nonlocal line, counted_to
         equals, rows, end = match.groups()
-        if not end or len(maps) > limits.KEYS:
+        if not end:
             return match[0]
         line, counted_to = line + text.count("\n", counted_to, match.start(2)), match.start(2)
         maps.append(MapText(rows + end, line))
         return f"{equals}[{json.dumps(_PLACEHOLDER)}, {len(maps) - 1}" + "\n" * rows.count("\n") + end
 
-    return MAP.sub(placeholder, text) if "map" in text.lower() else text, maps
+    if "map" not in text.lower():
+        return text, maps
+    check_shards((sum(map(text.count, ",[")) - limits.MARKS) // 3)  # a shard brings at most three of these
+    return MAP.sub(placeholder, text, count=limits.MARKS), maps
 
 
 def _with_maps(data: Any, maps: list[MapText]) -> Any:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+from scenario.built import BARE, MIXED
 
 import stripesim
 from stripesim.cli import main
@@ -62,6 +63,15 @@ def test_the_schema_accepts_every_case_and_shipped_scenario(validator):
     cases = [case.read_text() for case in (Path(__file__).parents[1] / "cases").glob("*/*.toml")]
     for text in [*cases, *map(shipped_text, shipped_names())]:
         validator.validate(tomllib.loads(text))
+
+
+def test_the_schema_knows_hosts_pools_and_maps(validator):
+    mapped = {key: value for key, value in BARE.items() if key != "disk"} | {"placement": {"map": [[0, 3, 6]]}}
+    parts = [{"name": "a", "hosts": {"0": {"count": 8}}, "placement": {"map": {"file": "a.map"}}}]
+    for keys in (MIXED, mapped, mapped | {"part": parts}):
+        validator.validate(keys)
+    for wrong in ({"placement": {"map": [[0, "3"]]}}, {"hosts": [{"disks": [{"clas": "ssd"}]}]}, {"pool": [{}]}):
+        assert not validator.is_valid(MIXED | wrong)
 
 
 @pytest.mark.parametrize(

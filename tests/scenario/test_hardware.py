@@ -138,7 +138,7 @@ def test_every_remedy_for_a_layout_that_cannot_be_placed_places_it():
             for changes in settings_in(str(error)):
                 assert built(_applied(keys), changes).disks
                 tried.update(key.rpartition(".")[2] for key in changes)
-    assert tried.keys() >= {"per_domain", "domain", "rule", "groups", "count", "rack", "site"}
+    assert tried.keys() >= {"per_domain", "domain", "rule", "groups", "count", "rack"}
     assert tried.keys() >= {"racks", "hosts", "disks_per_host"}
 
 
@@ -212,6 +212,7 @@ def test_the_words_of_ceph_and_zfs():
         (BARE, {"hosts.0.count": 3}, {"hosts": "none to heal onto"}),
         (BARE, {"hosts.0.rack": list("aabc"), "placement.domain": "rack"}, {"hosts": "some cannot heal"}),
         (BARE | {"layout.min_shards": 2}, {"layout.code": "2x"}, {"layout.code": "quorum kept for a new code"}),
+        (MIXED, {"hosts.1.site": "East"}, {"hosts": "names differ in case"}),
         (UNIFORM, {"rebuild.per_disk": 1}, {}),
     ],
 )

@@ -22,6 +22,7 @@ MAPPED = BARE | {"placement": {"map": GROUPS}}
         "0 3 6\n11 4 1",
         "# two groups\r\n\r\n0,3,6,\r\n11,\t4, 1 # the last [2]\r\n",
         '"0";"3";"6"\r"11";"4";"1"\r;;\r',
+        "sep=,\n0.0,3.0,6.0\n1.1e+01,4.000e+00,1.0E+00",
         "[0,3,6]\n[11,4,1]\n",
         "[[0, 3, 6], [11, 4, 1]]",
         json.dumps(GROUPS, indent=2),
@@ -57,6 +58,12 @@ def test_lines_keep_their_numbers(write, refusal):
     text = "placement.map = [\n[0, 3, 6], # one\n[1, 4, 7],\n]\n"
     assert "line 5 is not valid TOML" in refusal(stripesim.load, write(text + "oops"))
     assert 'placement.map: line 4: "4.5"' in refusal(stripesim.load, write("\n" + text.replace("4", "4.5")))
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "1.000", "1.5e0", "osd.1"])
+def test_a_cell_that_is_no_disk_is_refused_by_its_line(write, refusal, cell):
+    path = write(f"0,3,6\n{cell},4,7\n", "pool.csv")
+    assert f'pool.csv: line 2: "{cell}" is not' in refusal(built, BARE, {"placement.map.file": path})
 
 
 def test_too_many_shards_are_refused(write, refusal):

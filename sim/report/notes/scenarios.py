@@ -109,6 +109,7 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "The map is taken as it is. Check the rule, and that the disks are numbered in the order of the file.",
     "map kept for new hardware": "{key}: it still has its old numbers, which may now be those of other disks, and it "
     "leaves new disks empty. To place the groups by the rule, also set placement.groups for its pool.",
+    "names differ in case": '{key}: the {what} "{one}" is not the {what} "{other}". If they are one, spell them alike.',
     "little room": _little_room,
     "too full to heal": "{key}: at {fill:percent}, the disks that take over a lost {level}'s data have no room for it. "
     "The simulation heals all the same, so it may understate the risk. Keep the fill to {most:percent} or less.",

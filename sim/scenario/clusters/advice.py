@@ -14,6 +14,7 @@ from ..model import LEVELS, Level
 from . import room, tolerance
 from .built import BuiltCluster
 from .code import Code
+from .hardware import Hardware
 from .model import ClusterScenario
 from .pool_keys import PoolView
 from .pools import Pool
@@ -36,6 +37,7 @@ def about_cluster(scenario: ClusterScenario, keys: ClusterKeys, overridden: set[
     else:
         built = scenario.built
         yield from _once_for_like_pools(map(_about_spread, [built] * len(views), built.pools, views))
+        yield from _about_names(built.hardware)
         yield from _about_room(built, views)
         yield from _about_idle_keys(built, keys, overridden)
         shard_hours = [pool.shard_hours for pool in built.pools]
@@ -58,6 +60,14 @@ def _lives(scenario: ClusterScenario, keys: ClusterKeys) -> dict[str, Distributi
             key = life_key(own.model_fields_set)
             first_keys.setdefault(run.disk.lifetime, f"hosts.{index}.disks.{at}.{key}" if key else f"disk.{usual}")
     return {key: lifetime for lifetime, key in first_keys.items()}
+
+
+def _about_names(hardware: Hardware) -> Iterator[Note]:
+    racks = [name for _, name in hardware.racks]
+    for key, names in (("class", hardware.classes), ("site", hardware.sites), ("rack", racks)):
+        first = {name.lower(): name for name in reversed(names)}
+        if other := next((name for name in names if first[name.lower()] != name), None):
+            yield Note("names differ in case", key="hosts", what=key, one=first[other.lower()], other=other)
 
 
 def _levels_at_risk(scenario: ClusterScenario, hosts: int) -> list[Level]:

@@ -5,11 +5,11 @@ from functools import cache
 
 from ...wording import counted, listed
 from .. import limits
-from ..faults import Fault, Impossible, Place, both_given, check_limit, dotted, nearest, printable, shown
+from ..faults import Fault, Impossible, Place, both_given, check_limit, dotted, nearest, shown
 from ..model import LEVELS, Disk, Level
 from ..schema import CommonDiskKeys, LifeKeys, check_age
 from .hardware import Disks, Hardware, Hosts
-from .schema import ClusterKeys, DisksKeys, HostsKeys
+from .schema import ClusterKeys, DisksKeys, HostsKeys, as_name
 
 _UNITS = 'Write a level and a number or a name, like "host 3", "disk 17" or "rack b".'
 
@@ -58,7 +58,7 @@ def lost_units(texts: list[str], hardware: Hardware) -> tuple[tuple[Level, int],
     named, parents = cache(lambda level: _units_by_name(hardware, level)), cache(hardware.parents)
     units: dict[tuple[Level, int], str] = {}
     for text in texts:
-        word, name = [*printable(" ".join(text.split()), limits.TEXT_LENGTH).split(" ", 1), ""][:2]
+        word, name = [*as_name(text).split(" ", 1), ""][:2]
         level = next((level for level in LEVELS if level == word.lower()), None)
         if level is None or not name:
             raise Fault("start.lost", f"{shown(text)} is not a unit. {_UNITS}")

@@ -3,6 +3,7 @@
 import math
 import re
 from typing import Annotated, Literal
+from unicodedata import normalize
 
 from pydantic import Field, field_validator
 
@@ -44,11 +45,15 @@ def _rule(value: object) -> tuple[Step, ...]:
     return steps
 
 
+def as_name(text: str) -> str:
+    """In one spelling, and safe to print."""
+    return printable(" ".join(normalize("NFC", text).split()), limits.TEXT_LENGTH)
+
+
 def _name(value: object) -> str:
-    """Names are printed in many places, so each is made safe here."""
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise ScenarioError(f'{shown(value)} is not a name. Write it in quotes, like "a".')
-    return printable(" ".join(str(value).split()), limits.TEXT_LENGTH)
+    return as_name(str(value))
 
 
 def _names(value: object) -> tuple[str, ...]:
@@ -118,7 +123,7 @@ class TopologyKeys(Table):
     )
     racks: Count = key(1, "Racks, rooms or sites. Their number must divide that of the hosts.", is_basic=True)
     fill: Annotated[float, f.kind("share", f.positive(quantities.probability), "number string", "70%")] = key(
-        "100%", "The share of the disks' capacity that holds shards.", label="Share in use"
+        "100%", "The share of the capacity that holds shards, if there is only one pool.", label="Share in use"
     )
 
 
@@ -135,9 +140,9 @@ class CodeKeys(Table):
     )
     data: f.Size | None = key(
         None,
-        "The user data in the pool. A shard is data / (groups × k).",
+        "In place of `cluster.fill`: the user data in the pool. A shard is data / (groups × k).",
         label="Data held",
-        otherwise="a lone pool may have `cluster.fill`",
+        otherwise="with `[[hosts]]` or `[[pool]]`, this or `cluster.fill`",
         nearest="The nearest is layout.usable.",
         uses_capacity=True,
     )
@@ -322,8 +327,8 @@ class DisksKeys(LifeKeys):
 
     title = "Disks"
 
-    count: Count = key(1, "How many of them each host has.", is_basic=True)
-    capacity: f.Size | None = key(None, "What each holds.", is_basic=True)
+    count: Count = key(1, "How many such disks each host has.", is_basic=True)
+    capacity: f.Size | None = key(None, "What each holds.", is_basic=True, otherwise="`disk.capacity`")
     class_: Name = key(DEFAULT_CLASS, 'A name by which pools choose their disks, such as `"ssd"`.')
     per_device: Count | None = key(
         None,
@@ -331,7 +336,14 @@ class DisksKeys(LifeKeys):
         label="Disks on one device",
         otherwise="no device",
     )
-    age: f.Time | None = key(None, "Their age at time zero.", label="Age at the start", role="assumption", scaled=False)
+    age: f.Time | None = key(
+        None,
+        "Their age at time zero.",
+        label="Age at the start",
+        otherwise="`disk.age`",
+        role="assumption",
+        scaled=False,
+    )
 
 
 class HostsKeys(Table):
@@ -339,7 +351,7 @@ class HostsKeys(Table):
 
     title = "Hosts"
 
-    count: Count = key(1, "How many there are.", is_basic=True)
+    count: Count = key(1, "How many such hosts there are.", is_basic=True)
     name: Name | None = key(None, "Of a single host, for `start.lost` and for what is printed.")
     rack: Names | None = key(None, "Their rack, or a list to which they are dealt in turn.", otherwise="one rack")
     site: Names | None = key(None, "Their site, or a list to which they are dealt in turn.", otherwise="one site")

@@ -72,6 +72,7 @@ def test_parts_uncertain_inputs_guesses_and_scaling_reach_them():
         ({"hosts.0.name": "a"}, "hosts.0.name", "for one host"),
         ({"hosts.0.count": 1, "hosts.0.name": "big.example.org"}, "hosts.1.name", "another host"),
         ({"hosts.0.rack": [True]}, "hosts.0.rack", "not a name"),
+        ({"hosts.0.rack": "a, b"}, "hosts.0.rack", "as a list"),
         ({"disk.afr": None}, "hosts.0.disks.1.afr", "missing"),
         ({"disk.capacity": None}, "hosts.0.disks.0.capacity", "missing"),
         ({"disk.age": "9 y", "hosts.1.disks.0.lifetime": "5 y"}, "disk.age", "hosts.1.disks.0.lifetime"),
@@ -120,7 +121,7 @@ def test_lost_units_go_by_names_and_numbers():
 
 
 def test_every_remedy_for_a_layout_that_cannot_be_placed_places_it():
-    rng, tried = random.Random(1), Counter()
+    rng, tried, pools = random.Random(1), Counter(), [{"name": "a.b"}, {"name": "c"}]
     for _ in range(200):
         racks = rng.randint(1, 2)
         hardware = rng.choice(
@@ -131,7 +132,7 @@ def test_every_remedy_for_a_layout_that_cannot_be_placed_places_it():
             ]
         )
         keys = hardware | random_spread(rng) | {"layout.code": rng.choice(["3x", "4+2", "2+2"])}
-        keys |= {"placement.groups": rng.choice([8, 8, "sets"]), "pool": rng.choice([None, [{"name": "a.b"}]])}
+        keys |= {"placement.groups": rng.choice([8, 8, "sets"]), "pool": rng.choice([None, pools[:1], pools])}
         try:
             built(BARE, keys)
         except stripesim.ScenarioError as error:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product, takewhile
 from typing import Any
 
 import numpy as np
@@ -49,13 +49,23 @@ def _other_keys(pool: PoolView, tried: Placed, hardware: Hardware) -> Iterator[s
         "groups": max(hardware.count_of(tried.rule.device_class, "disk") * SHARDS_ON_A_DISK // tried.code.width, 1)
     }
     spreads = list(_spreads(pool, tried))
-    for changes in [*spreads, *(at_random | spread for spread in [{}, *spreads] if tried.in_sets)]:
-        if found := _attempt(pool.placed_by(PlacementKeys.model_validate(changes)), hardware):
-            level, most = next(iter(found.rule.limits.items()))
-            is_fatal = most > found.code.tolerates and level != "disk"
-            settings = (f"{dotted(pool.own_key('placement'))}.{key} = {json.dumps(to)}" for key, to in changes.items())
-            yield " with ".join(settings) + f" (then the loss of one {level} loses data)" * is_fatal
+    trials = [*spreads, *(at_random | spread for spread in [{}, *spreads] if tried.in_sets)]
+    views = PoolView.all_of(pool.file)
+    # A key of the file that fails other pools too is best changed for them all.
+    is_shared = any(view.name != pool.name and not _attempt(view, hardware) for view in views)
+    for for_all, changes in product((True, False) if is_shared else (False,), trials):
+        keys = PlacementKeys.model_validate(changes)
+        pools = pool.all_placed_by(keys) if for_all else [pool.placed_by(keys)]
+        if len(found := list(takewhile(bool, (_attempt(each, hardware) for each in pools)))) == len(pools):
+            table = "placement" if for_all else dotted(pool.own_key("placement"))
+            settings = " with ".join(f"{table}.{key} = {json.dumps(to)}" for key, to in changes.items())
+            yield settings + next(filter(None, map(_caveat, filter(None, found))), "")
             return
+
+
+def _caveat(found: Placed) -> str:
+    level, most = next(iter(found.rule.limits.items()))
+    return f" (then the loss of one {level} loses data)" if most > found.code.tolerates and level != "disk" else ""
 
 
 def _spreads(pool: PoolView, tried: Placed) -> Iterator[dict[str, Any]]:
@@ -68,7 +78,7 @@ def _spreads(pool: PoolView, tried: Placed) -> Iterator[dict[str, Any]]:
     else:
         yield from ({"per_domain": most} for most in range(1, width + 1))
     one_each = {"per_domain": 1} if pool.placement.per_domain or pool.file.placement.per_domain else {}
-    yield from ({"domain": level} | one_each for level in LEVELS[LEVELS.index(top) :: -1])
+    yield from ({"domain": level} | one_each for level in LEVELS[max(LEVELS.index(top), LEVELS.index("host")) :: -1])
 
 
 def _rules(levels: list[Level], width: int) -> Iterator[list[str]]:

@@ -44,6 +44,10 @@ class PoolView:
         placement = _overridden(own.placement, changes) if own.placement else changes
         return replace(self, own=own.model_copy(update={"placement": placement}))
 
+    def all_placed_by(self, changes: PlacementKeys) -> list[Self]:
+        """Every pool, with some keys of the file's placement set."""
+        return self.all_of(self.file.model_copy(update={"placement": _overridden(self.file.placement, changes)}))
+
     def inherits(self, key: str) -> bool:
         """Whether the file's value of a dotted key holds for it, if the file has one."""
         name, _, inner = key.partition(".")

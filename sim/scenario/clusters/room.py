@@ -74,7 +74,7 @@ def _greatest_beside(hardware: Hardware, by_disk: Floats, inner: Level, around: 
     leader[outer[leads]] = own[leads]
     leads = own == leader[outer]
     np.maximum.at(second, outer, by_disk * ~leads)
-    return np.where(leads, second[outer], first[outer])
+    return np.asarray(np.where(leads, second[outer], first[outer]))
 
 
 def _ratio(amount: Floats, whole: Floats) -> Floats:

@@ -57,6 +57,8 @@ def _name(value: object) -> str:
 
 
 def _names(value: object) -> tuple[str, ...]:
+    if isinstance(value, str) and "," in value:
+        raise ScenarioError(f'{shown(value)} may be several names. Write them as a list, like ["a", "b"].')
     return tuple(map(_name, value if isinstance(value, list) and value else [value]))
 
 

@@ -73,7 +73,13 @@ FORMULAS: tuple[Callable[[UniformCluster], list[Prediction]], ...] = (venkatesan
 
 def likeness_of(cluster: ClusterScenario) -> UniformCluster | None:
     """What the formulas can take for it."""
-    return cluster if isinstance(cluster, UniformCluster) else cluster.built.likeness
+    if isinstance(cluster, UniformCluster):
+        return cluster
+    built = cluster.built
+    if not built.pools[0].in_sets:
+        return built.likeness
+    at_random = built.changed(pools=tuple(replace(pool, homes=None, in_sets=False) for pool in built.pools)).likeness
+    return at_random and at_random.changed(placement=replace(at_random.placement, in_sets=True))
 
 
 def predictions(cluster: ClusterScenario, likeness: UniformCluster) -> Iterator[Prediction]:

@@ -52,15 +52,17 @@ def test_the_system_is_in_the_result_of_either_kind():
     assert stripesim.run(cluster(HARSH), metric="probability", **QUICK).to_dict()["system"] == {
         "disks": 3,
         "usable_tb": 6.0,
-        "tolerates": {"disks": 1, "hosts": 1, "racks": 0},
-        "heal_hours": {"disk": 100.0, "host": 100.0, "rack": None},
+        "tolerates": {"disks": 1, "devices": None, "hosts": 1, "racks": 0, "sites": None},
+        "heal_hours": {"disk": 100.0, "device": None, "host": 100.0, "rack": None, "site": None},
         "failed_at_start": 0,
         "parts": {},
     }
     assert stripesim.run("rahman-advanced-6", metric="probability", **QUICK).system.tolerates == {
         "disks": 1,
+        "devices": None,
         "hosts": None,
         "racks": None,
+        "sites": None,
     }
 
 

@@ -142,4 +142,6 @@ def test_a_users_own_change_still_does_not_fit_that_checkpoint(first, afr):
     ids=str,
 )
 def test_overrides_that_suited_a_shipped_scenario_still_do(overrides):
-    simulator_of(stripesim.load("ceph-4-2", overrides)).check("numba")
+    scenario = stripesim.load("ceph-4-2", overrides)
+    simulator_of(scenario).check("numba")
+    assert "one group's chain" in set(stripesim.predict(scenario).model)

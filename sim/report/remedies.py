@@ -317,8 +317,7 @@ def _layouts(part: Scenario, level: Level) -> Iterator[Remedy]:
         return _for_the_pool(part, words, {"layout.code": name, **quorum, **more})
 
     yield (widened := coded(words, wider, code.data))
-    if not pool.rule.is_shuffled:  # the rule has steps of its own, of which one must grow
-        yield from (coded(words, wider, code.data, **{"placement.rule": rule}) for rule in _wider_rules(pool))
+    yield from (coded(words, wider, code.data, **{"placement.rule": rule}) for rule in _wider_rules(pool))
     for hosts in (*_more_hosts(part, 1), *_more_hosts(part, 2)):
         yield Remedy(f"{words} and hosts", {**widened.changes, **hosts.changes})
     for most in (parity, parity + 1) if code.data > 1 and not code.local_groups else ():
@@ -326,8 +325,10 @@ def _layouts(part: Scenario, level: Level) -> Iterator[Remedy]:
 
 
 def _wider_rules(pool: Pool) -> Iterator[str]:
+    """If it has steps of its own, and they leave no room for another shard."""
     steps = pool.rule.steps
-    for grown in steps:
+    is_full = not pool.rule.is_shuffled and math.prod(step.count for step in steps) == pool.code.width
+    for grown in steps if is_full else ():
         yield rule_text([replace(step, count=step.count + (step is grown)) for step in steps])
 
 

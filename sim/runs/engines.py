@@ -2,18 +2,15 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Protocol, Self
 
 import numpy as np
 
-from ..clusters.routes import described_route
 from ..estimate.weighting import Weighting
 from ..rules.sample import Sample, StopFlag
 from ..sampler.classes import Importance
 from ..sampler.engine import Sampler
 from ..sampler.pilot import run_pilot
-from ..scenario.clusters.model import ClusterScenario
 from ..scenario.model import Scenario
 from .models import Simulator, simulator_of
 from .workers import StoppedError
@@ -90,7 +87,5 @@ def prepare(
         weighting = Weighting(scale, audit, simulator.described_route, keeping, shortcuts, size_audit)
         return _Compiled(compiled, pilot.importance, pilot.work, weighting), pilot.sample
     weighting = Weighting(described_route=simulator.described_route, keeping=keeping, shortcuts=shortcuts)
-    if isinstance(scenario, ClusterScenario):
-        weighting = replace(weighting, described_route=partial(described_route, scenario))
     sampler, _ = _Processes(simulator, horizon, engine == "literal", weighting=weighting).tried(2, rng, stop)
     return sampler.tried(min(max(math.ceil(300_000 / sampler.work), 8), 200), rng, stop)

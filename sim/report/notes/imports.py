@@ -121,7 +121,7 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "unit may be only off": "Every OSD of {unit} is down, so it counts as destroyed, with its data. If it is only "
     'switched off, it has lost nothing: remove it from start.lost, and set a mission such as "5 y".',
     "more down than can be spared": "More OSDs are down than a group of {pools:and} can spare. Groups that are placed "
-    "at random may then be lost from the start, though the real ones are not. " + _ADD_GROUPS,
+    "at random may then be lost from the start, whether or not the real ones are. " + _ADD_GROUPS,
     "degraded with none down": "Some groups are degraded, though no OSD of these pools is down. They are taken as "
     "whole, which understates the risk until Ceph has healed them.",
 }

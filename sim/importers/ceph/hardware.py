@@ -126,7 +126,7 @@ class Hardware:
     @cached_property
     def _class_of(self) -> dict[int, str]:
         own = {number: printable(osd.device_class, 200) or DEFAULT_CLASS for number, osd in self.osds.items()}
-        rest = {number: "other" if name in self.classes.values() else name for number, name in own.items()}
+        rest = {number: f"other {name}" if name in self.classes.values() else name for number, name in own.items()}
         return rest | {number: name for osds, name in self.classes.items() for number in osds}
 
     @cached_property

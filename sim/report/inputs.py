@@ -66,8 +66,15 @@ def _tables(part: Scenario, whole: Scenario) -> Rows:
             title + table, lines + [f"and {len(entries) - len(lines):,} more"] * (len(lines) < len(entries))
         )
     for table, values in given.items():
-        unsaid = f"by default, {'; '.join(defaults[table])}" if table in defaults else ""
+        unsaid = f"by default, {'; '.join(defaults[table])}" if table in defaults and _applies(table, part) else ""
         yield from labelled(title + table, filter(None, ("; ".join(values), unsaid)))
+
+
+def _applies(table: str, part: Scenario) -> bool:
+    """Whether a table's defaults mean anything for this system."""
+    if table in ("device", "site"):
+        return table in part.levels
+    return table != "cluster" or not ({"hosts", "pool"} & part.document.keys() or "data" in part.document["layout"])
 
 
 def _entry(entry: Document, dotted: str, prefix: str, whole: Scenario) -> str:

@@ -5,6 +5,7 @@ None has been simulated, so none comes with a figure.
 
 import math
 import shlex
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -157,7 +158,7 @@ class _Advisor:
         return "" if self.whole.kind != "composite" or (alike and not self.has_most) else f"part.{self.part.name}."
 
     @cached_property
-    def _warnings(self) -> int:
+    def _warnings(self) -> Counter[object]:
         return _doubts(variant(self.whole, {}))
 
     def _possible(self, candidates: Iterable[Remedy]) -> Iterator[tuple[Remedy, Scenario]]:
@@ -176,9 +177,10 @@ class _Advisor:
                 yield Remedy(words, changes), part
 
 
-def _doubts(scenario: Scenario) -> int:
-    """A declustered array is meant to keep its disks."""
-    return sum(doubt.kind != "disks kept for a new code" for doubt in scenario.warnings)
+def _doubts(scenario: Scenario) -> Counter[object]:
+    """By kind and key, and by whether a disk overflows. A declustered array is meant to keep its disks."""
+    doubts = (doubt for doubt in scenario.warnings if doubt.kind != "disks kept for a new code")
+    return Counter((doubt.kind, doubt.values.get("key"), doubt.values.get("fill", 0) > 1) for doubt in doubts)
 
 
 def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:

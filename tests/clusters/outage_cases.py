@@ -42,8 +42,9 @@ def sound_sets(share_out, min_shards=6):
     return scenario, binom.sf(9 - min_shards, 9, share_out)
 
 
-def disagreements(scenario, precision):
+def disagreements(name, precision):
     """The figures whose intervals, one from each engine, do not meet."""
+    scenario = cluster(HARSH, HARSH_CLUSTERS[name])
     kernel, simpy = (
         _figures(unavailability(scenario, precision * share, engine=engine))
         for engine, share in (("numba", 0.3), ("simpy", 1))

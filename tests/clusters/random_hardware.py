@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from clusters.outage_cases import disagreements as disagreements_in_availability
 from clusters.random_clusters import CODES, load
 from engines.harness import disagreements, missions
 
@@ -42,8 +41,14 @@ def differences(keys, paths, engine="simpy", method="plain"):
     return disagreements(missions(system, 20 * paths), missions(system, paths, engine, method))
 
 
-def differences_in_availability(seed, precision):
-    return disagreements_in_availability(load(random_keys(seed, has_outages=True)), precision)
+def differences_in_availability(seed, paths):
+    system = load(random_keys(seed, has_outages=True))
+    kernel, simpy = (missions(system, paths, engine, watches=True) for engine in ("numba", "simpy"))
+    causes = ("outage_hours", "shortage_hours")
+    for cause in causes:  # the kernel integrates even one that SimPy is too unlikely to meet
+        simpy[cause] = simpy[cause]._replace(largest=simpy["unavailable_hours"].largest)
+    names = ("hours", "unavailable_hours", "interruptions", *causes)
+    return disagreements({name: kernel[name] for name in names}, simpy)
 
 
 class _Draws:

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 from clusters.random_clusters import load
-from clusters.random_hardware import differences, in_tables, random_keys
+from clusters.random_hardware import differences, differences_in_availability, in_tables, random_keys
 from clusters.small import CASES, case, rule, shape
 from engines.harness import counted_losses, disagreements, missions
 from engines.test_cases import overlaps
@@ -21,6 +21,10 @@ def test_the_kernel_finds_the_reference_value(row):
 @pytest.mark.parametrize("seed", range(2))
 def test_the_engines_agree_on_a_random_cluster(seed):
     assert not differences(random_keys(seed), 250)
+
+
+def test_the_engines_agree_on_the_unavailability_of_a_random_cluster():
+    assert not differences_in_availability(3, 300)
 
 
 @pytest.mark.parametrize("pools", [1, 2])

@@ -47,7 +47,7 @@ def test_sound_sets_follow_the_binomial(share_out, min_shards):
 
 
 def test_the_engines_agree():
-    assert disagreements(cluster(HARSH, HARSH_CLUSTERS["quorum"]), 0.2) == {}
+    assert disagreements("quorum", 0.2) == {}
 
 
 @pytest.mark.parametrize("engine", ["numba", "simpy"])

@@ -108,10 +108,10 @@ class Figure(NamedTuple):
         return float(self.values.mean())
 
 
-def missions(system, paths, engine="numba", method="plain"):
+def missions(system, paths, engine="numba", method="plain", watches=False):
     """Play missions, and return their figures by name."""
     rng, stop = np.random.default_rng([*engine.encode(), *method.encode()]), np.zeros(1, np.uint8)
-    sampler, _ = prepare(engine, system, system.horizon, method, rng, stop)
+    sampler, _ = prepare(engine, system, system.horizon, method, rng, stop, watches=watches)
     weighted = sampler.weighting.method == "rare"
     rows, losses = sampler.simulate(paths, rng, stop)
     scores = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from clusters.outage_cases import HARSH, HARSH_CLUSTERS, WEIBULL, disagreements, sound_sets, unavailability
+from clusters.outage_cases import HARSH_CLUSTERS, WEIBULL, disagreements, sound_sets, unavailability
 from clusters.small import cluster, rule, shape
 from engines.harness import assert_pins
 from scipy.stats import binom
@@ -17,7 +17,7 @@ def test_coverage():
 
 @pytest.mark.parametrize("name", HARSH_CLUSTERS)
 def test_the_engines_agree(name):
-    assert disagreements(cluster(HARSH, HARSH_CLUSTERS[name]), 0.08) == {}
+    assert disagreements(name, 0.08) == {}
 
 
 @pytest.mark.parametrize("seed", range(30))

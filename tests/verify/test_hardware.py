@@ -31,7 +31,7 @@ def test_the_engines_agree_on_a_random_cluster_and_so_does_forced_sampling(seed)
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_engines_agree_on_the_unavailability_of_a_random_cluster(seed):
-    assert not differences_in_availability(seed, 0.15)
+    assert not differences_in_availability(seed, 2000)
 
 
 @pytest.mark.parametrize("change", [{"rebuild.per_disk": 2}, {"placement.stand_ins": "anywhere"}])

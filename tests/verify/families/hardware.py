@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from clusters.exact_placement import placements
+from clusters.random_clusters import load
 from clusters.random_hardware import in_tables, random_keys
 from verify.families import laws
 from verify.families.draws import TB, YEAR, Case, Twin, Unsuitable, from_entries, rounded, within
@@ -311,7 +312,11 @@ def one_rebuild_to_a_disk(draw):
 
 def any_hardware(draw):
     """All the keys at once. The only reference is a longer run from other seeds."""
-    return Case(random_keys(int(draw.rng.integers(2**32)), calm=draw.one_of(100, 1000) / draw.harshness), None)
+    keys = random_keys(int(draw.rng.integers(2**32)), calm=draw.one_of(100, 1000) / draw.harshness)
+    system = load(keys)
+    if system.may_start_lost or not all(map(system.tolerated, system.lost_levels)):  # losses would be common
+        raise Unsuitable
+    return Case(keys, None)
 
 
 def _uniform(draw):

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..scenario.clusters.built import BuiltCluster
+from ..scenario.clusters.hardware import Hardware
 from ..scenario.clusters.pools import Pool
 from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.model import LEVELS, Level
-
-_MARGIN = 3  # units to spare, beyond which it is too unlikely that all are lost or taken at once
 
 
 def allowed_in(pool: Pool, level: Level) -> int:
@@ -54,22 +53,20 @@ def room_level(cluster: BuiltCluster) -> Level:
 
 
 def _room_level(cluster: BuiltCluster, pool: Pool) -> Level:
-    """A stand-in outside its home's unit takes up two, so even a healed disk may leave no room for a lost host."""
-    hardware, weights, above, is_narrow = cluster.hardware, pool.rule.weights(cluster.hardware), None, False
+    """Only where the first such loss can do so. Whether longer chains of them matter is left to the census."""
+    hardware, weights, above = cluster.hardware, pool.rule.weights(cluster.hardware), None
+    levels: list[Level] = ["rack"]
     for step in pool.rule.steps:
         inside = np.bincount(hardware.parents(step.level, above)[weights[step.level] > 0])
-        is_few = inside[inside > 0].min(initial=cluster.disks) - 2 * (step.count - 1) <= _MARGIN
-        lost_at_once = max(_share_lost(cluster, pool, level) for level in cluster.lost_levels)
-        is_narrow |= step.count > 1 and (is_few or inside.max(initial=0) * (1 - lost_at_once) < step.count + _MARGIN)
-        above = step.level
-    if not is_narrow:
-        return "rack"
-    in_hosts = hardware.added_up("host", pool.uses(hardware))
-    has_small_hosts = in_hosts[in_hosts > 0].min() <= 2 * (allowed_in(pool, "host") - 1) + _MARGIN
-    return "disk" if has_small_hosts or len(cluster.lost_levels) > 1 or cluster.shock else "host"
+        spare, above = inside[inside > 0].min(initial=cluster.disks) - step.count, step.level
+        if spare == 1 and step.count > 1:
+            lost = [level for level in cluster.lost_levels if LEVELS.index(level) >= LEVELS.index(step.level)]
+            # A stand-in outside its home's unit takes up two, so even a healed disk may leave no room for a host.
+            levels += ["disk"] if lost and pool.stand_ins == "anywhere" else lost
+    return min(levels, key=LEVELS.index)
 
 
-def _share_lost(cluster: BuiltCluster, pool: Pool, level: Level) -> float:
-    """Of a pool's disks, with the largest unit of a level."""
-    uses = pool.uses(cluster.hardware)
-    return float(cluster.hardware.added_up(level, uses).max() / uses.sum())
+def keeps_rule(pool: Pool, hardware: Hardware) -> bool:
+    """Whether its homes are within the limits, as a map's need not be."""
+    limits = pool.rule.limits.items()
+    return pool.map is None or all(most_shards_in(pool, hardware, level) <= most for level, most in limits)

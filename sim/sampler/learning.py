@@ -4,6 +4,7 @@ Effort goes to a class in proportion to its chance of loss.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ TRIALS = (5_000, 300_000)  # in a round, of all threats in all classes
 _MOST_ROUNDS = 5
 _AMPLE_ROUNDS = 4  # of the largest size
 _DOUBT = 0.1
+_DEAR = 1.5  # ordinary events
+_PROBED = 10.0 ** -np.arange(2, 30, 2)
+_PROBING_QUOTA = 3.0
+_CAUTION = 10.0
 _FOR_SIZE = 0.25  # the share of the work that follows the lost stripes, and not the losses
 
 _WATCH = 0.1  # forced strikes in each segment, shared among all threats, in case the pilot misjudged one
@@ -80,15 +85,27 @@ class Scouting:
         """Once scouting has cost much, more is worth doing for the chance of a loss alone."""
         return self.for_size if self.events < _AMPLE_ROUNDS * self.most_trials else 0.0
 
+    @cached_property
+    def _probed_stake(self) -> float:
+        """A cautious guess at the stake, where events are dear, or else 0.
+
+        Scouts who know of none go first into states that cannot matter. These few go ever deeper until they meet a loss.
+        """
+        blank = blank_importance(0, self.sampler.model.threats)
+        for stake in _PROBED if self.sampler.model.event_work > _DEAR else ():
+            if (found := self.round(blank, _PROBING_QUOTA, 0, stake).stake) or self.stop[0]:
+                return min(found, stake) / _CAUTION
+        return 0.0
+
     def findings(self, views: int) -> Findings | None:
         """Rounds, each from a blank log, until one finds the importance function of the earlier ones sound.
 
         None if they found no way to a loss, or were stopped.
         """
         importance, flows, found = blank_importance(0, self.sampler.model.threats, views), None, None
-        quota, pairs, rounds = QUOTAS[0], 0, list[Round]()
+        quota, pairs, rounds, probed = QUOTAS[0], 0, list[Round](), self._probed_stake
         for _ in range(_MOST_ROUNDS):
-            fresh = self.round(importance, quota, pairs, min((each.stake for each in rounds[-2:]), default=0.0))
+            fresh = self.round(importance, quota, pairs, min((each.stake for each in rounds[-2:]), default=probed))
             if self.stop[0]:
                 return None
             if not fresh.pairs:  # every mission was lost before branching began

@@ -51,13 +51,14 @@ def features(world: World) -> Features:
     model, system, worst = world.model, world.system, world.system.worst
     spare, lost_units, empty_slots = _room(world)
     is_short = spare < _AMPLE if model.domain != NONE else lost_units + empty_slots > 0
+    most_delayed = 1 if model.is_coarse else model.width
     is_damaged, is_drawn = worst.damage > 0, system.losing == NONE
     # numba takes so many keywords only if no branch lies among them.
     return Features(
         damage=worst.damage,
         families=worst.families,
         spare_domains=spare,
-        lost_units=lost_units,
+        lost_units=lost_units * (not (is_damaged & model.is_coarse)),
         overruns=(system.overruns + 1) // 2 * is_short,
         empty_slots=empty_slots,
         crowd=system.crowd * (system.crowd >= model.least_rare_crowd),
@@ -70,8 +71,8 @@ def features(world: World) -> Features:
         least_stage=(worst.least_stage + 1) // 2 * is_damaged,
         most_stage=worst.most_stage * is_damaged,
         stuck=_each(worst.stuck, worst.groups) * is_damaged,
-        delayed=_each(worst.delayed, worst.groups) * is_damaged,
-        groups=(octave(worst.groups) >> model.has_stages) * is_drawn,
+        delayed=min(_each(worst.delayed, worst.groups), most_delayed) * is_damaged,
+        groups=(octave(worst.groups) >> (model.has_stages | model.is_coarse)) * is_drawn,
         running=int(worst.running >= worst.groups) * is_drawn,
         losing=system.losing_class * (not is_drawn),
     )
@@ -145,9 +146,14 @@ def census(world: World, view: int) -> int:
 
 @inner
 def _down(world: World, level: int, above: int) -> int:
-    """The units of a level that wait for their own replacement, and the most that one in service above them lacks."""
+    """The units of a level that wait for their own replacement, and the most that one in service above them lacks.
+
+    While it has many left, that is told only in quarters of its size.
+    """
     model, down, most = world.model, world.system.on_order[level], 0
     for parent in range(model.first_unit[above], model.first_unit[above + 1] if down else 0):
-        if not world.units[parent].down:
-            most = max(most, world.parts[parent].parts - world.units[parent].live_parts)
-    return fold(min(down, 2 * model.fatal), most)
+        size, left = world.parts[parent].parts, world.units[parent].live_parts
+        if left < size and not world.units[parent].down:
+            exact = 2 * model.per_domain + 1 - left
+            most = max(most, 4 + exact if exact >= 0 else 4 * (size - left) // size)
+    return fold(octave(min(down, 2 * model.fatal)), most)

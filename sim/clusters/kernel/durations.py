@@ -62,6 +62,7 @@ def delay_stage(world: World, loss: int) -> int:
 @inner
 def end_delay(world: World, i: int) -> None:
     world.system.delays -= 1
+    world.system.delays_ended += 1
     world.delays[i] = world.delays[world.system.delays]
 
 

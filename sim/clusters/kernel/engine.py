@@ -28,6 +28,7 @@ from .threats import list_threats
 Keeping = Literal["listed", "counted"]
 
 _LEAST_DEPTH = 32
+_DEAR = 3.0  # ordinary events
 _QUEUED_IN_EVENT = 200  # listed shards that take as long to look over as all else in an event
 
 
@@ -73,6 +74,7 @@ class ClusterModel:
         self._if_shocked = ", or make its shocks smaller" if scenario.shock else ""
         self.views = views_of(scenario, model)
         self.event_work = 1 + self.is_listed * min(most_lost_at_once(scenario) / _QUEUED_IN_EVENT, 5.0)
+        model.is_coarse = self.event_work > _DEAR and not isinstance(scenario, UniformCluster)
         self.setup_work = (scenario.disks + scenario.shards * self.is_listed) / 100
 
     def _arrays(self, depth: int) -> dict[str, Any]:

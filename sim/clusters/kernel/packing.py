@@ -17,7 +17,7 @@ from ...scenario.clusters.uniform import UniformCluster
 from ...scenario.distributions import Distribution, Exponential
 from ...scenario.model import LEVELS
 from ..figures import disk_loss_rate, has_tight_domains, is_tight, likeness_of
-from ..shape import allowed_in, crowdable, most_ever_held, room_level
+from ..shape import allowed_in, crowdable, keeps_rule, most_ever_held, room_level
 from .crowding import crowdable_levels, rare_crowdings
 from .model import CLUSTER, DISK, DiskKind, Model, Pool
 from .tables import tables_of
@@ -91,7 +91,7 @@ class Packed:
             packed.first_group, packed.groups, model.groups = model.groups, pool.groups, model.groups + pool.groups
             packed.stripes, packed.unit_stripes = cluster.stripes_lost(pool)
             _pack_layout(pool, packed)
-            is_regular = pool.map is None and "device" not in pool.rule.limits and pool.uses(hardware).all()
+            is_regular = keeps_rule(pool, hardware) and "device" not in pool.rule.limits and pool.uses(hardware).all()
             in_host = min((most for level, most in pool.rule.limits.items() if level != "disk"), default=packed.width)
             packed.enough_in_host = 2 * in_host - 1 if is_regular else cluster.disks + 1
             packed.scale, packed.queue = rules.index(pool.rule), list(lanes).index(pool.device_class)
@@ -153,6 +153,7 @@ class Packed:
     def _pack_shape(self, model: Model) -> None:
         model.room_level = LEVELS.index(room_level(self._cluster))
         model.is_tight = model.room_level == DISK
+        model.per_domain = max((step.count for pool in self._cluster.pools for step in pool.rule.steps[1:]), default=1)
         model.crowdable = sum(1 << LEVELS.index(level) for level in crowdable(self._cluster, bool(model.watches)))
         for level, name in enumerate(LEVELS):
             for pool, packed in zip(self._cluster.pools, self.pools, strict=True):

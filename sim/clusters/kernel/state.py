@@ -88,6 +88,7 @@ class System:
     loss: int  # the number of the latest
     lost_at: float  # and its time
     delays: int
+    delays_ended: int
     last_supplied: int  # the unit that was last replaced
     batches: Batches  # kept only for a census
     changes: int

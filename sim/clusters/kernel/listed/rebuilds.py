@@ -7,7 +7,7 @@ from ....rules.kernels import pick
 from ....rules.records import NONE
 from ..durations import delay_stage, draw_stage, may_overrun, offer
 from ..state import REBUILT, has_room
-from .shards import close_gaps, move, shuffle_equals, wait_again
+from .shards import close_gaps, move, shuffle_front, wait_again
 from .stand_ins import draw_place, is_stuck
 from .state import Lane, Listed, Waiting, aimed_at, group_of, home_of, pool_of, target_of
 
@@ -20,7 +20,9 @@ def start_rebuilds(world: Listed) -> None:
     for lane in range(counts.lanes):
         if world.lanes[lane].end <= world.system.now:
             return
-    if model.per_disk:
+    changes = counts.epoch + world.system.delays_ended + world.system.loss
+    if model.per_disk and changes > counts.chosen_at:
+        counts.chosen_at = changes
         _choose_targets(world)
     while not counts.by_lacks[counts.most_lacks]:
         counts.most_lacks -= 1
@@ -38,25 +40,21 @@ def start_rebuilds(world: Listed) -> None:
 @inner
 def _choose_targets(world: Listed) -> None:
     """In random order, for all that are ready and have none."""
-    counts, ready, has_few_lanes = world.counts, 0, False
+    counts, ready = world.counts, 0
     for i in range(counts.head, counts.tail):
         entry = world.waiting[i]
-        is_open = target_of(world, entry.shard) == NONE and entry.stuck_in != counts.epoch
+        is_open = entry.stuck_in != counts.epoch and target_of(world, entry.shard) == NONE
         if is_open and delay_stage(world, entry.loss) == NONE:
             place = pick(world, ready + 1)
             world.choosers[ready] = world.choosers[place]
             world.choosers[place], ready = i, ready + 1
     for i in world.choosers[:ready]:
         entry = world.waiting[i]
-        disk = draw_place(world, entry.shard)
+        disk = NONE if entry.stuck_in != NONE and is_stuck(world, entry) else draw_place(world, entry.shard)
         if disk == NONE:
             entry.stuck_in, counts.has_stuck = counts.epoch, True
         else:
             move(world, entry.shard, aimed_at(disk))
-    for pool in world.pools:
-        has_few_lanes |= counts.lanes + counts.tail - counts.head > pool.lanes
-    if has_few_lanes:  # or those that were passed over for a busy target would stay ahead of their equals
-        shuffle_equals(world)
 
 
 @inner
@@ -67,21 +65,35 @@ def _count_busy(world: Listed, shard: int, step: int) -> None:
 
 
 @inner
+def _open_lanes(world: Listed) -> int:
+    """The free lanes of the queues in which some pool may have a shard waiting."""
+    queues, lanes = 0, 0
+    for number in range(len(world.pools)):
+        pool = world.pools[number]
+        if world.standings[number].by_damage[0] < pool.groups and not queues >> pool.queue & 1:
+            queues, lanes = queues | 1 << pool.queue, lanes + pool.lanes - world.busy_in[pool.queue]
+    return lanes
+
+
+@inner
 def _fill_lanes(world: Listed, lacks: int) -> None:
     """Start the oldest shards that can be, of the groups that lack so many, or with NONE of any."""
-    counts, end = world.counts, world.counts.head
+    counts, end, free = world.counts, world.counts.head, _open_lanes(world)
     for i in range(counts.head, counts.tail):
         entry = world.waiting[i]
-        if counts.lanes == world.model.lanes:
+        if not free:
             break
-        is_wanted = lacks == NONE or group_of(world, entry.shard).lacks == lacks
+        is_wanted = entry.stuck_in != counts.epoch and (lacks == NONE or group_of(world, entry.shard).lacks == lacks)
         if is_wanted and _is_ready(world, entry) and has_room(world, counts.lanes, len(world.lanes)):
             lane = world.lanes[counts.lanes]
             lane.shard, lane.loss, lane.start, lane.stage = entry.shard, entry.loss, world.system.now, 0
             _draw_end(world, lane)
             _count_busy(world, lane.shard, +1)
-            entry.shard, end, counts.lanes = NONE, i + 1, counts.lanes + 1
+            entry.shard, end, counts.lanes, free = NONE, i + 1, counts.lanes + 1, free - 1
     close_gaps(world, end)
+    # Those that were passed over for a busy target would otherwise be the first of their equals to get a scarce lane.
+    if world.model.per_disk:
+        shuffle_front(world, end)
 
 
 @inner
@@ -140,7 +152,8 @@ def _put_back(world: Listed, lane: Lane) -> None:
         wait_again(world, lane.shard, lane.loss)
         return
     move(world, lane.shard, disk)
-    if target != NONE and target != disk and counts.has_stuck:  # the place that it gives up may serve another
+    gives_up_place = target != NONE and target != disk
+    if gives_up_place and counts.has_stuck and group_of(world, lane.shard).lacks:
         counts.epoch, counts.is_checked = counts.epoch + 1, False
     if disk != home and has_room(world, counts.standing_in, len(world.standing_in)):
         world.standing_in[counts.standing_in] = lane.shard

@@ -195,10 +195,11 @@ def _rank(world: Listed, loss: int) -> int:
 @inner
 def _first_of(world: Listed, rank: int) -> int:
     """Where the shards of a rank begin, or would."""
-    place = world.counts.tail
-    while place > world.counts.head and _rank(world, world.waiting[place - 1].loss) >= rank:
-        place -= 1
-    return place
+    low, high = world.counts.head, world.counts.tail
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if _rank(world, world.waiting[middle].loss) >= rank else (middle + 1, high)
+    return low
 
 
 @inner
@@ -223,12 +224,14 @@ def wait_again(world: Listed, shard: int, loss: int) -> None:
 
 
 @inner
-def shuffle_equals(world: Listed) -> None:
-    waiting, first = world.waiting, world.counts.head
-    for i in range(first + 1, world.counts.tail):
-        if _rank(world, waiting[i].loss) != _rank(world, waiting[first].loss):
-            first = i
-        one, other = waiting[i], waiting[first + pick(world, i - first + 1)]
+def shuffle_front(world: Listed, end: int) -> None:
+    """Give each entry before `end` a random place among those of its age. The later ones are in random order."""
+    waiting, rank, last = world.waiting, NONE, 0
+    for i in range(end - 1, world.counts.head - 1, -1):
+        if _rank(world, waiting[i].loss) != rank:
+            rank = _rank(world, waiting[i].loss)
+            last = _first_of(world, rank + 1)
+        one, other = waiting[i], waiting[i + pick(world, last - i)]
         one.shard, other.shard = other.shard, one.shard
         one.loss, other.loss = other.loss, one.loss
         one.stuck_in, other.stuck_in = other.stuck_in, one.stuck_in

@@ -4,6 +4,7 @@ import numpy as np
 
 from ....rules.jit import inner
 from ....rules.records import NONE
+from ..hardware import awaited
 from ..model import DISK, HOST, NEAREST, NOWHERE, Pool
 from ..units import disks_of, draw_by_weight, locate, unit_of
 from .state import POSITION_BITS, POSITIONS, Listed, Waiting, claimed, home_of, pool_of, target_of
@@ -29,15 +30,17 @@ def _is_among(disk: int, first: int, end: int) -> bool:
 @inner
 def _barred_until(world: Listed, pool: Pool, shard: int, disk: int) -> int:
     """The disk itself if it can stand in, or else the end of a unit around it in which none can."""
+    if world.units[disk].down:
+        return world.parts[awaited(world, disk)].end
     for index in range(pool.steps):
         step = pool.rule[index]
         unit = unit_of(world, disk, step.level)
-        others = step.limit if world.units[unit].down else _others_in(world, pool, shard, unit)
+        others = _others_in(world, pool, shard, unit)
         if others >= step.limit:
             return world.parts[unit].end
         if not others:
             break
-    return disk + world.units[disk].down
+    return disk
 
 
 @inner
@@ -59,11 +62,10 @@ def _has_place(world: Listed, shard: int) -> bool:
     pool, home = pool_of(world, shard), home_of(world, shard)
     if not world.units[home].down or pool.stand_ins == NOWHERE:
         return not world.units[home].down
-    host = unit_of(world, home, HOST)
-    if world.units[host].live_parts >= pool.enough_in_host:
+    if world.units[unit_of(world, home, HOST)].live_parts >= pool.enough_in_host:
         return True
-    start = world.parts[host].first
-    found = _next_place(world, pool, shard, start, world.model.count[DISK])
+    start, end = disks_of(world, awaited(world, home))  # its neighbours are the likeliest
+    found = _next_place(world, pool, shard, end, world.model.count[DISK])
     return found != NONE or _next_place(world, pool, shard, 0, start) != NONE
 
 
@@ -85,8 +87,9 @@ def draw_place(world: Listed, shard: int) -> int:
     if pool.stand_ins == NOWHERE:
         return NONE
     for index in range(pool.steps - 2 if pool.stand_ins == NEAREST else NONE, NONE, -1):
-        first, end = disks_of(world, unit_of(world, home, pool.rule[index].level))
-        disk = _draw_among(world, pool, shard, first, end)
+        unit = unit_of(world, home, pool.rule[index].level)
+        first, end = disks_of(world, unit)
+        disk = NONE if world.units[unit].down else _draw_among(world, pool, shard, first, end)
         if disk != NONE:
             return disk
     return _draw_among(world, pool, shard, 0, world.model.count[DISK])

@@ -66,6 +66,7 @@ class Counts:
     standing_in: int  # shards
     moves: int
     epoch: int  # rises whenever a place may have come free
+    chosen_at: int  # a sum of counts that only rise, as it was when shards last chose their targets
     is_checked: bool  # whether the queue has been searched for shards with no place, since the last loss or replacement
     has_stuck: bool  # and whether any were found
     most_lacks: int  # no group lacks more

@@ -9,6 +9,7 @@ from ...scenario.clusters.built import BuiltCluster
 from ...scenario.clusters.model import ClusterScenario
 from ...scenario.clusters.uniform import UniformCluster
 from ...scenario.distributions import Fixed
+from ...scenario.limits import LISTED_SHARDS
 from ..figures import (
     empty_slots,
     fatal_domains,
@@ -29,7 +30,6 @@ _MOST_STANDING_IN = 0.05  # the share of groups that have a shard on a stand-in
 _SELDOM = 0.05  # the crowded groups that a disk holds, on average
 _SLIGHT = 0.003  # a share of the risk
 _NO_OUTAGES = "placement: this cluster has too many shards for its unavailability to be estimated. Do without that"
-_MOST_LISTED = 20_000_000  # shards
 _SURE_TO_FIT = 500_000
 
 
@@ -103,8 +103,8 @@ def can_be_listed(scenario: ClusterScenario, watches: bool, astray: float = 0.0)
 
     Each branch of the sampler keeps its own copy of the shards that are missing.
     """
-    if not _SURE_TO_FIT < scenario.shards <= _MOST_LISTED:
-        return scenario.shards <= _MOST_LISTED
+    if not _SURE_TO_FIT < scenario.shards <= LISTED_SHARDS:
+        return scenario.shards <= LISTED_SHARDS
     model = ClusterModel(scenario, scenario.horizon, "listed", watches)
     while model.room * DISKS_IN_ROOM < _disks_lost_at_once(scenario) + astray:
         model.room *= 4  # as `enlarge` would

@@ -154,6 +154,6 @@ def _down(world: World, level: int, above: int) -> int:
     for parent in range(model.first_unit[above], model.first_unit[above + 1] if down else 0):
         size, left = world.parts[parent].parts, world.units[parent].live_parts
         if left < size and not world.units[parent].down:
-            exact = 2 * model.per_domain + 1 - left
+            exact = 2 * max(model.parts_taken[above], 1) + 1 - left
             most = max(most, 4 + exact if exact >= 0 else 4 * (size - left) // size)
     return fold(octave(min(down, 2 * model.fatal)), most)

@@ -74,6 +74,7 @@ class ClusterModel:
         self._if_shocked = ", or make its shocks smaller" if scenario.shock else ""
         self.views = views_of(scenario, model)
         self.event_work = 1 + self.is_listed * min(most_lost_at_once(scenario) / _QUEUED_IN_EVENT, 5.0)
+        self.event_work += (self.event_work - 1) * (model.per_disk > 0)  # each shard also chooses its target
         model.is_coarse = self.event_work > _DEAR and not isinstance(scenario, UniformCluster)
         self.setup_work = (scenario.disks + scenario.shards * self.is_listed) / 100
 

@@ -95,7 +95,7 @@ class Model(Times):
 
     # These are for one pool that lies evenly on uniform hardware. Otherwise the domain is NONE.
     domain: int  # a level
-    per_domain: int  # without a domain, the most that any later step of a rule draws
+    per_domain: int
     disks_in: ByLevel
     part_disks: int  # a group has at most one shard in each *part* of a domain: a host of a rack, or else a disk
     crowd_level: int  # NONE, or else these four are a Crowding
@@ -105,6 +105,7 @@ class Model(Times):
 
     is_coarse: bool  # whether events are so dear that the classes must be few
     is_tight: bool  # whether empty slots can leave a shard no place to go
+    parts_taken: ByLevel  # the most disks of a host, and hosts of a rack, to which a rule limits a group
     room_level: int  # the lowest at which lost units can
     crowdable: int  # bits: the levels at which anything strikes, and where a group's share of a unit varies
     most_crowded: ByLevel  # the most damage, as surveys count it, that the rules let the loss of one unit do

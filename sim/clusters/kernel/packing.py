@@ -1,6 +1,7 @@
 """Fill in the records of model.py from a scenario."""
 
 import math
+from itertools import pairwise
 from typing import Any, get_args
 
 import numpy as np
@@ -94,6 +95,8 @@ class Packed:
             is_regular = keeps_rule(pool, hardware) and "device" not in pool.rule.limits and pool.uses(hardware).all()
             in_host = min((most for level, most in pool.rule.limits.items() if level != "disk"), default=packed.width)
             packed.enough_in_host = 2 * in_host - 1 if is_regular else cluster.disks + 1
+            for step, inner in pairwise(packed.rule[: packed.steps]):
+                model.parts_taken[step.level] = max(model.parts_taken[step.level], inner.count)
             packed.scale, packed.queue = rules.index(pool.rule), list(lanes).index(pool.device_class)
             packed.lanes, packed.share = pool.lanes, pool.share
             packed.rebuild = self._staged(pool.rebuild_time, pool.share)
@@ -153,7 +156,6 @@ class Packed:
     def _pack_shape(self, model: Model) -> None:
         model.room_level = LEVELS.index(room_level(self._cluster))
         model.is_tight = model.room_level == DISK
-        model.per_domain = max((step.count for pool in self._cluster.pools for step in pool.rule.steps[1:]), default=1)
         model.crowdable = sum(1 << LEVELS.index(level) for level in crowdable(self._cluster, bool(model.watches)))
         for level, name in enumerate(LEVELS):
             for pool, packed in zip(self._cluster.pools, self.pools, strict=True):

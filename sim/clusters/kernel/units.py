@@ -5,6 +5,8 @@ from ...rules.records import Floats
 from .model import DEVICE, DISK, DiskKind
 from .state import World
 
+_STEPS = 8  # from where a unit would be if all weighed the same, before it is searched for
+
 
 @inner
 def level_of(world: World, unit: int) -> int:
@@ -51,7 +53,9 @@ def draw_by_weight(world: World, scale: Floats, first: int, end: int) -> int:
     while True:
         share = world.rng.random()
         point, guess = scale[first] + share * (scale[end] - scale[first]), first + int(share * (end - first))
-        if scale[guess] <= point < scale[guess + 1]:  # as it is where all weigh the same
-            return guess
         if point < scale[end]:
+            for _ in range(_STEPS):
+                if scale[guess] <= point < scale[guess + 1]:
+                    return guess
+                guess += 1 if scale[guess] <= point else -1
             return locate(scale, first, end, point)

@@ -41,10 +41,12 @@ def start_rebuilds(world: Listed) -> None:
 def _choose_targets(world: Listed) -> None:
     """In random order, for all that are ready and have none."""
     counts, ready = world.counts, 0
+    counts.has_stuck = False
     for i in range(counts.head, counts.tail):
         entry = world.waiting[i]
-        is_open = entry.stuck_in != counts.epoch and target_of(world, entry.shard) == NONE
-        if is_open and delay_stage(world, entry.loss) == NONE:
+        if entry.stuck_in == counts.epoch:
+            counts.has_stuck = True
+        elif delay_stage(world, entry.loss) == NONE and target_of(world, entry.shard) == NONE:
             place = pick(world, ready + 1)
             world.choosers[ready] = world.choosers[place]
             world.choosers[place], ready = i, ready + 1
@@ -66,24 +68,28 @@ def _count_busy(world: Listed, shard: int, step: int) -> None:
 
 @inner
 def _open_lanes(world: Listed) -> int:
-    """The free lanes of the queues in which some pool may have a shard waiting."""
+    """At most, the rebuilds that can start. A long queue is searched only until they have."""
     queues, lanes = 0, 0
     for number in range(len(world.pools)):
         pool = world.pools[number]
         if world.standings[number].by_damage[0] < pool.groups and not queues >> pool.queue & 1:
             queues, lanes = queues | 1 << pool.queue, lanes + pool.lanes - world.busy_in[pool.queue]
-    return lanes
+    return min(lanes, world.counts.writable - world.counts.lanes) if world.model.per_disk else lanes
 
 
 @inner
 def _fill_lanes(world: Listed, lacks: int) -> None:
     """Start the oldest shards that can be, of the groups that lack so many, or with NONE of any."""
     counts, end, free = world.counts, world.counts.head, _open_lanes(world)
+    unseen = counts.tail - counts.head if lacks == NONE else counts.by_lacks[lacks] * lacks
+    for lane in range(counts.lanes if free and lacks > 1 else 0):
+        unseen -= group_of(world, world.lanes[lane].shard).lacks == lacks
     for i in range(counts.head, counts.tail):
         entry = world.waiting[i]
-        if not free:
+        if not (free and unseen):
             break
-        is_wanted = entry.stuck_in != counts.epoch and (lacks == NONE or group_of(world, entry.shard).lacks == lacks)
+        is_wanted = lacks == NONE or group_of(world, entry.shard).lacks == lacks
+        unseen -= is_wanted
         if is_wanted and _is_ready(world, entry) and has_room(world, counts.lanes, len(world.lanes)):
             lane = world.lanes[counts.lanes]
             lane.shard, lane.loss, lane.start, lane.stage = entry.shard, entry.loss, world.system.now, 0
@@ -99,7 +105,7 @@ def _fill_lanes(world: Listed, lacks: int) -> None:
 @inner
 def _is_ready(world: Listed, entry: Waiting) -> bool:
     pool = pool_of(world, entry.shard)
-    if world.busy_in[pool.queue] == pool.lanes:
+    if entry.stuck_in == world.counts.epoch or world.busy_in[pool.queue] == pool.lanes:
         return False
     if world.model.per_disk:
         target = target_of(world, entry.shard)

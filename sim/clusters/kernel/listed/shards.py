@@ -14,7 +14,19 @@ from ..targets import choose_target
 from ..units import disks_of, level_of
 from .blame import note_lost
 from .reading import leading_lane, progress
-from .state import MISSING, POSITION_BITS, POSITIONS, UNWEIGHED, Listed, disk_of, group_of, home_of, pool_of, target_of
+from .state import (
+    MISSING,
+    POSITION_BITS,
+    POSITIONS,
+    UNWEIGHED,
+    Listed,
+    aimed_at,
+    disk_of,
+    group_of,
+    home_of,
+    pool_of,
+    target_of,
+)
 from .survey import survey
 
 
@@ -29,6 +41,7 @@ def move(world: Listed, shard: int, disk: int) -> None:
         undo.shard, undo.disk, undo.group = shard, before, group
         counts.moves += 1
     world.lies_on[number, position], group.odds = disk, UNWEIGHED
+    counts.writable += _count_aimed(world, before, -1) + _count_aimed(world, disk, +1)
     if (before < 0) == (disk < 0):
         return
     pool, standing, step, damage = (
@@ -57,6 +70,15 @@ def move(world: Listed, shard: int, disk: int) -> None:
 
 
 @inner
+def _count_aimed(world: Listed, disk: int, step: int) -> int:
+    """Count a shard for its target, if it has one. Returns the change in the rebuilds that the target can take."""
+    if disk >= MISSING:
+        return 0
+    world.aimed[aimed_at(disk)] += step
+    return step * (world.aimed[aimed_at(disk)] + (step < 0) <= world.model.per_disk)
+
+
+@inner
 def _expose(world: Listed, shard: int, rate: float) -> None:
     lane = leading_lane(world, shard >> POSITION_BITS) if group_of(world, shard).lacks > 1 else NONE
     rate *= 1.0 if lane == NONE else 1 - progress(world, lane)
@@ -69,6 +91,8 @@ def _expose(world: Listed, shard: int, rate: float) -> None:
 def undo_moves(world: Listed, kept: int) -> None:
     for i in range(world.counts.moves - 1, kept - 1, -1):
         undo = world.moves[i]
+        _count_aimed(world, disk_of(world, undo.shard), -1)
+        _count_aimed(world, undo.disk, +1)
         world.lies_on[undo.shard >> POSITION_BITS, undo.shard & POSITIONS] = undo.disk
         world.groups[undo.shard >> POSITION_BITS] = undo.group
 
@@ -111,7 +135,11 @@ def _take_shards(world: Listed, unit: int) -> None:
 @inner
 def _drop_targets(world: Listed, first: int, end: int) -> None:
     """Those among some disks. The rebuilds that write to them are stopped."""
-    counts, kept, moves = world.counts, 0, 0
+    counts, kept, aimed = world.counts, 0, 0
+    for disk in range(first, end):
+        aimed += world.aimed[disk]
+    if not aimed:
+        return
     for i in range(counts.lanes):
         lane = world.lanes[i]
         if first <= target_of(world, lane.shard) < end:
@@ -121,8 +149,7 @@ def _drop_targets(world: Listed, first: int, end: int) -> None:
     for entry in world.waiting[counts.head : counts.tail]:
         if first <= target_of(world, entry.shard) < end:
             move(world, entry.shard, MISSING)
-            moves += 1
-    counts.lanes, counts.epoch = kept, counts.epoch + (moves > 0)
+    counts.lanes, counts.epoch = kept, counts.epoch + 1
 
 
 @inner

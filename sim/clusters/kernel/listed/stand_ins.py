@@ -1,7 +1,5 @@
 """A place for a missing shard: its home if that has a disk, or else a stand-in within the limits of the rule."""
 
-import numpy as np
-
 from ....rules.jit import inner
 from ....rules.records import NONE
 from ..hardware import awaited
@@ -9,48 +7,40 @@ from ..model import DISK, HOST, NEAREST, NOWHERE, Pool
 from ..units import disks_of, draw_by_weight, locate, unit_of
 from .state import POSITION_BITS, POSITIONS, Listed, Waiting, claimed, home_of, pool_of, target_of
 
-_TRIES = 4  # random disks that are tried as a stand-in before it is asked whether there is any
+_TRIES = 6  # random disks that are tried as a stand-in before it is asked whether there is any
 
 
 @inner
-def _others_in(world: Listed, pool: Pool, shard: int, unit: int) -> int:
-    """The group's other shards that have their home, their stand-in or their target in a unit."""
-    homes, places, count = world.homes[shard >> POSITION_BITS], world.lies_on[shard >> POSITION_BITS], 0
-    first, end = disks_of(world, unit)
+def _count_others(world: Listed, pool: Pool, shard: int, step: int) -> None:
+    """Add the group's other shards to `held` in each unit that has their home, their stand-in or their target."""
+    group = shard >> POSITION_BITS
     for position in range(pool.width):
-        count += _is_among(homes[position], first, end) | _is_among(claimed(places[position]), first, end)
-    return count - _is_among(homes[shard & POSITIONS], first, end)  # which has neither stand-in nor target
+        home, place = world.homes[group, position], claimed(world.lies_on[group, position])
+        for index in range(pool.steps if position != shard & POSITIONS else 0):
+            level = pool.rule[index].level
+            world.held[world.holders[home, level]] += step
+            if place != home and place != NONE and world.holders[place, level] != world.holders[home, level]:
+                world.held[world.holders[place, level]] += step
 
 
 @inner
-def _is_among(disk: int, first: int, end: int) -> bool:
-    return bool(np.uint32(disk - first) < np.uint32(end - first))  # a disk before the first wraps round
-
-
-@inner
-def _barred_until(world: Listed, pool: Pool, shard: int, disk: int) -> int:
+def _barred_until(world: Listed, pool: Pool, disk: int) -> int:
     """The disk itself if it can stand in, or else the end of a unit around it in which none can."""
-    if world.units[disk].down:
-        return world.parts[awaited(world, disk)].end
     for index in range(pool.steps):
-        step = pool.rule[index]
-        unit = unit_of(world, disk, step.level)
-        others = _others_in(world, pool, shard, unit)
-        if others >= step.limit:
+        unit = world.holders[disk, pool.rule[index].level]
+        if world.held[unit] >= pool.rule[index].limit or world.units[unit].down:
             return world.parts[unit].end
-        if not others:
-            break
     return disk
 
 
 @inner
-def _next_place(world: Listed, pool: Pool, shard: int, disk: int, end: int) -> int:
+def _next_place(world: Listed, pool: Pool, disk: int, end: int) -> int:
     """The first disk from this one on that can stand in, or NONE."""
     scale = world.scales[pool.scale]
     while disk < end and scale[disk] < scale[end]:
         if scale[disk] == scale[disk + 1]:  # of another class
             disk = locate(scale, disk, end, scale[disk])
-        beyond = _barred_until(world, pool, shard, disk)
+        beyond = _barred_until(world, pool, disk)
         if beyond == disk:
             return disk
         disk = beyond
@@ -65,8 +55,10 @@ def _has_place(world: Listed, shard: int) -> bool:
     if world.units[unit_of(world, home, HOST)].live_parts >= pool.enough_in_host:
         return True
     start, end = disks_of(world, awaited(world, home))  # its neighbours are the likeliest
-    found = _next_place(world, pool, shard, end, world.model.count[DISK])
-    return found != NONE or _next_place(world, pool, shard, 0, start) != NONE
+    _count_others(world, pool, shard, +1)
+    found = _next_place(world, pool, end, world.model.count[DISK]) != NONE or _next_place(world, pool, 0, start) != NONE
+    _count_others(world, pool, shard, -1)
+    return found
 
 
 @inner
@@ -74,7 +66,7 @@ def is_stuck(world: Listed, entry: Waiting) -> bool:
     """A shard with no place stays so until the epoch ends."""
     is_known = entry.stuck_in == world.counts.epoch or target_of(world, entry.shard) != NONE
     if not (is_known or _has_place(world, entry.shard)):
-        entry.stuck_in = world.counts.epoch
+        entry.stuck_in, world.counts.has_stuck = world.counts.epoch, True
     return entry.stuck_in == world.counts.epoch
 
 
@@ -86,29 +78,37 @@ def draw_place(world: Listed, shard: int) -> int:
         return home
     if pool.stand_ins == NOWHERE:
         return NONE
-    for index in range(pool.steps - 2 if pool.stand_ins == NEAREST else NONE, NONE, -1):
-        unit = unit_of(world, home, pool.rule[index].level)
-        first, end = disks_of(world, unit)
-        disk = NONE if world.units[unit].down else _draw_among(world, pool, shard, first, end)
-        if disk != NONE:
-            return disk
-    return _draw_among(world, pool, shard, 0, world.model.count[DISK])
+    _count_others(world, pool, shard, +1)
+    disk = _draw_stand_in(world, pool, home)
+    _count_others(world, pool, shard, -1)
+    return disk
 
 
 @inner
-def _draw_among(world: Listed, pool: Pool, shard: int, first: int, end: int) -> int:
+def _draw_stand_in(world: Listed, pool: Pool, home: int) -> int:
+    for index in range(pool.steps - 2 if pool.stand_ins == NEAREST else NONE, NONE, -1):
+        unit = unit_of(world, home, pool.rule[index].level)
+        first, end = disks_of(world, unit)
+        disk = NONE if world.units[unit].down else _draw_among(world, pool, first, end)
+        if disk != NONE:
+            return disk
+    return _draw_among(world, pool, 0, world.model.count[DISK])
+
+
+@inner
+def _draw_among(world: Listed, pool: Pool, first: int, end: int) -> int:
     """By capacity. Where random disks keep failing, all are gone through."""
     scale = world.scales[pool.scale]
     for tries in range(_TRIES + end - first):
-        if tries == _TRIES and _next_place(world, pool, shard, first, end) == NONE:
+        if tries == _TRIES and _next_place(world, pool, first, end) == NONE:
             return NONE
         disk = draw_by_weight(world, scale, first, end)
-        if _barred_until(world, pool, shard, disk) == disk:
+        if _barred_until(world, pool, disk) == disk:
             return disk
-    chosen, total, disk = NONE, 0.0, _next_place(world, pool, shard, first, end)
+    chosen, total, disk = NONE, 0.0, _next_place(world, pool, first, end)
     while disk != NONE:
         total += scale[disk + 1] - scale[disk]
         if world.rng.random() * total <= scale[disk + 1] - scale[disk]:
             chosen = disk
-        disk = _next_place(world, pool, shard, disk + 1, end)
+        disk = _next_place(world, pool, disk + 1, end)
     return chosen

@@ -63,6 +63,7 @@ class Counts:
     head: int  # the queue lies from here to before `tail`
     tail: int
     lanes: int
+    writable: int  # the rebuilds that all targets can take at once, of the shards that are aimed at them
     standing_in: int  # shards
     moves: int
     epoch: int  # rises whenever a place may have come free
@@ -116,11 +117,13 @@ class Listed(World):
     saved_lanes: Records[Lane]
     standing_in: Records[int]  # the shards that lie on stand-ins
     saved_standing_in: Records[int]
+    aimed: Records[int]  # by disk: the missing shards whose target it is
     crowds: Records[int]  # see placement.py
     taken: Floats  # from here on, scratch: the domains that one group takes, each plus a random fraction
     deck: Records[int]  # the domains' numbers, and then those of a domain's parts, in any order
     parents: Records[int]  # the units that a rule's last step drew
     marked: Records[bool]  # by unit
+    held: Records[int]  # by unit: the shards that count against its limit
     worst_in: Records[int]  # by unit: the most damage that its loss would do
     worst_of: Records[int]  # by family
     choosers: Records[int]  # the places in the queue of the shards that are to choose their targets
@@ -157,11 +160,13 @@ def allocate_listed(model: Model, pools: Records[Pool], depth: int, room: int) -
         **stacked("waiting", Waiting, depth, astray),
         **stacked("lanes", Lane, depth, min(astray, model.lanes + 1)),
         **stacked("standing_in", int, depth, astray),
+        "aimed": zeros(int, disks),
         "crowds": zeros(int, units),
         "taken": zeros(float, -(-model.width // model.per_domain) if is_dealt else 0),
         "deck": np.concatenate((np.arange(model.count[model.domain]), np.arange(parts))),
         "parents": zeros(int, model.width),
         "marked": zeros(bool, units),
+        "held": zeros(int, units),
         "worst_in": zeros(int, units),
         "worst_of": zeros(int, columns(pools)["family"].max() + 1),
         "choosers": zeros(int, astray),

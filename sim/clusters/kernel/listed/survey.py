@@ -39,7 +39,7 @@ def survey(world: Listed) -> None:
             levels, seen = _look_at(world, lane.shard, levels), seen + 1
             if model.misreads:
                 system.worst.read_rate += read_rate(world, i)
-    if not counts.is_checked and system.shocked == NONE and damage < model.fatal:
+    if not (counts.is_checked or model.per_disk) and system.shocked == NONE and damage < model.fatal:
         _find_stuck(world)
     i, sampled = counts.head, max(groups // _SAMPLE, 1)
     while i < counts.tail:
@@ -106,7 +106,10 @@ def _is_worst(world: Listed, shard: int) -> bool:
 
 @inner
 def _find_stuck(world: Listed) -> None:
-    """At once, and not when their turn comes. Otherwise every loss would be played out to see whether it heals."""
+    """At once, and not when their turn comes. Otherwise every loss would be played out to see whether it heals.
+
+    Shards that choose targets find out for themselves, as soon as their delay is over.
+    """
     counts = world.counts
     counts.is_checked, counts.has_stuck = True, False
     for entry in world.waiting[counts.head : counts.tail]:

@@ -158,7 +158,7 @@ class _Advisor:
         return "" if self.whole.kind != "composite" or (alike and not self.has_most) else f"part.{self.part.name}."
 
     @cached_property
-    def _warnings(self) -> Counter[object]:
+    def _warnings(self) -> Counter[str]:
         return _doubts(variant(self.whole, {}))
 
     def _possible(self, candidates: Iterable[Remedy]) -> Iterator[tuple[Remedy, Scenario]]:
@@ -177,10 +177,10 @@ class _Advisor:
                 yield Remedy(words, changes), part
 
 
-def _doubts(scenario: Scenario) -> Counter[object]:
-    """By kind and key, and by whether a disk overflows. A declustered array is meant to keep its disks."""
-    doubts = (doubt for doubt in scenario.warnings if doubt.kind != "disks kept for a new code")
-    return Counter((doubt.kind, doubt.values.get("key"), doubt.values.get("fill", 0) > 1) for doubt in doubts)
+def _doubts(scenario: Scenario) -> Counter[str]:
+    """How many there are, and at which keys a disk overflows. A declustered array is meant to keep its disks."""
+    doubts = [doubt for doubt in scenario.warnings if doubt.kind != "disks kept for a new code"]
+    return Counter({doubt.values["key"] for doubt in doubts if doubt.values.get("fill", 0) > 1}, warnings=len(doubts))
 
 
 def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:

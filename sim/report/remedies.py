@@ -180,7 +180,8 @@ class _Advisor:
 def _doubts(scenario: Scenario) -> Counter[str]:
     """How many there are, and at which keys a disk overflows. A declustered array is meant to keep its disks."""
     doubts = [doubt for doubt in scenario.warnings if doubt.kind != "disks kept for a new code"]
-    return Counter({doubt.values["key"] for doubt in doubts if doubt.values.get("fill", 0) > 1}, warnings=len(doubts))
+    overflows = {doubt.values["key"]: 1 for doubt in doubts if doubt.values.get("fill", 0) > 1}
+    return Counter({"warnings": len(doubts), **overflows})
 
 
 def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:

@@ -31,10 +31,10 @@ def shortened(text: str, limit: int) -> str:
 def wrapped(text: str, width: int) -> list[str]:
     """Lines that fit a screen. They break at spaces, and between the letters of scripts that have none.
 
-    A --set stays with its key.
+    A --set stays with its key, and with a value in quotes.
     """
     lines = [""]
-    for piece in re.findall(rf" *(?:[{_UNSPACED}]|(?:--set )?[^ {_UNSPACED}]+)", text):
+    for piece in re.findall(rf" *(?:[{_UNSPACED}]|--set '[^']{{,60}}'|(?:--set )?[^ {_UNSPACED}]+)", text):
         if lines[-1] and _cells(lines[-1] + piece) > width:
             lines.append(piece.lstrip(" "))
         else:

@@ -89,7 +89,7 @@ class Scouting:
     def _probed_stake(self) -> float:
         """A cautious guess at the stake, where events are dear, or else 0.
 
-        Scouts who know of none go first into states that cannot matter. These few go ever deeper until they meet a loss.
+        Scouts who know of none go first into states that cannot matter. These go ever deeper until they meet a loss.
         """
         blank = blank_importance(0, self.sampler.model.threats)
         for stake in _PROBED if self.sampler.model.event_work > _DEAR else ():

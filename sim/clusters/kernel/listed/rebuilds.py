@@ -4,10 +4,10 @@ import math
 
 from ....rules.jit import inner
 from ....rules.kernels import pick
-from ....rules.records import NONE
+from ....rules.records import NONE, Records
 from ..durations import delay_stage, draw_stage, may_overrun, offer
 from ..state import REBUILT, has_room
-from .shards import close_gaps, move, shuffle_front, wait_again
+from .shards import close_gaps, end_of_age, move, swap, wait_again
 from .stand_ins import draw_place, is_stuck
 from .state import Lane, Listed, Waiting, aimed_at, group_of, home_of, pool_of, target_of
 
@@ -28,11 +28,8 @@ def start_rebuilds(world: Listed) -> None:
         counts.most_lacks -= 1
     for lane in range(counts.lanes):
         _count_busy(world, world.lanes[lane].shard, +1)
-    if not model.by_damage:
-        _fill_lanes(world, NONE)
-    for lacks in range(counts.most_lacks * model.by_damage, 0, -1):
-        if counts.by_lacks[lacks]:
-            _fill_lanes(world, lacks)
+    end = _start_urgent(world) if model.by_damage and _open_lanes(world) else counts.head
+    close_gaps(world, max(end, _fill_lanes(world, world.in_turn, counts.head, counts.tail)))
     for lane in range(counts.lanes):
         _count_busy(world, world.lanes[lane].shard, -1)
 
@@ -48,9 +45,9 @@ def _choose_targets(world: Listed) -> None:
             counts.has_stuck = True
         elif delay_stage(world, entry.loss) == NONE and target_of(world, entry.shard) == NONE:
             place = pick(world, ready + 1)
-            world.choosers[ready] = world.choosers[place]
-            world.choosers[place], ready = i, ready + 1
-    for i in world.choosers[:ready]:
+            world.chosen[ready] = world.chosen[place]
+            world.chosen[place], ready = i, ready + 1
+    for i in world.chosen[:ready]:
         entry = world.waiting[i]
         disk = NONE if entry.stuck_in != NONE and is_stuck(world, entry) else draw_place(world, entry.shard)
         if disk == NONE:
@@ -78,34 +75,55 @@ def _open_lanes(world: Listed) -> int:
 
 
 @inner
-def _fill_lanes(world: Listed, lacks: int) -> None:
-    """Start the oldest shards that can be, of the groups that lack so many, or with NONE of any."""
-    counts, end, free = world.counts, world.counts.head, _open_lanes(world)
-    unseen = counts.tail - counts.head if lacks == NONE else counts.by_lacks[lacks] * lacks
-    for lane in range(counts.lanes if free and lacks > 1 else 0):
-        unseen -= group_of(world, world.lanes[lane].shard).lacks == lacks
+def _start_urgent(world: Listed) -> int:
+    """Those of the groups that lack several shards, the most damaged first. Returns the end of the gaps left."""
+    counts, found, unseen, end = world.counts, 0, 0, world.counts.head
+    for lacks in range(2, counts.most_lacks + 1):
+        unseen += counts.by_lacks[lacks] * lacks
+    for lane in range(counts.lanes if unseen else 0):
+        unseen -= group_of(world, world.lanes[lane].shard).lacks > 1
     for i in range(counts.head, counts.tail):
-        entry = world.waiting[i]
-        if not (free and unseen):
+        if not unseen:
             break
-        is_wanted = lacks == NONE or group_of(world, entry.shard).lacks == lacks
-        unseen -= is_wanted
-        if is_wanted and _is_ready(world, entry) and has_room(world, counts.lanes, len(world.lanes)):
+        is_urgent = group_of(world, world.waiting[i].shard).lacks > 1
+        world.chosen[found], found, unseen = i, found + is_urgent, unseen - is_urgent
+    for lacks in range(counts.most_lacks, 1, -1):
+        equals = 0
+        for i in world.chosen[: found * (counts.by_lacks[lacks] > 0)]:
+            shard = world.waiting[i].shard
+            if shard != NONE and group_of(world, shard).lacks == lacks:
+                world.equals[equals], equals = i, equals + 1
+        end = max(end, _fill_lanes(world, world.equals, 0, equals))
+    return end
+
+
+@inner
+def _fill_lanes(world: Listed, places: Records[int], first: int, last: int) -> int:
+    """Start the oldest shards that can be, of those at some places in the queue. Returns the end of the gaps left."""
+    counts, end, free, next_age = world.counts, world.counts.head, _open_lanes(world), first
+    for i in range(first, last):
+        if not free:
+            break
+        entry = world.waiting[places[i]]
+        if world.model.per_disk and _is_ready(world, entry):
+            # Ties are drawn anew, or one that was passed over for a busy target would stay ahead of its equals.
+            next_age = next_age if i < next_age else end_of_age(world, places, i, last)
+            swap(entry, world.waiting[places[i + pick(world, next_age - i)]])
+        if _is_ready(world, entry) and has_room(world, counts.lanes, len(world.lanes)):
             lane = world.lanes[counts.lanes]
             lane.shard, lane.loss, lane.start, lane.stage = entry.shard, entry.loss, world.system.now, 0
             _draw_end(world, lane)
             _count_busy(world, lane.shard, +1)
-            entry.shard, end, counts.lanes, free = NONE, i + 1, counts.lanes + 1, free - 1
-    close_gaps(world, end)
-    # Those that were passed over for a busy target would otherwise be the first of their equals to get a scarce lane.
-    if world.model.per_disk:
-        shuffle_front(world, end)
+            entry.shard, end, counts.lanes, free = NONE, places[i] + 1, counts.lanes + 1, free - 1
+    return end
 
 
 @inner
 def _is_ready(world: Listed, entry: Waiting) -> bool:
+    if entry.shard == NONE or entry.stuck_in == world.counts.epoch:
+        return False
     pool = pool_of(world, entry.shard)
-    if entry.stuck_in == world.counts.epoch or world.busy_in[pool.queue] == pool.lanes:
+    if world.busy_in[pool.queue] == pool.lanes:
         return False
     if world.model.per_disk:
         target = target_of(world, entry.shard)

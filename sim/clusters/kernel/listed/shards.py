@@ -5,7 +5,7 @@ The queue has the oldest first, and those of one age in random order.
 
 from ....rules.jit import inner
 from ....rules.kernels import pick
-from ....rules.records import NONE
+from ....rules.records import NONE, Records
 from ..code import count_essential, damage_of, harmful
 from ..hardware import destroy, reach_victim, victim_chance
 from ..model import DISK
@@ -20,6 +20,7 @@ from .state import (
     POSITIONS,
     UNWEIGHED,
     Listed,
+    Waiting,
     aimed_at,
     disk_of,
     group_of,
@@ -222,10 +223,14 @@ def _rank(world: Listed, loss: int) -> int:
 @inner
 def _first_of(world: Listed, rank: int) -> int:
     """Where the shards of a rank begin, or would."""
-    low, high = world.counts.head, world.counts.tail
+    return _first_among(world, world.in_turn, world.counts.head, world.counts.tail, rank)
+
+
+@inner
+def _first_among(world: Listed, places: Records[int], low: int, high: int, rank: int) -> int:
     while low < high:
         middle = (low + high) // 2
-        low, high = (low, middle) if _rank(world, world.waiting[middle].loss) >= rank else (middle + 1, high)
+        low, high = (low, middle) if _rank(world, world.waiting[places[middle]].loss) >= rank else (middle + 1, high)
     return low
 
 
@@ -251,17 +256,16 @@ def wait_again(world: Listed, shard: int, loss: int) -> None:
 
 
 @inner
-def shuffle_front(world: Listed, end: int) -> None:
-    """Give each entry before `end` a random place among those of its age. The later ones are in random order."""
-    waiting, rank, last = world.waiting, NONE, 0
-    for i in range(end - 1, world.counts.head - 1, -1):
-        if _rank(world, waiting[i].loss) != rank:
-            rank = _rank(world, waiting[i].loss)
-            last = _first_of(world, rank + 1)
-        one, other = waiting[i], waiting[i + pick(world, last - i)]
-        one.shard, other.shard = other.shard, one.shard
-        one.loss, other.loss = other.loss, one.loss
-        one.stuck_in, other.stuck_in = other.stuck_in, one.stuck_in
+def end_of_age(world: Listed, places: Records[int], low: int, high: int) -> int:
+    """Of some places in the queue, the first after `low` that has a younger shard."""
+    return _first_among(world, places, low, high, _rank(world, world.waiting[places[low]].loss) + 1)
+
+
+@inner
+def swap(one: Waiting, other: Waiting) -> None:
+    one.shard, other.shard = other.shard, one.shard
+    one.loss, other.loss = other.loss, one.loss
+    one.stuck_in, other.stuck_in = other.stuck_in, one.stuck_in
 
 
 @inner

@@ -27,9 +27,9 @@ def _count_others(world: Listed, pool: Pool, shard: int, step: int) -> None:
 def _barred_until(world: Listed, pool: Pool, disk: int) -> int:
     """The disk itself if it can stand in, or else the end of a unit around it in which none can."""
     for index in range(pool.steps):
-        unit = world.holders[disk, pool.rule[index].level]
+        unit = unit_of(world, disk, pool.rule[index].level)
         if world.held[unit] >= pool.rule[index].limit or world.units[unit].down:
-            return world.parts[unit].end
+            return disks_of(world, unit)[1]
     return disk
 
 

@@ -126,7 +126,9 @@ class Listed(World):
     held: Records[int]  # by unit: the shards that count against its limit
     worst_in: Records[int]  # by unit: the most damage that its loss would do
     worst_of: Records[int]  # by family
-    choosers: Records[int]  # the places in the queue of the shards that are to choose their targets
+    in_turn: Records[int]  # all places in the queue
+    chosen: Records[int]  # some of them
+    equals: Records[int]  # and some of those
     busy_in: Records[int]  # lanes, by queue
     busy_on: Records[int]  # and by target
     watch: Watch  # from here on, for outages.py
@@ -169,7 +171,9 @@ def allocate_listed(model: Model, pools: Records[Pool], depth: int, room: int) -
         "held": zeros(int, units),
         "worst_in": zeros(int, units),
         "worst_of": zeros(int, columns(pools)["family"].max() + 1),
-        "choosers": zeros(int, astray),
+        "in_turn": np.arange(astray),
+        "chosen": zeros(int, astray),
+        "equals": zeros(int, astray),
         "busy_in": zeros(int, len(pools)),
         "busy_on": zeros(int, disks),
         "group_holders": zeros(Holder, CLUSTER * model.width),

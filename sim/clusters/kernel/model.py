@@ -63,6 +63,7 @@ class Pool:
     is_mapped: bool  # whether its homes are given
     is_shuffled: bool
     steps: int
+    limited_steps: int  # the first so many, since a limit of 1 holds for all that is inside a unit too
     rule: Annotated[Records[Step], CLUSTER]
     scale: int  # its row in `World.scales`
     stand_ins: int

@@ -172,6 +172,7 @@ def _pack_layout(pool: pools.Pool, packed: Pool) -> None:
         packed.positions[code.local_groups if local_group == GLOBAL else local_group] |= 1 << position
     packed.spare, packed.stand_ins = code.width - (pool.min_shards or 0), get_args(pools.StandIns).index(pool.stand_ins)
     packed.is_mapped, packed.steps = pool.map is not None, len(rule.steps)
+    packed.limited_steps = [*rule.limits.values()].index(1) + 1
     packed.is_shuffled = rule.is_shuffled and code.local_groups > 0  # other codes treat all positions alike
     for step, own in zip(rule.steps, packed.rule, strict=False):
         own.level, own.count, own.limit = LEVELS.index(step.level), step.count, min(rule.limits[step.level], code.width)

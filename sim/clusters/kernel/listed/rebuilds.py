@@ -28,8 +28,8 @@ def start_rebuilds(world: Listed) -> None:
         counts.most_lacks -= 1
     for lane in range(counts.lanes):
         _count_busy(world, world.lanes[lane].shard, +1)
-    end = _start_urgent(world) if model.by_damage and _open_lanes(world) else counts.head
-    close_gaps(world, max(end, _fill_lanes(world, world.in_turn, counts.head, counts.tail)))
+    end = _start_urgent(world) if model.by_damage and _open_lanes(world, 2) else counts.head
+    close_gaps(world, max(end, _fill_lanes(world, world.in_turn, counts.head, counts.tail, 1)))
     for lane in range(counts.lanes):
         _count_busy(world, world.lanes[lane].shard, -1)
 
@@ -64,14 +64,16 @@ def _count_busy(world: Listed, shard: int, step: int) -> None:
 
 
 @inner
-def _open_lanes(world: Listed) -> int:
-    """At most, the rebuilds that can start. A long queue is searched only until they have."""
+def _open_lanes(world: Listed, lacks: int) -> int:
+    """At most, the rebuilds that can start for groups that lack so many. A queue is searched only until they have."""
     queues, lanes = 0, 0
     for number in range(len(world.pools)):
         pool = world.pools[number]
-        if world.standings[number].by_damage[0] < pool.groups and not queues >> pool.queue & 1:
-            queues, lanes = queues | 1 << pool.queue, lanes + pool.lanes - world.busy_in[pool.queue]
-    return min(lanes, world.counts.writable - world.counts.lanes) if world.model.per_disk else lanes
+        may_wait = world.standings[number].worst >= (1 if pool.local_groups else lacks)
+        if may_wait and not queues >> pool.queue & 1:
+            most = min(pool.lanes, world.standings[pool.queue].writable) if world.model.per_disk else pool.lanes
+            queues, lanes = queues | 1 << pool.queue, lanes + most - world.busy_in[pool.queue]
+    return lanes
 
 
 @inner
@@ -93,23 +95,25 @@ def _start_urgent(world: Listed) -> int:
             shard = world.waiting[i].shard
             if shard != NONE and group_of(world, shard).lacks == lacks:
                 world.equals[equals], equals = i, equals + 1
-        end = max(end, _fill_lanes(world, world.equals, 0, equals))
+        end = max(end, _fill_lanes(world, world.equals, 0, equals, lacks))
     return end
 
 
 @inner
-def _fill_lanes(world: Listed, places: Records[int], first: int, last: int) -> int:
+def _fill_lanes(world: Listed, places: Records[int], first: int, last: int, lacks: int) -> int:
     """Start the oldest shards that can be, of those at some places in the queue. Returns the end of the gaps left."""
-    counts, end, free, next_age = world.counts, world.counts.head, _open_lanes(world), first
+    counts, end, free, next_age = world.counts, world.counts.head, _open_lanes(world, lacks), first
     for i in range(first, last):
         if not free:
             break
         entry = world.waiting[places[i]]
-        if world.model.per_disk and _is_ready(world, entry):
+        if entry.stuck_in == counts.epoch or not _is_ready(world, entry):
+            continue
+        if world.model.per_disk:
             # Ties are drawn anew, or one that was passed over for a busy target would stay ahead of its equals.
             next_age = next_age if i < next_age else end_of_age(world, places, i, last)
             swap(entry, world.waiting[places[i + pick(world, next_age - i)]])
-        if _is_ready(world, entry) and has_room(world, counts.lanes, len(world.lanes)):
+        if (not world.model.per_disk or _is_ready(world, entry)) and has_room(world, counts.lanes, len(world.lanes)):
             lane = world.lanes[counts.lanes]
             lane.shard, lane.loss, lane.start, lane.stage = entry.shard, entry.loss, world.system.now, 0
             _draw_end(world, lane)
@@ -120,7 +124,7 @@ def _fill_lanes(world: Listed, places: Records[int], first: int, last: int) -> i
 
 @inner
 def _is_ready(world: Listed, entry: Waiting) -> bool:
-    if entry.shard == NONE or entry.stuck_in == world.counts.epoch:
+    if entry.shard == NONE:
         return False
     pool = pool_of(world, entry.shard)
     if world.busy_in[pool.queue] == pool.lanes:

@@ -42,7 +42,9 @@ def move(world: Listed, shard: int, disk: int) -> None:
         undo.shard, undo.disk, undo.group = shard, before, group
         counts.moves += 1
     world.lies_on[number, position], group.odds = disk, UNWEIGHED
-    counts.writable += _count_aimed(world, before, -1) + _count_aimed(world, disk, +1)
+    if min(before, disk) < MISSING:
+        queue = world.pools[group.pool].queue
+        world.standings[queue].writable += _count_aimed(world, queue, before, -1) + _count_aimed(world, queue, disk, +1)
     if (before < 0) == (disk < 0):
         return
     pool, standing, step, damage = (
@@ -71,12 +73,12 @@ def move(world: Listed, shard: int, disk: int) -> None:
 
 
 @inner
-def _count_aimed(world: Listed, disk: int, step: int) -> int:
+def _count_aimed(world: Listed, queue: int, disk: int, step: int) -> int:
     """Count a shard for its target, if it has one. Returns the change in the rebuilds that the target can take."""
     if disk >= MISSING:
         return 0
-    world.aimed[aimed_at(disk)] += step
-    return step * (world.aimed[aimed_at(disk)] + (step < 0) <= world.model.per_disk)
+    world.aimed[aimed_at(disk), queue] += step
+    return step * (world.aimed[aimed_at(disk), queue] + (step < 0) <= world.model.per_disk)
 
 
 @inner
@@ -92,8 +94,9 @@ def _expose(world: Listed, shard: int, rate: float) -> None:
 def undo_moves(world: Listed, kept: int) -> None:
     for i in range(world.counts.moves - 1, kept - 1, -1):
         undo = world.moves[i]
-        _count_aimed(world, disk_of(world, undo.shard), -1)
-        _count_aimed(world, undo.disk, +1)
+        queue = world.pools[undo.group.pool].queue
+        _count_aimed(world, queue, disk_of(world, undo.shard), -1)
+        _count_aimed(world, queue, undo.disk, +1)
         world.lies_on[undo.shard >> POSITION_BITS, undo.shard & POSITIONS] = undo.disk
         world.groups[undo.shard >> POSITION_BITS] = undo.group
 
@@ -138,7 +141,8 @@ def _drop_targets(world: Listed, first: int, end: int) -> None:
     """Those among some disks. The rebuilds that write to them are stopped."""
     counts, kept, aimed = world.counts, 0, 0
     for disk in range(first, end):
-        aimed += world.aimed[disk]
+        for shards in world.aimed[disk]:
+            aimed += shards
     if not aimed:
         return
     for i in range(counts.lanes):

@@ -11,26 +11,38 @@ _TRIES = 6  # random disks that are tried as a stand-in before it is asked wheth
 
 
 @inner
-def _count_others(world: Listed, pool: Pool, shard: int, step: int) -> None:
-    """Add the group's other shards to `held` in each unit that has their home, their stand-in or their target."""
-    group = shard >> POSITION_BITS
-    for position in range(pool.width):
-        home, place = world.homes[group, position], claimed(world.lies_on[group, position])
-        for index in range(pool.steps if position != shard & POSITIONS else 0):
-            level = pool.rule[index].level
-            world.held[world.holders[home, level]] += step
-            if place != home and place != NONE and world.holders[place, level] != world.holders[home, level]:
-                world.held[world.holders[place, level]] += step
+def _count_others(world: Listed, pool: Pool, shard: int) -> int:
+    """Add the group's other shards to `held` in each unit that has their home, their stand-in or their target.
+
+    Returns how many entries of `holding` list those units.
+    """
+    homes, places, entries = world.homes[shard >> POSITION_BITS], world.lies_on[shard >> POSITION_BITS], 0
+    for index in range(pool.limited_steps):
+        level = pool.rule[index].level
+        for position in range(pool.width):
+            unit, place = world.holders[homes[position], level], claimed(places[position])
+            world.holding[entries], entries = unit, entries + (position != shard & POSITIONS)
+            if place != homes[position] and place != NONE and world.holders[place, level] != unit:
+                world.holding[entries], entries = world.holders[place, level], entries + 1
+    for i in range(entries):
+        world.held[world.holding[i]] += 1
+    return entries
+
+
+@inner
+def _forget_others(world: Listed, entries: int) -> None:
+    for i in range(entries):
+        world.held[world.holding[i]] = 0
 
 
 @inner
 def _barred_until(world: Listed, pool: Pool, disk: int) -> int:
     """The disk itself if it can stand in, or else the end of a unit around it in which none can."""
-    for index in range(pool.steps):
+    for index in range(pool.limited_steps):
         unit = unit_of(world, disk, pool.rule[index].level)
         if world.held[unit] >= pool.rule[index].limit or world.units[unit].down:
             return disks_of(world, unit)[1]
-    return disk
+    return disk + world.units[disk].down
 
 
 @inner
@@ -55,9 +67,9 @@ def _has_place(world: Listed, shard: int) -> bool:
     if world.units[unit_of(world, home, HOST)].live_parts >= pool.enough_in_host:
         return True
     start, end = disks_of(world, awaited(world, home))  # its neighbours are the likeliest
-    _count_others(world, pool, shard, +1)
+    entries = _count_others(world, pool, shard)
     found = _next_place(world, pool, end, world.model.count[DISK]) != NONE or _next_place(world, pool, 0, start) != NONE
-    _count_others(world, pool, shard, -1)
+    _forget_others(world, entries)
     return found
 
 
@@ -78,9 +90,9 @@ def draw_place(world: Listed, shard: int) -> int:
         return home
     if pool.stand_ins == NOWHERE:
         return NONE
-    _count_others(world, pool, shard, +1)
+    entries = _count_others(world, pool, shard)
     disk = _draw_stand_in(world, pool, home)
-    _count_others(world, pool, shard, -1)
+    _forget_others(world, entries)
     return disk
 
 

@@ -54,6 +54,7 @@ class Standing:
 
     worst: int  # no group has more damage
     essential: int  # shards, if unreadable units matter
+    writable: int  # of the queue that has its number: the rebuilds that the targets can take at once
     lost: int  # groups
     blamed: int  # a random one of the shards whose loss destroyed those
     by_damage: Annotated[Records[int], POSITIONS + 1]  # groups
@@ -63,7 +64,6 @@ class Counts:
     head: int  # the queue lies from here to before `tail`
     tail: int
     lanes: int
-    writable: int  # the rebuilds that all targets can take at once, of the shards that are aimed at them
     standing_in: int  # shards
     moves: int
     epoch: int  # rises whenever a place may have come free
@@ -117,13 +117,14 @@ class Listed(World):
     saved_lanes: Records[Lane]
     standing_in: Records[int]  # the shards that lie on stand-ins
     saved_standing_in: Records[int]
-    aimed: Records[int]  # by disk: the missing shards whose target it is
+    aimed: Table  # by disk and queue: the missing shards whose target it is
     crowds: Records[int]  # see placement.py
     taken: Floats  # from here on, scratch: the domains that one group takes, each plus a random fraction
     deck: Records[int]  # the domains' numbers, and then those of a domain's parts, in any order
     parents: Records[int]  # the units that a rule's last step drew
     marked: Records[bool]  # by unit
     held: Records[int]  # by unit: the shards that count against its limit
+    holding: Records[int]  # the units that have any
     worst_in: Records[int]  # by unit: the most damage that its loss would do
     worst_of: Records[int]  # by family
     in_turn: Records[int]  # all places in the queue
@@ -162,13 +163,14 @@ def allocate_listed(model: Model, pools: Records[Pool], depth: int, room: int) -
         **stacked("waiting", Waiting, depth, astray),
         **stacked("lanes", Lane, depth, min(astray, model.lanes + 1)),
         **stacked("standing_in", int, depth, astray),
-        "aimed": zeros(int, disks),
+        "aimed": zeros(int, disks, columns(pools)["queue"].max() + 1),
         "crowds": zeros(int, units),
         "taken": zeros(float, -(-model.width // model.per_domain) if is_dealt else 0),
         "deck": np.concatenate((np.arange(model.count[model.domain]), np.arange(parts))),
         "parents": zeros(int, model.width),
         "marked": zeros(bool, units),
         "held": zeros(int, units),
+        "holding": zeros(int, 2 * CLUSTER * model.width),
         "worst_in": zeros(int, units),
         "worst_of": zeros(int, columns(pools)["family"].max() + 1),
         "in_turn": np.arange(astray),

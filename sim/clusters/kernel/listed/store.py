@@ -23,9 +23,10 @@ def begin(world: Listed) -> None:
         for group in world.groups[pool.first_group : pool.first_group + pool.groups]:
             group.pool, group.missing, group.lacks, group.damage = number, 0, 0, 0
         standing.worst, standing.lost, standing.essential = 0, 0, pool.groups * count_essential(pool, 0, 0)
+        standing.writable = 0
         standing.by_damage[:] = 0
         standing.by_damage[0] = pool.groups
-    counts.head = counts.tail = counts.lanes = counts.writable = counts.standing_in = 0
+    counts.head = counts.tail = counts.lanes = counts.standing_in = 0
     world.aimed[:] = 0
     counts.moves = counts.epoch = counts.chosen_at = counts.most_lacks = 0
     counts.crowded *= world.model.crowd_level == NONE  # where it is, the placement is still to be drawn

@@ -34,6 +34,7 @@ _ASIDES = {
     "no profile shown",
     "OSDs being emptied",
     "healed OSDs left out",
+    "unused OSDs down",
     "empty pools left out",
     "own pool left out",
     "levels left out",

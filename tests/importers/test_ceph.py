@@ -85,6 +85,7 @@ def test_hosts_that_weigh_a_little_more_than_their_osds_are_not_taken_for_a_cut(
         ([crush_text(hosts("hh", "hh", "hh")), tree(FOUR)], "lacks osd.6"),
         ([report(FOUR)[:2000]], "breaks off"),
         ([tree(hosts("o", "o", "e"))], "every OSD is out"),
+        ([tree(FOUR), pool(size=2)[3:] + pool(number=2)], "is not a whole line"),
         ([tree(FOUR), pool(size=0)], "from 1 to 62 shards"),
     ],
 )
@@ -211,7 +212,7 @@ def test_the_map_follows_the_files_own_numbers():
 def test_a_list_that_is_not_whole_or_too_long_gives_no_map(monkeypatch):
     assert notes(MAPPED, brief(ROWS[:3]))["groups not all listed"] == {"pools": ['"p1"'], "listed": 3, "count": 4}
     assert "groups do not fit" in notes(MAPPED, brief([*ROWS[:3], [0, 2, 99]]))
-    assert "groups do not fit" in notes(MAPPED, brief([*ROWS[:3], [0, 1, 2]]))
+    assert "groups do not fit" in notes(MAPPED, brief([*ROWS[:3], [0, 2, 2]]))
     monkeypatch.setattr(limits, "MAPPED_SHARDS", 11)
     assert ("map too large" in notes(MAPPED, brief(ROWS)), keys(MAPPED, brief(ROWS))["placement"]["groups"]) == (
         True,
@@ -274,6 +275,24 @@ def test_an_osd_that_is_down_and_out_is_healed_only_if_the_input_says_so(state, 
 def test_osds_that_hold_nothing_are_left_out_and_a_destroyed_one_is_down():
     assert draft(tree(hosts("eh", "zh", "hh"))).checked().disks == 4
     assert keys(tree(hosts("dh", "hh", "hh")).replace("down", "destroyed"))["start"] == {"lost": ["disk 0"]}
+
+
+@pytest.mark.parametrize(
+    "down",
+    [
+        tree(hosts("dh", "hh", "hh", "hh")),
+        "osd.0 down in  weight 1 up_from 0\n",
+        "[WRN] OSD_DOWN: 1 osds down\n    osd.0 (root=default,host=n0) is down\n",
+    ],
+)
+def test_an_osd_is_down_if_any_output_says_so(down):
+    assert all(keys(*order)["start"] == {"lost": ["disk 0"]} for order in permutations([down, report(FOUR)]))
+
+
+def test_an_osd_that_is_down_is_not_left_out_in_silence():
+    text = tree(hosts("zh", "hh", "hh")).replace("osd.0  up", "osd.0  down")
+    assert notes(text)["unused OSDs down"] == {"count": 1, "osd": 0}
+    assert notes(tree(hosts("dd", "dd", "hh")))["unit may be only off"] == {"units": ["host n0", "host n1"]}
 
 
 def test_what_the_start_cannot_show_is_said():

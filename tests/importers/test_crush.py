@@ -159,7 +159,31 @@ def test_a_rule_that_is_not_shown_is_a_named_guess():
     assert keys(tree(hosts("hhhh")), pool())["placement"]["rule"] == "3 disks"
 
 
+@pytest.mark.parametrize("opening", ["{", " { # mine"])
+def test_a_rule_may_be_written_by_hand(opening):
+    assert keys(tree(HOSTS), pool(), rule(steps("0 osd")).replace(" {", opening))["placement"]["rule"] == "3 disks"
+
+
+@pytest.mark.parametrize("change", [("\n", " "), (" {", "\n{"), ("rule r1 {", "")])
+def test_a_mangled_rule_does_not_give_way_to_a_guess(change):
+    assert "this step is not on a line of its own" in refusal(
+        tree(HOSTS), pool(), rule(steps("0 osd")).replace(*change)
+    )
+
+
+def test_a_rule_that_is_missing_or_shown_in_two_forms_is_named():
+    assert "rule not shown" in notes(tree(HOSTS), pool(rule=0), rule(BY_HOST))
+    assert ["rule not shown" in notes(tree(HOSTS), pool(rule=number)) for number in (0, 1)] == [False, True]
+    assert "has other steps on line 1 of c" in refusal(tree(HOSTS), pool(), rule(steps("0 osd")), rule(BY_HOST))
+
+
+def test_a_map_that_breaks_its_rule_is_kept():
+    scenario = draft(tree(HOSTS), pool(groups=1), rule(BY_HOST), brief([[0, 1, 3]])).checked()
+    assert (scenario.tolerated("host"), scenario.warnings[0].kind) == (1, "map breaks its rule")
+
+
 def test_a_map_corrects_a_guessed_rule():
+    assert keys(tree(HOSTS), pool(groups=8), brief([[0, 1, 3]]))["placement"]["rule"] == "3 disks"
     assert draft(tree(HOSTS), pool(groups=1), brief([[2, 5, 8]])).checked().disks == 5
     assert keys(tree(HOSTS), pool(groups=1), brief([[0, 1, 3]]))["placement"]["rule"] == "3 disks"
 
@@ -191,7 +215,7 @@ def test_both_sites_are_kept_with_the_failed_disk_of_the_second():
 def test_a_host_that_is_down_is_lost_until_it_is_replaced():
     scenario = draft(FAULTS["ceph-host-down"]).checked()
     assert (scenario.start.lost, scenario.repair_hours("host") >= 14 * 24) == ((("host", 2),), True)
-    assert notes(FAULTS["ceph-host-down"])["unit may be only off"] == {"unit": "host gamma"}
+    assert notes(FAULTS["ceph-host-down"])["unit may be only off"] == {"units": ["host gamma"]}
 
 
 def test_an_undersized_pool_has_two_copies():

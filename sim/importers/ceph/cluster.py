@@ -193,8 +193,8 @@ def _start(down: Sequence[Osd], pools: Sequence[Placed], hardware: Hardware) -> 
             notes.append(Note("degraded with none down"))
         return {}
     lost = hardware.lost()
-    if not lost[0].startswith("disk"):
-        notes.append(Note("unit may be only off", unit=lost[0]))
+    if units := [unit for unit in lost if not unit.startswith("disk")]:
+        notes.append(Note("unit may be only off", units=_some(units)))
     for pool in pools:
         if not pool.homes and pool.spread.most_on(numbers) > pool.plan.parity - pool.plan.size + pool.width:
             pool.plan.remark("more down than can be spared")
@@ -226,10 +226,12 @@ def _delays(pools: Sequence[Placed], hardware: Hardware) -> Keys:
 
 
 def _about_the_cluster(plans: Sequence[Plan], hardware: Hardware) -> Iterator[Note]:
-    outputs = hardware.outputs
+    outputs, used = hardware.outputs, hardware.osds
     flags = outputs.flags.union(*(plan.pool.flags_names.split(",") for plan in plans if plan.pool))
     if halting := [flag for flag in _HALTING_FLAGS if flag in flags]:
         yield Note("flags set", flags=halting)
+    if unused := [osd for osd, (is_up, is_in, _) in outputs.states.items() if is_in and not is_up and osd not in used]:
+        yield Note("unused OSDs down", count=len(unused), osd=min(unused))
     if not outputs.states:
         yield Note("no states shown")
     if hardware.types:
@@ -247,5 +249,8 @@ def _shared_notes(plans: Sequence[Plan]) -> Iterator[Note]:
 
 
 def _names(plans: Sequence[Plan]) -> list[str]:
-    names = [shown(plan.name) for plan in plans]
+    return _some([shown(plan.name) for plan in plans])
+
+
+def _some(names: list[str]) -> list[str]:
     return names if len(names) <= _MOST_NAMES + 1 else [*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES} more"]

@@ -14,7 +14,8 @@ from .documents import Amount, Document
 from .tree import MOST_LEVELS, Bucket, Osd
 
 _COMMAND = "crushtool -d"
-_BLOCK = re.compile(r"\s*(?P<type>[\w-]+) (?P<name>[\w.~-]+) \{$")
+_BLOCK = re.compile(r"\s*(?P<type>[\w-]+) (?P<name>[\w.~-]+) *\{ *(?:#.*)?$")
+_CHOICE = re.compile(r"[^#]*?\bstep +choose\w* +(?:firstn|indep|-?[0-9])")
 _DEVICE = re.compile(r"\s*device ([0-9]{1,9}) (\S+)(?: class (\S+))?$")
 _ITEM = re.compile(r"item (\S+) weight ([0-9]{1,9}(?:\.[0-9]+)?)\b")
 _ID = re.compile(r"(?:id|ruleset) ([0-9]{1,9})$")
@@ -39,6 +40,11 @@ class Rule:
     rule_name: str
     steps: tuple[Step, ...]
     line: Line = field(default=Line("", 0))
+
+    @property
+    def placing(self) -> list[Step]:
+        """Its steps, less those that only tune it."""
+        return [step for step in self.steps if not step.op.startswith("set_")]
 
 
 @dataclass
@@ -83,6 +89,8 @@ def from_text(paste: Paste) -> Crush:
             elif any(each.text.startswith("id -") for each in body):
                 items = {item[1]: float(item[2]) for each in body if (item := _ITEM.match(each.text))}
                 crush.buckets[block["name"]] = Bucket(block["type"], block["name"], line), items
+        elif _CHOICE.match(line.text):
+            raise line.cut("this step is not on a line of its own, under a line `rule NAME {`", _COMMAND)
     return crush
 
 

@@ -16,6 +16,7 @@ from .settings import Pool, Profile
 from .tree import Osd
 
 _OSD = re.compile(r"\s*osd\.([0-9]{1,9}) +(up|down) +(in|out) +weight ")
+_DOWN = re.compile(r"\s*osd\.([0-9]{1,9}) \(.*\) is down$")  # in `ceph health detail`
 _FLAGS = re.compile(r"\s*flags (\S+)$|(?:.*\s)?(\S+) flag\(s\) set")
 _STATES = re.compile(r"\s*(?:pgs:)?\s*[0-9]+ +((?:\w+\+)+\w+|down|incomplete|unknown)$|.*\b(HEALTH_OK|PG_DEGRADED)\b")
 _LACKING = re.compile("degraded|undersized|down|incomplete|stale|unknown", re.IGNORECASE)
@@ -100,7 +101,11 @@ class Outputs:
 
     @cached_property
     def rules(self) -> dict[int | None, Rule]:
-        return {rule.rule_id: rule for each in self._maps for rule in each.rules}
+        rules: dict[int | None, Rule] = {}
+        for rule in (rule for each in self._maps for rule in each.rules):
+            if (first := rules.setdefault(rule.rule_id, rule)).placing != rule.placing:
+                raise rule.line.fault(f"the rule {rule.rule_id} has other steps on {first.line.place}. Keep one.")
+        return rules
 
     @cached_property
     def metadata(self) -> dict[int, Metadata]:
@@ -113,12 +118,17 @@ class Outputs:
 
     @cached_property
     def states(self) -> dict[int, tuple[bool, bool, Line]]:
-        """Whether each OSD is up, whether it is in, and the line that says so."""
-        states = {osd.id: (osd.is_up, osd.is_in, osd.line) for osds in self._trees for osd in osds}
-        states |= {int(row[1]): (row[2] == "up", row[3] == "in", line) for row, line in self._matches(_OSD)}
+        """Whether each OSD is up, whether it is in, and the line that says so. Any output may show it down."""
+        shown = [(osd.id, osd.is_up, osd.is_in, osd.line) for osds in self._trees for osd in osds]
+        shown += [(int(row[1]), row[2] == "up", row[3] == "in", line) for row, line in self._matches(_OSD)]
         for document in self.documents:
             for each in document.records(_State, "osds", "osd", "up"):
-                states[each.osd] = each.up, each.weight > 0, document.line_with("osd", each.osd)
+                shown.append((each.osd, each.up, each.weight > 0, document.line_with("osd", each.osd)))
+        shown.sort(key=lambda state: (not state[1], state[2]))
+        states = {osd: (is_up, is_in, line) for osd, is_up, is_in, line in shown}
+        for row, line in self._matches(_DOWN):
+            if states.get(int(row[1]), (True,))[0]:
+                states[int(row[1])] = False, True, line
         return states
 
     @cached_property

@@ -134,7 +134,11 @@ class Plan:
     def rule(self) -> Rule:
         rules = self.outputs.rules
         number = self.pool.crush_rule if self.pool else next(iter(rules)) if len(rules) == 1 else None
-        return rules[number] if number in rules else self._guessed_rule()
+        if number in rules:
+            return rules[number]
+        if self.pool and (rules or (number and not self.profile)):  # else Ceph's own rule, or the profile's, is likely
+            self.remark("rule not shown")
+        return self._guessed_rule()
 
     def _guessed_rule(self) -> Rule:
         settings = self.profile.settings if self.profile else {}
@@ -146,7 +150,7 @@ class Plan:
         each = (self.profile and self.profile.number("crush-osds-per-failure-domain")) or 1
         domains = {osd.id: osd.bucket(domain) for osd in osds}
         count = len(set(domains.values()) - {None})
-        rows = ([domains.get(osd, osd) for osd in group.up] for group in self.groups if domain != "osd")
+        rows = ([domains.get(osd, osd) for osd in group.up] for group in self._listed.values() if domain != "osd")
         if any(max(Counter(row).values(), default=0) > each for row in rows):
             domain = "osd"
         elif domain != "osd" and count * each < self.size and not self.groups:
@@ -189,7 +193,8 @@ class Plan:
             held = [osd for osd in acting if osd in spread.osds]
             # A group that is only moving counts where it is going. One that lacks a shard counts as it is.
             for row in (held, up) if len(acting) < width else (up, held):
-                if spread.most_on(home := _filled(row[:width], width, spread, waiting)) == width:
+                # An upmap may break the rule.
+                if len(set(home := _filled(row[:width], width, spread, waiting))) == width:
                     homes.append(home)
                     break
             else:

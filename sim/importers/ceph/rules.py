@@ -119,7 +119,7 @@ class Spread:
 
     def _parsed(self) -> Iterator[tuple[str, tuple[Choice, ...], frozenset[str]]]:
         take, choices, fixed = "", list[Choice](), set[str]()
-        for step in self.rule.steps:
+        for step in self.rule.placing:
             is_whole = bool(choices) and choices[-1].type == _OSD
             if step.op == "take":
                 take, choices, fixed = step.item_name, [], set()
@@ -135,7 +135,7 @@ class Spread:
                 surplus = (choices[0].number - 1) * math.prod(each.number for each in choices[1:]) >= self.size
                 yield take, tuple(choices), frozenset(fixed if self.is_indep or not surplus else ())
                 take, choices = "", []
-            elif not step.op.startswith("set_"):
+            else:
                 raise self.refusal(f"its step {shown(step.op)} is unknown, or does not lead to OSDs")
 
     def _taken(self, take: str, choices: Sequence[Choice]) -> dict[int, Osd]:

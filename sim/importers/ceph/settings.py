@@ -9,6 +9,7 @@ from .documents import Document
 
 _COMMAND = "ceph osd pool ls detail"
 _POOL = re.compile(r"\s*pool (?P<id>[0-9]{1,9}) '(?P<name>.*)' (?P<type>replicated|rep|erasure)\b")
+_SIZES = re.compile(r"\b(?:replicated|erasure(?: profile \S+)?) size [0-9]+ min_size ")
 _PROFILE_COMMAND = re.compile(r"erasure-code-profile (?:get|set) (?:--?\S+ )*([^\s=]+)")
 _SETTING = re.compile(r"\s*([a-z][\w-]*)=(\S*)$")
 _ERASURE = 3  # a pool's type in JSON
@@ -71,6 +72,8 @@ def pool_lines(paste: Paste) -> Iterator[tuple[str, Line]]:
             is_wrapped = following and "stripe_width" not in line.text and not _POOL.match(following.text)
             text = f"{line.text} {following.text}" if following and is_wrapped else line.text
             yield match["name"], Line(text, line.number, line.file)
+        elif _SIZES.search(line.text):  # or a pool would be left out
+            raise line.unreadable(_COMMAND)
 
 
 def pool_in(line: Line) -> Pool:

@@ -84,7 +84,10 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "undersized": "For {pools:and}, the CRUSH rule may find a place for only {width} of a group's {size} shards. "
     "Every group is taken to have {width}.",
     "lost host not healed": "The CRUSH rule of {pools:and} chooses hosts and then OSDs, so Ceph does not heal a lost "
-    "host until it is replaced or taken out of the CRUSH map. host.delay makes every pool wait that long.",
+    "host until it is replaced or taken out of the CRUSH map. host.delay makes every pool wait for the new host. "
+    "Lower it if you would take the old one out sooner.",
+    "rule not shown": "The CRUSH rule of {pools:and} is not shown, and the real one may be riskier than the guess. "
+    + _ADD_RULE,
     "root guessed": "The tree has several roots, and {root} is taken for {pools:and}. " + _ADD_RULE,
     "class guessed": "The OSDs are of several classes, and {device_class} is taken for {pools:and}. " + _ADD_RULE,
     "too few domains": "With {shards} shards and only {count:#failure domain} of the type {domain}, the OSD is taken "
@@ -115,11 +118,13 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "OSDs being emptied": "OSDs that are up but out are being emptied, and are left out: {count:,}, such as osd.{osd}.",
     "healed OSDs left out": "OSDs that are down and out, and taken as healed, are left out: {count:,}, such as "
     "osd.{osd}.",
+    "unused OSDs down": "OSDs that are down, but have no weight or serve none of these pools, are left out: {count:,}, "
+    "such as osd.{osd}.",
     "down and out": "OSDs that are down and out count as just failed: {count:,}, such as osd.{osd}. Ceph may have "
     "healed some or all of their data, so that overstates the risk. If `ceph status` shows no degraded group, add it "
     "to the input.",
-    "unit may be only off": "Every OSD of {unit} is down, so it counts as destroyed, with its data. If it is only "
-    'switched off, it has lost nothing: remove it from start.lost, and set a mission such as "5 y".',
+    "unit may be only off": "Every OSD of {units:and} is down, and counts as destroyed, with its data. What is only "
+    'switched off has lost nothing: remove it from start.lost, and set a mission such as "5 y".',
     "more down than can be spared": "More OSDs are down than a group of {pools:and} can spare. Groups that are placed "
     "at random may then be lost from the start, whether or not the real ones are. " + _ADD_GROUPS,
     "degraded with none down": "Some groups are degraded, though no OSD of these pools is down. They are taken as "

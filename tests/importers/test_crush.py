@@ -252,6 +252,19 @@ def test_a_racks_guessed_delay_draws_no_warning():
 
 
 def test_a_whole_pg_dump_is_read():
-    assert "this is Ceph's output, but it shows no hosts" in refusal(FAULTS["ceph-pg-dump"])
     found = keys(FAULTS["ceph-pg-dump"], FAULTS["ceph-report"].replace('"pg_num": 128', '"pg_num": 2'))
     assert (found["placement"]["map"], found["layout"]["data"]) == ([[0, 2, 4], [1, 3, 5]], "83.9 MB")
+
+
+def test_a_list_of_groups_alone_gives_its_map_on_guessed_hosts():
+    made = draft(FAULTS["ceph-pg-dump"])
+    found = keys(FAULTS["ceph-pg-dump"])
+    assert (found["placement"]["map"], found["layout"]) == ([[0, 2, 4], [1, 3, 5]], {"code": "3x", "data": "83.9 MB"})
+    assert found["hosts"] == [{"count": 3, "disks": [{"count": 2, "capacity": "16 TB"}]}]
+    assert {"layout.code", "placement.rule", "count", "disks"} <= set(made.guesses)
+    assert {"hosts guessed", "pools guessed"} <= {note.kind for note in made.notes}
+
+
+def test_a_list_of_groups_beside_a_tree_gives_the_pools():
+    found = keys(tree(HOSTS), brief([[0, 3]]), brief([[0, 3, 6, 9, 12]], number=2))
+    assert [(each["name"], each["layout"]["code"]) for each in found["pool"]] == [("pool-1", "2x"), ("pool-2", "3+2")]

@@ -101,6 +101,8 @@ def _plans(outputs: Outputs, names: list[str], notes: list[Note]) -> list[Plan]:
         is_new = len(empty) == len(plans)
         notes.append(Note("all pools empty") if is_new else Note("empty pools left out", pools=_names(empty)))
         plans = plans if is_new else [plan for plan in plans if not plan.is_empty]
+    notes += [Note("hosts guessed")] * (not outputs.shown_osds)
+    notes += [Note("pools guessed")] * any(pool.is_guess for pool in pools)
     if len(plans) > limits.POOLS:
         raise plans[0].line.fault(f"{len(plans):,} pools are over the limit of {limits.POOLS}. Pick one with --pool.")
     if not names:
@@ -181,6 +183,8 @@ def _placement(pool: Placed, hardware: Hardware) -> Keys:
         homes = [[hardware.numbers[osd] for osd in row] for row in pool.homes]
         reason = "each group's disks, as this file numbers them: from 0, in the order of [[hosts]]"
         keys["placement.map"] = read(homes, plan.groups[0].line, reason)
+    elif plan.pool and plan.pool.is_guess:
+        keys["placement.groups"] = guess(plan.pool.pg_num, "up to the last that is listed", plan.line)
     elif plan.pool:
         keys["placement.groups"] = read(plan.pool.pg_num, plan.line, "pg_num")
     return keys
@@ -232,7 +236,7 @@ def _about_the_cluster(plans: Sequence[Plan], hardware: Hardware) -> Iterator[No
         yield Note("flags set", flags=halting)
     if unused := [osd for osd, (is_up, is_in, _) in outputs.states.items() if is_in and not is_up and osd not in used]:
         yield Note("unused OSDs down", count=len(unused), osd=min(unused))
-    if not outputs.states:
+    if outputs.shown_osds and not outputs.states:
         yield Note("no states shown")
     if hardware.types:
         yield Note("never destroyed", levels=list(hardware.types))

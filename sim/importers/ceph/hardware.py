@@ -13,12 +13,11 @@ from ...scenario.clusters.hardware import DEFAULT_CLASS
 from ...scenario.faults import printable
 from ...scenario.model import Level
 from ...wording import listed, size_text
-from ..draft import Keys, read
+from ..draft import Keys, guess, read
 from .outputs import Metadata, Outputs
 from .rules import Spread, Units, grouped
-from .tree import Bucket, Osd
+from .tree import TIB, Bucket, Osd
 
-_TIB = 2**40
 _CLOSE = 0.1  # sizes and weights that differ by less agree
 _SITE_TYPES = ("room", "datacenter", "zone", "region", "root")
 _ADDRESS = re.compile(r"[0-9]{1,3}([._-])[0-9]{1,3}(?:\1[0-9]{1,3}){2}|[0-9a-f]*:[0-9a-f]*:|^[0-9]+$", re.IGNORECASE)
@@ -92,13 +91,13 @@ class Hardware:
         """CRUSH spreads by weight and a scenario by capacity, so these follow the weights, at the sizes' scale."""
         capacities: dict[int, float] = {}
         for osds in grouped(self.osds.values(), lambda osd: osd.device_class).values():
-            scale = median([osd.size / osd.weight for osd in osds if osd.size] or [_TIB])
-            scale = _TIB if abs(scale / _TIB - 1) < _CLOSE else scale
+            scale = median([osd.size / osd.weight for osd in osds if osd.size] or [TIB])
+            scale = TIB if abs(scale / TIB - 1) < _CLOSE else scale
             capacities |= {osd.id: osd.weight * scale for osd in osds}
         sized = [osd for osd in self.osds.values() if osd.size]
         if unlike := [osd for osd in sized if abs(capacities[osd.id] / osd.size - 1) > _CLOSE]:
             self.notes.append(Note("weights unlike sizes", count=len(unlike), osd=unlike[0].id))
-        if not sized:
+        if not sized and self.outputs.shown_osds:
             self.notes.append(Note("sizes from weights"))
         return capacities
 
@@ -212,7 +211,10 @@ class Hardware:
                 | ({"per_device": shape.per_device} if shape.per_device else {})
                 for shape, osds in first.runs.items()
             ]
-            yield keys | {"disks": read(disks, line)}
+            keys["disks"] = read(disks, line)
+            if not self.outputs.shown_osds:
+                keys = {key: guess(each.value, "no tree is shown") for key, each in keys.items() if key != "name"}
+            yield keys
 
     def lost(self) -> list[str]:
         """The largest units that are down, as `start.lost` names them."""

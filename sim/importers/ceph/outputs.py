@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..paste import Line, Paste, decimal, in_bytes, sections
 from . import crush, settings, tree
+from .alone import likely_pools, likely_tree
 from .crush import Crush, Rule
 from .documents import Amount, Document
 from .groups import Group, Usage, groups_in
@@ -85,7 +86,8 @@ class Outputs:
     def pools(self) -> dict[str, Pool | Line]:
         """A line of text is read only if its pool is chosen."""
         lines = {name: line for paste in self.pastes for name, line in settings.pool_lines(paste)}
-        return lines | {pool.pool_name: pool for each in self.documents for pool in settings.pools_in(each)}
+        shown = lines | {pool.pool_name: pool for each in self.documents for pool in settings.pools_in(each)}
+        return shown or {pool.pool_name: pool for pool in likely_pools(self.groups, self.profiles)}
 
     @cached_property
     def profiles(self) -> list[Profile]:
@@ -133,6 +135,13 @@ class Outputs:
 
     @cached_property
     def osds(self) -> list[Osd]:
+        """A rule names buckets, which a guessed tree would lack."""
+        if self.shown_osds or self.rules:
+            return self.shown_osds
+        return [self._completed(osd, osd) for osd in likely_tree(self.groups)]
+
+    @cached_property
+    def shown_osds(self) -> list[Osd]:
         """Those that can hold data. CRUSH's own map counts over a tree, which may show only a part of it."""
         trees = [[osd for osd in osds if osd.weight and osd.buckets] for osds in self._trees]
         whole = [[osd for osd in each.tree() if osd.weight] for each in self._maps]

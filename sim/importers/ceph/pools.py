@@ -94,6 +94,8 @@ class Plan:
             value = read(code, self.profile.lines["k"], "k and m")
             if needed != self.data_shards:
                 self.remark("LRC not modelled" if self.profile.number("l") else "SHEC not modelled", code=code)
+        elif pool and pool.is_guess:
+            value = guess(code, "the width of its groups", pool.line)
         elif pool and not self.is_coded:
             value = read(code, pool.line, "size")
         else:
@@ -133,10 +135,14 @@ class Plan:
     @cached_property
     def rule(self) -> Rule:
         rules = self.outputs.rules
-        number = self.pool.crush_rule if self.pool else next(iter(rules)) if len(rules) == 1 else None
+        number = self.pool.crush_rule if self.pool else None
+        if (self.pool is None or self.pool.is_guess) and len(rules) == 1:
+            (number,) = rules
         if number in rules:
             return rules[number]
-        if self.pool and (rules or (number and not self.profile)):  # else Ceph's own rule, or the profile's, is likely
+        if (
+            self.pool and not self.pool.is_guess and (rules or (number and not self.profile))
+        ):  # else Ceph's own rule, or the profile's, is likely
             self.remark("rule not shown")
         return self._guessed_rule()
 
@@ -226,7 +232,9 @@ def _heaviest(groups: dict[str, list[Osd]]) -> str:
 
 
 def _likely_data_shards(pool: Pool) -> int:
-    """By default a stripe is k units of 4 KiB, and min_size is k, or k + 1."""
+    """By default a stripe is k units of 4 KiB, and min_size is k, or k + 1. The commonest m is 2."""
+    if pool.is_guess:
+        return pool.size - 2
     data, rest = divmod(pool.stripe_width, _STRIPE_UNIT)
     if rest or not 1 < data <= min(pool.min_size, pool.size - 1):
         data = max(min(pool.min_size - (pool.size > 3), pool.size - 1), 1)

@@ -29,6 +29,7 @@ class Pool:
     pool: int | None = None  # its number, which `ceph osd pool ls detail` calls pool_id
     pool_id: int | None = None
     line: Line = field(default=Line("", 0))
+    is_guess: bool = False  # from a list of its groups
 
     @property
     def number(self) -> int | None:

@@ -21,6 +21,7 @@ _STATUS = re.compile(rf"\b(?P<status>up|down|destroyed|DNE)\b(?: +(?P<reweight>{
 _DEFAULT_TYPES = ["host", "chassis", "rack", "row", "pdu", "pod", "room", "datacenter", "zone", "region", "root"]
 _ROUNDING = 0.002
 MOST_LEVELS = 30
+TIB = 2**40
 
 
 @dataclass(frozen=True)

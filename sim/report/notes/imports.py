@@ -69,6 +69,8 @@ WORDS: dict[str, str | Callable[..., str]] = {
     # Ceph's pools.
     "no pool shown": "No pool is shown, so one is guessed, with 100 random groups on a disk. Add the output of "
     "`ceph osd pool ls detail`.",
+    "pools guessed": "No pool is shown, so each is guessed from its groups, as copies or as a code with 2 parity "
+    "shards. The real code may be far riskier. Add the output of `ceph osd pool ls detail`.",
     "other pools left out": "The other pools are left out, and so are their risk and their share of each rebuild.",
     "own pool left out": "Ceph's own pool {pool} is left out, since it holds no user's data.",
     "empty pools left out": "Pools that hold no object are left out: {pools:and}.",
@@ -101,6 +103,8 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "map too large": "A scenario's maps can hold {limit:,} shards, so the groups of {pools:and} are placed at random.",
     "groups moving": "Data is moving in {count:#group} of {pools:and}. It is taken to be where it is going.",
     # Ceph's hardware.
+    "hosts guessed": "No host or size is shown. OSDs that share no group are taken to share a host, so each shard has "
+    "a host of its own. If the real ones do not, the risk is far higher. Add the output of `ceph osd df tree`.",
     "sizes from weights": "No size is shown, so each disk's capacity is its CRUSH weight in TiB.",
     "weights unlike sizes": "The CRUSH weight and the size disagree for {count:#OSD}, such as osd.{osd}. Capacities "
     "follow the weights, as the data does, so a warning about room may be wrong for those.",

@@ -57,10 +57,13 @@ def print_cases(paths):
         print(f"| `{name}` | {estimate:.3g} | {seconds:.1f} | {seconds / yardstick:.0f} |", flush=True)
 
 
-def measure_size(overrides):
+def peak_mib():
     """Linux's VmHWM is the process's own peak. getrusage would give its parent's, if that were higher."""
-    estimate, seconds = cost(load(LARGE, overrides), 0.05)
-    return estimate, seconds, int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
+def measure_size(overrides):
+    return *cost(load(LARGE, overrides), 0.05), peak_mib()
 
 
 def print_scaling():

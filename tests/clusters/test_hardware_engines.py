@@ -9,7 +9,8 @@ from clusters.small import CASES, case, rule, shape
 from engines.harness import counted_losses, disagreements, missions
 from engines.test_cases import overlaps
 
-ROWS = list(csv.DictReader((CASES / "expected-hardware.csv").read_text().splitlines()))
+EXPECTED = list(csv.DictReader((CASES / "expected-hardware.csv").read_text().splitlines()))
+ROWS, RARE_ROWS = ([row for row in EXPECTED if row["case"].startswith(kind)] for kind in ("hardware", "rare"))
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["case"])

@@ -25,6 +25,8 @@ FOUR_HOSTS = THREE_COPIES | {"cluster.hosts": 4, "cluster.disks_per_host": 4, "p
 FEW_GROUPS = THREE_COPIES | {"cluster.hosts": 240, "cluster.disks_per_host": 2, "placement.groups": 20}
 LOST_HOSTS = {"host.destroyed_every": "300 y", "host.replacement": "1 month"}
 LOST_RACKS = {"cluster.racks": 80, "rack.destroyed_every": "300 y"}
+ACROSS_RACKS = {"cluster.hosts": 12, "cluster.disks_per_host": 1, "cluster.racks": 4, "disk.replacement": "1 week"}
+ACROSS_RACKS |= {"placement.map": [[disk, (disk + 3) % 12, (disk + 7) % 12] for disk in range(12)]}
 QUICK = {"rebuild.time": "1 s", "rebuild.delay": "1 min"}
 LISTED = {"rebuild.time": {"dist": "uniform", "low": "5 h", "high": "7 h"}}  # which counting cannot follow
 FEW_STRIPES = {"mission": "5 y", "layout.code": "4+3", "layout.disks": 12, "disk.afr": "2%", "disk.capacity": "32 KiB"}
@@ -49,6 +51,12 @@ OF_ARRAYS = {
 }
 OF_CLUSTERS = {
     "damage": ("rare-clusters/minio", {}),
+    "families": (
+        "hardware/three-pools",
+        {"disk.afr": "1%", "hosts.0.disks.1.afr": "0.1%", "host.destroyed_every": "never"},
+    ),
+    "lost_units": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"placement.rule": "3 hosts"}),
+    "moved_crowd": (None, THREE_COPIES | LOST_RACKS | ACROSS_RACKS),
     "spare_domains": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"cluster.hosts": 6}),
     "overruns": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"host.replacement": SELDOM_SLOW}),
     "empty_slots": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"disk.replacement": "1 day", "disk.afr": "0.1%"}),

@@ -3,7 +3,7 @@
 import pytest
 from clusters.random_hardware import differences, differences_in_availability, random_keys
 from clusters.small import case
-from clusters.test_hardware_engines import ROWS
+from clusters.test_hardware_engines import RARE_ROWS, ROWS
 from engines.harness import disagreements, estimate, missions
 from engines.test_cases import overlaps
 from engines.test_keys import BUILT_CHANGES, check_built_key
@@ -16,6 +16,12 @@ import stripesim
 def test_an_engine_finds_the_reference_value(row, engine, precision):
     interval, factor = estimate(case(row["case"]), precision, engine=engine), 1 + 3 * precision
     assert [overlaps(interval, row, each) for each in (1 / factor, 1, factor)] == [False, True, False]
+
+
+@pytest.mark.parametrize("row", RARE_ROWS, ids=lambda row: row["case"])
+def test_the_kernel_finds_a_rare_reference_value(row):
+    interval = estimate(case(row["case"]), 0.04)
+    assert [overlaps(interval, row, each) for each in (1 / 1.3, 1, 1.3)] == [False, True, False]
 
 
 @pytest.mark.parametrize("key", BUILT_CHANGES)

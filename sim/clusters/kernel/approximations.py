@@ -47,6 +47,8 @@ def counting_errors(scenario: UniformCluster, horizon: float) -> tuple[Shortcut,
     of_sizes = {"stand-in reshapes": (1 - open_share) * errors["stand-in reshapes"]}
     if shock and shock.kills == "hosts" and shock.within != "host" and scenario.most_shards_in("host") > 1:
         of_sizes["shock not finished"] = math.inf
+    if scenario.start.failed > scenario.code.tolerates + 1:
+        of_sizes["start not finished"] = math.inf
     found += [Shortcut(error, Note(kind), remedy, of_size=True) for kind, error in of_sizes.items()]
     return that_matter(found)
 

@@ -29,6 +29,7 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "shock not finished": (
         "counting groups takes the rest of a fatal shock to strike shards one by one, and a host holds several"
     ),
+    "start not finished": "counting groups stops at the first failed disk that loses data, and here more follow",
     "healing simplified": (
         "with too many shards to follow, they are healed onto any disk and without a limit for each, which may be "
         "several times safer"

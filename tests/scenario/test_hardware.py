@@ -149,6 +149,12 @@ def _applied(keys):
     return document
 
 
+@pytest.mark.parametrize(("disks", "is_fatal"), [(2, False), (3, True)])
+def test_a_remedy_by_disk_says_if_a_host_is_then_fatal(refusal, disks, is_fatal):
+    message = refusal(built, BARE, {"hosts.0.count": 2, "hosts.0.disks.0.count": disks, "placement.domain": "site"})
+    assert ('domain = "disk"' in message, "the loss of one host loses data" in message) == (True, is_fatal)
+
+
 def test_the_refusals_of_a_rule(refusal):
     hosts = [{"name": str(host), "rack": rack, "disks": [{"count": 2}]} for host, rack in enumerate("aaaabbbbcc")]
     assert refusal(built, BARE, {"hosts": hosts, "layout.code": "8+3", "placement.rule": "3 racks x 4 hosts"}) == (

@@ -28,7 +28,7 @@ class StartKeys(Table):
     """What is amiss at time zero."""
 
     title = "State today"
-    nearest = "Its start has only start.failed."
+    nearest = "Its start has only start.failed and start.lost."
 
     failed: Failed = key(
         0, "Slots of the first group that fail at time zero.", label="Failed in one group", is_basic=True
@@ -123,7 +123,7 @@ class DiskKeys(CommonDiskKeys):
         "Disks that differ, which each group starts with in place of ordinary ones. Each table has a `count` "
         "(default 1), and may have its own `afr`, `mttf` or `lifetime`, and `age`.",
         label="Unlike disks",
-        nearest="The nearest is a disk.lifetime that is a mixture.",
+        nearest="Give each kind its own afr in [[hosts]].",
     )
 
 

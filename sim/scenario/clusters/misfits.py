@@ -59,13 +59,15 @@ def _other_keys(pool: PoolView, tried: Placed, hardware: Hardware) -> Iterator[s
         if len(found := list(takewhile(bool, (_attempt(each, hardware) for each in pools)))) == len(pools):
             table = "placement" if for_all else dotted(pool.own_key("placement"))
             settings = " with ".join(f"{table}.{key} = {json.dumps(to)}" for key, to in changes.items())
-            yield settings + next(filter(None, map(_caveat, filter(None, found))), "")
+            yield settings + next(filter(None, (_caveat(each, hardware) for each in found if each)), "")
             return
 
 
-def _caveat(found: Placed) -> str:
+def _caveat(found: Placed, hardware: Hardware) -> str:
     level, most = next(iter(found.rule.limits.items()))
-    return f" (then the loss of one {level} loses data)" if most > found.code.tolerates and level != "disk" else ""
+    if level == "disk":
+        level, most = "host", int(hardware.added_up("host", hardware.capacities(found.rule.device_class) > 0).max())
+    return f" (then the loss of one {level} loses data)" if most > found.code.tolerates else ""
 
 
 def _spreads(pool: PoolView, tried: Placed) -> Iterator[dict[str, Any]]:

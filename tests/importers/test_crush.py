@@ -138,7 +138,7 @@ def test_pools_that_overlap_only_in_part_are_refused_together():
     ("buckets", "crush", "level", "delay"),
     [
         (HOSTS, steps("0 host"), "host", None),
-        (HOSTS, steps("0 host", "1 osd"), "host", "2 weeks"),
+        (HOSTS, steps("0 host", "1 osd"), "host", "1 day"),
         (HOSTS, steps("0 host", "2 osd"), "host", None),
         (HOSTS, "take default; choosemsr 3 type host; choosemsr 1 type osd", "host", None),
         (RACKS, steps("0 rack"), "rack", "1 day"),
@@ -228,7 +228,7 @@ def test_healed_osds_are_left_out():
 
 
 def test_what_keeps_ceph_from_healing_is_named():
-    assert draft(FAULTS["ceph-host-then-osd-rule"]).checked().delay("host").mean == 14 * 24
+    assert draft(FAULTS["ceph-host-then-osd-rule"]).checked().delay("host").mean == 24
     assert "lost host not healed" in notes(FAULTS["ceph-host-then-osd-rule"])
     assert notes(FAULTS["ceph-noout-flags"])["flags set"]["flags"] == [
         "noout",

@@ -25,7 +25,6 @@ _HALTING_FLAGS = ("noout", "nodown", "norecover", "nobackfill", "noscrub", "node
 _FLASH = ("ssd", "nvme")
 _MOST_NAMES = 5
 
-_NEW_HOST = "2 weeks"
 _NEW_RACK = "1 month"
 _BY_HAND = "1 day"
 _FLASH_SPEED = guess("200 MB/s", "of one backfill on flash")
@@ -33,7 +32,7 @@ _GUESSES = {
     "disk.afr": drafts.AFR,
     "disk.replacement": drafts.REPLACEMENT,
     "host.destroyed_every": guess("200 y", "with the data on its disks"),
-    "host.replacement": guess(_NEW_HOST, "until a new host is in service"),
+    "host.replacement": guess("2 weeks", "until a new host is in service"),
     "rebuild.write_speed": guess(typical.SHARD_WRITE_SPEED, "of one backfill"),
     "rebuild.delay": guess("10 min", "Ceph's default mon_osd_down_out_interval"),
     "rebuild.per_disk": guess(1, "Ceph's default osd_max_backfills"),
@@ -216,13 +215,14 @@ def _delays(pools: Sequence[Placed], hardware: Hardware) -> Keys:
         stuck = [pool.plan for pool in pools if any(kind in run.fixed for run in pool.spread.runs)]
         if level != "host":
             keys[f"{level}.replacement"] = guess(_NEW_RACK, f"until a new {printable(kind)} is in service")
-        if stuck:
-            wait = _NEW_HOST if level == "host" else _NEW_RACK
-            keys[f"{level}.delay"] = guess(wait, "its replacement, since a rule picks no other")
+        if stuck and level == "host":
+            keys["host.delay"] = guess(_BY_HAND, "until someone takes it out of the CRUSH map")
+            for plan in stuck:
+                plan.remark("lost host not healed")
+        elif stuck:
+            keys[f"{level}.delay"] = guess(_NEW_RACK, "its replacement, since a rule picks no other")
         elif level != "host" and kind != "chassis":
             keys[f"{level}.delay"] = guess(_BY_HAND, "until someone marks it out")
-        for plan in stuck if level == "host" else ():
-            plan.remark("lost host not healed")
     racks = grouped(hardware.hosts, lambda host: tuple(host.places.values()))
     if any(places and len(hosts) == 1 for places, hosts in racks.items()) and "chassis" not in kinds.values():
         keys.setdefault("host.delay", guess(_BY_HAND, "Ceph does not mark out a rack's only host"))

@@ -86,8 +86,8 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "undersized": "For {pools:and}, the CRUSH rule may find a place for only {width} of a group's {size} shards. "
     "Every group is taken to have {width}.",
     "lost host not healed": "The CRUSH rule of {pools:and} chooses hosts and then OSDs, so Ceph does not heal a lost "
-    "host until it is replaced or taken out of the CRUSH map. host.delay makes every pool wait for the new host. "
-    "Lower it if you would take the old one out sooner.",
+    "host until it is replaced or taken out of the CRUSH map. host.delay is the time that you would take to do that. "
+    "If you would wait for the new host, set it to host.replacement: the risk may be many times higher.",
     "rule not shown": "The CRUSH rule of {pools:and} is not shown, and the real one may be riskier than the guess. "
     + _ADD_RULE,
     "root guessed": "The tree has several roots, and {root} is taken for {pools:and}. " + _ADD_RULE,

@@ -177,6 +177,11 @@ def test_a_rule_that_is_missing_or_shown_in_two_forms_is_named():
     assert "has other steps on line 1 of c" in refusal(tree(HOSTS), pool(), rule(steps("0 osd")), rule(BY_HOST))
 
 
+def test_osds_outside_every_bucket_that_the_rule_chooses_are_named():
+    found = notes(tree(RACKS | hosts("hh")), pool(), rule(steps("0 rack")))
+    assert found["OSDs passed over"] == {"pools": ['"p1"'], "count": 2, "osd": 18}
+
+
 def test_a_map_that_breaks_its_rule_is_kept():
     scenario = draft(tree(HOSTS), pool(groups=1), rule(BY_HOST), brief([[0, 1, 3]])).checked()
     assert (scenario.tolerated("host"), scenario.warnings[0].kind) == (1, "map breaks its rule")

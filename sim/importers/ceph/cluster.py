@@ -172,6 +172,8 @@ def _placement(pool: Placed, hardware: Hardware) -> Keys:
         stand_ins = stand_ins if spread.has_room_to_heal else "none"
         rule, heals = shown(plan.rule.rule_name), stand_ins != "none"
         plan.remark("rule replaced", rule=rule, steps=rule_text(steps), heals=heals, is_mapped=bool(pool.homes))
+    if spread.passed_over:
+        plan.remark("OSDs passed over", count=len(spread.passed_over), osd=min(spread.passed_over))
     keys = {"placement.rule": plan.of_rule(rule_text(steps), f"the rule {printable(plan.rule.rule_name)}")}
     if spread.osds in hardware.classes:
         keys["placement.class"] = plan.of_rule(hardware.classes[spread.osds])

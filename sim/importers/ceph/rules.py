@@ -138,11 +138,14 @@ class Spread:
             else:
                 raise self.refusal(f"its step {shown(step.op)} is unknown, or does not lead to OSDs")
 
-    def _taken(self, take: str, choices: Sequence[Choice]) -> dict[int, Osd]:
+    def _inside(self, take: str) -> list[Osd]:
         name, _, device_class = take.partition("~")
         inside = [osd for osd in self.tree if any(bucket.name == name for bucket in osd.buckets)]
-        osds = [osd for osd in inside if device_class in ("", osd.device_class)]
-        if not osds:
+        return [osd for osd in inside if device_class in ("", osd.device_class)]
+
+    def _taken(self, take: str, choices: Sequence[Choice]) -> dict[int, Osd]:
+        name, _, device_class = take.partition("~")
+        if not (osds := self._inside(take)):
             kinds = sorted({printable(f"{osd.buckets[0].name} {osd.device_class}".strip()) for osd in self.tree})
             raise self.rule.line.fault(
                 f"the pool lies on {shown(f'{name} {device_class}'.strip())}, and the tree has only "
@@ -156,6 +159,11 @@ class Spread:
     @cached_property
     def osds(self) -> frozenset[int]:
         return frozenset(number for run in self.runs for number in run.osds)
+
+    @cached_property
+    def passed_over(self) -> set[int]:
+        """The OSDs that it takes and never chooses, such as those outside any rack."""
+        return {osd.id for take, _, _ in self._parsed() for osd in self._inside(take)} - self.osds
 
     @property
     def shards(self) -> int:

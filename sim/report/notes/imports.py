@@ -88,6 +88,8 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "lost host not healed": "The CRUSH rule of {pools:and} chooses hosts and then OSDs, so Ceph does not heal a lost "
     "host until it is replaced or taken out of the CRUSH map. host.delay is the time that you would take to do that. "
     "If you would wait for the new host, set it to host.replacement: the risk may be many times higher.",
+    "OSDs passed over": "The CRUSH rule of {pools:and} never chooses {count:#OSD} of its root, such as osd.{osd}, so "
+    "no shard lies there. Check that the tree is whole, and has each in a bucket of the type that the rule chooses.",
     "rule not shown": "The CRUSH rule of {pools:and} is not shown, and the real one may be riskier than the guess. "
     + _ADD_RULE,
     "root guessed": "The tree has several roots, and {root} is taken for {pools:and}. " + _ADD_RULE,

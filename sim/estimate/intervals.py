@@ -87,4 +87,4 @@ def jackknife(statistic: Callable[[Floats], Floats], lanes: Floats) -> tuple[Flo
 
 def is_precise(estimate: Estimate, precision: float) -> bool:
     value, low, high = estimate.estimate, estimate.low, estimate.high
-    return value is not None and low is not None and high is not None and high - low <= 2 * precision * value
+    return value is not None and low is not None and high is not None and bool(high - low <= 2 * precision * value)

@@ -1,5 +1,6 @@
 """What is said of a cluster of unlike hosts and several pools: where its risk sits, its picture, and what to do."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -53,6 +54,12 @@ def test_the_shares_are_those_of_the_rates(bare, field):
     for name, share in SHARES[field].items():
         assert share in found[name]
         assert found[name].high - found[name].low < 0.06
+
+
+def test_the_mttdl_of_groups_that_are_placed_at_random_is_plain_data():
+    keys = BARE | {"mission": "1 y", "pool": [{"name": "bulk"}], "layout": {"code": "2x", "data": "1 TB"}}
+    result = stripesim.run(keys, metric="mttdl", precision=0.5, seed=1, workers=1)
+    assert json.loads(json.dumps(result.to_dict()))["mttdl_hours"]["converged"] is True
 
 
 def test_routes_name_the_pool_and_are_one_for_all_kinds_of_host(bare):

@@ -6,25 +6,33 @@ The figures are first-order. They say how long a run must be to be trusted, and 
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..notes import Note
 from ..rules.records import Floats
+from ..rules.shortcuts import peak_chance
 from ..rules.unforced import Route
 from ..scenario.clusters.built import BuiltCluster
+from ..scenario.clusters.hardware import NO_DEVICE, Hardware
 from ..scenario.clusters.pools import Pool
 from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.model import LEVELS, Level
-from .figures import loss_rate, share_down
+from .figures import disk_loss_rate, loss_rate, share_down
 from .shape import allowed_in, crowdable
 
 _COMMON = 0.1  # a chance that runs meet often enough
+_SLIGHT = 1e-3  # a share of the risk
+_FRAILER = 4.0  # times, for disks to be told apart
+
+_Chances = tuple[float, ...]  # of 0, 1, ... shards
 
 
 def unforced_routes(cluster: BuiltCluster, watches: bool) -> Iterator[Route]:
     levels = crowdable(cluster, watches)
-    for pool, on_disks in zip(cluster.pools, cluster.shards_on, strict=True):
+    for pool in cluster.pools:
         spare = min(pool.code.tolerates, pool.code.width - (pool.min_shards or 0) if watches else pool.code.width)
         for level in levels:
             if pool.map is None:
@@ -33,9 +41,9 @@ def unforced_routes(cluster: BuiltCluster, watches: bool) -> Iterator[Route]:
                 chance = _chance_of_moved_crowd(cluster, pool, level, spare)
             if 0 < chance < _COMMON:
                 yield Route(1.0, chance, Note("crowded group", level=level))
-        if pool.map is None and cluster.start.lost:
-            shares = [cluster.hardware.added_up(level, on_disks)[unit] for level, unit in cluster.start.lost]
-            if 0 < (chance := _chance_on_lost_units(cluster, pool, np.array(shares) / pool.shards)) < _COMMON:
+        if pool.map is None:
+            yield from _frail_routes(cluster, pool, spare)
+            if cluster.start.lost and (chance := _chance_on_lost_units(cluster, pool, spare)) < _COMMON:
                 yield Route(1.0, chance, Note("group on lost units"))
 
 
@@ -82,19 +90,67 @@ def _chance_of_moved_crowd(cluster: BuiltCluster, pool: Pool, level: Level, spar
     return moved * math.pow(hardware.count(level), -moves)
 
 
-def _chance_on_lost_units(cluster: BuiltCluster, pool: Pool, shares: Floats) -> float:
-    """That some group lies on as many of the start's lost units as matter, given their shares of all shards."""
-    hardware, taken, expected, held = cluster.hardware, Counter[tuple[Level, int]](), float(pool.groups), 0
-    for place in np.argsort(-shares, kind="stable"):
-        level, unit = cluster.start.lost[place]
-        around = [
-            (named, int(hardware.parents(level, named)[unit]))
-            for named in pool.rule.limits
-            if LEVELS.index(named) >= LEVELS.index(level)
+def chances_among(hardware: Hardware, pool: Pool, is_among: NDArray[np.bool_]) -> Floats:
+    """That a group of a random placement has 0, 1, ... shards on some disks. A rule's surplus counts as shards too."""
+    steps, weights = pool.rule.steps, pool.rule.weights(hardware)
+    by_unit: list[_Chances] = [(0.0, 1.0) if each else (1.0, 0.0) for each in is_among.tolist()]
+    for step, above in zip(steps[::-1], (*(step.level for step in steps[-2::-1]), None), strict=True):
+        inside = [Counter[tuple[float, _Chances]]() for _ in range(hardware.count(above) if above else 1)]
+        parents = hardware.parents(step.level, above).tolist()
+        for parent, weight, chances in zip(parents, weights[step.level].tolist(), by_unit, strict=True):
+            if weight:
+                inside[parent][weight, chances] += 1
+        count = min(step.count, math.ceil(pool.code.width / pool.rule.limits[step.level]))
+        by_unit = [_chances_in(count, frozenset(units.items())) if units.total() >= count else () for units in inside]
+    return np.bincount(np.minimum(range(len(by_unit[0])), pool.code.width), by_unit[0]).astype(float)
+
+
+@lru_cache(maxsize=1024)
+def _chances_in(count: int, kinds: frozenset[tuple[tuple[float, _Chances], int]]) -> _Chances:
+    """In so many distinct units, of kinds with a weight and chances. A choice goes by the product of its weights."""
+    whole, limit = sum(weight * units for (weight, _), units in kinds), len(min(kinds)[0][1]) - 1
+    ways = np.zeros((count + 1, count * limit + 1))  # by the units taken, and the shards in those
+    ways[0, 0] = 1.0
+    for (weight, chances), units in sorted(kinds):
+        more = ways
+        for taken in range(min(units, count)):
+            share = weight / whole * (units - taken) / (taken + 1)
+            more = np.array([np.convolve(row, chances)[: len(row)] * share for row in more[:-1]])
+            ways[taken + 1 :] += more
+    return tuple((ways[-1] / ways[-1].sum()).tolist())
+
+
+def _chance_on_lost_units(cluster: BuiltCluster, pool: Pool, spare: int) -> float:
+    """That some group has a fatal number of shards on the start's lost units, or else as many as it can."""
+    chances = chances_among(cluster.hardware, pool, cluster.hardware.disks_of(cluster.start.lost))
+    return pool.groups * float(chances[min(spare + 1, np.flatnonzero(chances)[-1]) :].sum())
+
+
+def _frail_routes(cluster: BuiltCluster, pool: Pool, spare: int) -> Iterator[Route]:
+    """If a few disks are far frailer than the rest, a rare group that lies on several can hold much of the risk."""
+    frailty, uses, width = _frailties(cluster, spare + 1), pool.uses(cluster.hardware), pool.code.width
+    ranks = np.floor(np.log(frailty / frailty[uses].min()) / math.log(_FRAILER))
+    for rank in np.unique(ranks[uses])[1:]:
+        chances = chances_among(cluster.hardware, pool, ranks >= rank)
+        ratio = frailty[uses & (ranks < rank)].mean() / frailty[uses & (ranks >= rank)].mean()
+        # A loss takes some of the group's other shards, and the rest from those on frail disks.
+        risks = chances * [
+            sum(math.comb(width - held, n) * ratio**n * math.comb(held, spare + 1 - n) for n in range(spare + 2))
+            for held in range(len(chances))
         ]
-        if shares[place] and held <= pool.code.tolerates and all(taken[at] < pool.rule.limits[at[0]] for at in around):
-            each = pool.rule.limits.get(level, 1)
-            expected *= min(shares[place] * (pool.code.width - held) / each, 1.0)
-            taken.update(dict.fromkeys(around, each))
-            held += each
-    return expected
+        for share, chance in zip(risks / max(risks.sum(), 1e-300), pool.groups * chances, strict=True):
+            if share > max(chance, _SLIGHT) and chance < _COMMON:
+                yield Route(float(share), float(chance), Note("group on frail disks"))
+
+
+def _frailties(cluster: BuiltCluster, fatal: int) -> Floats:
+    """By disk, the chance that its shards are missing, as it counts for so many at once: one age may fail in a wave."""
+    hardware, hours, by_kind = cluster.hardware, cluster.repair_hours("disk"), []
+    for disk in cluster.disk_kinds:
+        mean = disk_loss_rate(cluster, disk) * hours
+        peak = max(peak_chance(disk.lifetime, disk.age, cluster.expected_hours, hours), mean)
+        by_kind.append(peak ** (1 - 1 / fatal) * mean ** (1 / fatal))
+    frailty = np.array(by_kind)[hardware.kind_of]
+    for level in cluster.lost_levels[1:]:
+        frailty += loss_rate(cluster, level) * cluster.repair_hours(level) * (hardware.holders[level] != NO_DEVICE)
+    return np.asarray(np.maximum(frailty, max(frailty.max() * 1e-9, 1e-300)))

@@ -58,7 +58,7 @@ def _room_level(cluster: BuiltCluster, pool: Pool) -> Level:
     levels: list[Level] = ["rack"]
     for step in pool.rule.steps:
         inside = np.bincount(hardware.parents(step.level, above)[weights[step.level] > 0])
-        spare, above = inside[inside > 0].min(initial=cluster.disks) - step.count, step.level
+        spare, above = inside[inside >= step.count].min(initial=cluster.disks) - step.count, step.level
         if spare == 1 and step.count > 1:
             lost = [level for level in cluster.lost_levels if LEVELS.index(level) >= LEVELS.index(step.level)]
             # A stand-in outside its home's unit takes up two, so even a healed disk may leave no room for a host.

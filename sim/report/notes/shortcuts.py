@@ -36,5 +36,6 @@ WORDS: dict[str, str | Callable[..., str]] = {
     ),
     "fewer groups": "Give the cluster fewer groups, so that each shard can be followed.",
     "crowded group": "a rare placement that crowds a group into few {level}s",
-    "group on lost units": "a rare placement that puts one group on several of the lost units",
+    "group on lost units": "a rare placement that puts several shards of a group on the lost units",
+    "group on frail disks": "a rare placement that puts several shards of a group on the frailest disks",
 }

@@ -21,7 +21,7 @@ from ..scenario.clusters.pools import Pool
 from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.model import LEVELS, Level
 from .figures import disk_loss_rate, loss_rate, share_down
-from .shape import allowed_in, crowdable
+from .shape import allowed_in, crowdable, shards_to_spare
 
 _COMMON = 0.1  # a chance that runs meet often enough
 _SLIGHT = 1e-3  # a share of the risk
@@ -33,7 +33,7 @@ _Chances = tuple[float, ...]  # of 0, 1, ... shards
 def unforced_routes(cluster: BuiltCluster, watches: bool) -> Iterator[Route]:
     levels = crowdable(cluster, watches)
     for pool in cluster.pools:
-        spare = min(pool.code.tolerates, pool.code.width - (pool.min_shards or 0) if watches else pool.code.width)
+        spare = shards_to_spare(pool, watches)
         for level in levels:
             if pool.map is None:
                 chance = _chance_of_worst_crowd(cluster, pool, level, spare)

@@ -18,6 +18,11 @@ def allowed_in(pool: Pool, level: Level) -> int:
     return min(limits, default=pool.code.width)
 
 
+def shards_to_spare(pool: Pool, watches: bool) -> int:
+    """The most that any group can lack and still be decoded, or still serve if that is watched."""
+    return min(pool.code.tolerates, pool.code.width - (pool.min_shards or 0) * bool(watches))
+
+
 def most_ever_held(cluster: BuiltCluster, level: Level) -> int:
     """Shards of one group in a unit, at home or on stand-ins."""
     hardware = cluster.hardware

@@ -1,12 +1,13 @@
 """Both engines on clusters as they are built. tests/verify/test_hardware.py has the longer runs."""
 
 import csv
+import math
 
 import pytest
 from clusters.random_clusters import load
 from clusters.random_hardware import differences, differences_in_availability, in_tables, random_keys
 from clusters.small import CASES, case, rule, shape
-from engines.harness import counted_losses, disagreements, missions
+from engines.harness import assert_pins, counted_losses, disagreements, missions, run
 from engines.test_cases import overlaps
 
 EXPECTED = list(csv.DictReader((CASES / "expected-hardware.csv").read_text().splitlines()))
@@ -26,6 +27,14 @@ def test_the_engines_agree_on_a_random_cluster(seed):
 
 def test_the_engines_agree_on_the_unavailability_of_a_random_cluster():
     assert not differences_in_availability(3, 300)
+
+
+def test_the_quorum_of_a_tiny_pool_is_sought_out_beside_a_large_pool_of_the_same_code():
+    large = {"name": "large", "layout": {"code": "4+2", "data": "1 GB"}, "placement": {"groups": 1000}}
+    tiny = {"name": "tiny", "layout": large["layout"] | {"min_shards": 5}, "placement": {"groups": 1}}
+    keys = {"mission": "1 y", "hosts": [{"count": 400, "disks": [{"capacity": "1 TB"}]}], "pool": [large, tiny]}
+    keys |= {"disk.mttf": "1e6 h", "rebuild.write_speed": "1 TB/s", "rebuild.delay": "10 h"}
+    assert_pins(run(load(keys), 0.2, "availability").unavailability, math.comb(6, 2) * (10 / 1e6) ** 2, 0.2)
 
 
 @pytest.mark.parametrize("pools", [1, 2])

@@ -58,6 +58,7 @@ class Pool:
     local_groups: int
     positions: Annotated[Records[int], LOCAL_GROUPS + 1]  # bits: of each local group, and then of the rest
     spare: int  # the silent shards that `min_shards` allows
+    handicap: int  # how many fewer shards it can do without than the sturdiest pool: see listed/survey.py
     family: int  # pools of one family are about equally near to loss at the same damage
 
     is_mapped: bool  # whether its homes are given

@@ -18,7 +18,7 @@ from ...scenario.clusters.uniform import UniformCluster
 from ...scenario.distributions import Distribution, Exponential
 from ...scenario.model import LEVELS
 from ..figures import disk_loss_rate, has_tight_domains, is_tight, likeness_of
-from ..shape import allowed_in, crowdable, keeps_rule, most_ever_held, room_level
+from ..shape import allowed_in, crowdable, keeps_rule, most_ever_held, room_level, shards_to_spare
 from .crowding import crowdable_levels, rare_crowdings
 from .model import CLUSTER, DISK, DiskKind, Model, Pool
 from .tables import tables_of
@@ -87,6 +87,7 @@ class Packed:
         rules = list(dict.fromkeys(pool.rule for pool in cluster.pools))
         self.scales = np.array([self.tables.scale(rule.weights(hardware)) for rule in rules])
         lanes = {pool.device_class: pool.lanes for pool in cluster.pools}
+        sturdiest = max(shards_to_spare(pool, model.watches) for pool in cluster.pools)
         self.pools, families = zeros(Pool, len(cluster.pools)), dict[object, int]()
         for pool, latent_rate, packed in zip(cluster.pools, cluster.latent_rates, self.pools, strict=True):
             packed.first_group, packed.groups, model.groups = model.groups, pool.groups, model.groups + pool.groups
@@ -104,7 +105,9 @@ class Packed:
                 min(cluster.hazard_of_reading(pool.shard_bytes), CERTAIN),
                 latent_rate,
             )
-            packed.family = families.setdefault((packed.queue, packed.fatal, packed.stand_ins), len(families))
+            packed.handicap = sturdiest - shards_to_spare(pool, model.watches)
+            family = packed.queue, packed.fatal, packed.handicap, packed.stand_ins
+            packed.family = families.setdefault(family, len(families))
         model.lanes, model.per_disk = sum(lanes.values()), cluster.rebuild.per_disk or 0
         model.by_damage = cluster.rebuild.order == "most damaged first"
         model.is_mixed = len(cluster.pools) > 1 or len(hardware.host_kinds) > 1
@@ -160,7 +163,7 @@ class Packed:
         for level, name in enumerate(LEVELS):
             for pool, packed in zip(self._cluster.pools, self.pools, strict=True):
                 if model.crowdable >> level & 1 and pool.stand_ins != "none":
-                    most = model.fatal - max(packed.fatal - allowed_in(pool, name), 0)
+                    most = min(packed.handicap + allowed_in(pool, name), model.fatal)
                     model.most_crowded[level] = max(model.most_crowded[level], most)
         model.uneven = model.crowdable | model.struck & (1 << CLUSTER) - 1 if len(self.pools) > 1 else model.crowdable
 

@@ -129,6 +129,6 @@ def _note_crowds(world: Listed, pool: Pool, group: int, level: int) -> int:
             first, end = disks_of(world, unit)
             for other in range(position if level > world.model.single_level else 0):
                 held += first <= homes[other] < end
-            world.worst_in[unit] = max(world.worst_in[unit], min(fatal - pool.fatal + held, fatal))
+            world.worst_in[unit] = max(world.worst_in[unit], min(pool.handicap + held, fatal))
             most = max(most, world.worst_in[unit])
     return most

@@ -78,7 +78,7 @@ def _count_aimed(world: Listed, queue: int, disk: int, step: int) -> int:
     if disk >= MISSING:
         return 0
     world.aimed[aimed_at(disk), queue] += step
-    return step * (world.aimed[aimed_at(disk), queue] + (step < 0) <= world.model.per_disk)
+    return step * int(world.aimed[aimed_at(disk), queue] + (step < 0) <= world.model.per_disk)
 
 
 @inner

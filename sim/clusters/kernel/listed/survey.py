@@ -1,7 +1,8 @@
 """Find the worst groups, what they wait for, and the units that could harm them.
 
 Across pools, the worst of the damaged groups are those that can lose the fewest further shards. In a survey, their
-damage is counted as if all codes had the most redundant one's.
+damage has their pool's *handicap* added, as if all codes had the most redundant one's. Where the unavailability is
+watched, that goes by the shards that a group can serve without.
 """
 
 import math
@@ -71,7 +72,7 @@ def _find_moved_crowds(world: Listed, level: int) -> None:
         unit = unit_of(world, disk_of(world, shard), level)
         if unit != NONE and not world.units[unit].down:
             held = count_bits(positions_in(world, shard >> POSITION_BITS, unit))
-            excess = fatal - max(pool_of(world, shard).fatal - held, 0) - world.counts.most_crowded[level]
+            excess = min(pool_of(world, shard).handicap + held, fatal) - world.counts.most_crowded[level]
             if excess > 0:
                 worst.moved_crowd = max(worst.moved_crowd, excess)
                 _mark(world, unit, level)
@@ -80,7 +81,7 @@ def _find_moved_crowds(world: Listed, level: int) -> None:
 @inner
 def _find_worst(world: Listed) -> tuple[int, int]:
     """Begin a survey. Returns the worst damage, and how many groups have it."""
-    model, worst, groups, latent_rate, families = world.model, 0, world.model.groups, 0.0, 0
+    worst, groups, latent_rate, families = 0, world.model.groups, 0.0, 0
     world.worst_of[:] = 0
     for number in range(len(world.pools)):
         pool, standing = world.pools[number], world.standings[number]
@@ -88,7 +89,7 @@ def _find_worst(world: Listed) -> tuple[int, int]:
             standing.worst -= 1
         latent_rate += standing.essential * pool.latent_rate
         world.worst_of[pool.family] = max(world.worst_of[pool.family], standing.worst)
-        damage = model.fatal - pool.fatal + standing.worst
+        damage = pool.handicap + standing.worst
         if standing.worst and damage >= worst:
             worst, groups = damage, standing.by_damage[standing.worst] + groups * (damage == worst)
     for damage in world.worst_of:
@@ -101,7 +102,7 @@ def _find_worst(world: Listed) -> tuple[int, int]:
 @inner
 def _is_worst(world: Listed, shard: int) -> bool:
     group = group_of(world, shard)
-    return world.model.fatal - world.pools[group.pool].fatal + group.damage == world.system.worst.damage
+    return world.pools[group.pool].handicap + group.damage == world.system.worst.damage
 
 
 @inner

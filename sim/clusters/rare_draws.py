@@ -1,4 +1,4 @@
-"""Routes to loss that begin with a rare placement, in a cluster of any shape. The sampler meets them only by chance.
+"""Routes to loss that begin with a rare placement or timing, in a cluster of any shape. They are met only by chance.
 
 The figures are first-order. They say how long a run must be to be trusted, and never change an estimate.
 """
@@ -19,13 +19,14 @@ from ..scenario.clusters.built import BuiltCluster
 from ..scenario.clusters.hardware import NO_DEVICE, Hardware
 from ..scenario.clusters.pools import Pool
 from ..scenario.clusters.tolerance import most_shards_in
-from ..scenario.model import LEVELS, Level
+from ..scenario.model import LEVELS, Disk, Level
 from .figures import disk_loss_rate, loss_rate, share_down
 from .shape import allowed_in, crowdable, shards_to_spare
 
 _COMMON = 0.1  # a chance that runs meet often enough
 _SLIGHT = 1e-3  # a share of the risk
 _FRAILER = 4.0  # times, for disks to be told apart
+_WAVE = 30.0  # a peak of failures, over their mean
 
 _Chances = tuple[float, ...]  # of 0, 1, ... shards
 
@@ -41,8 +42,9 @@ def unforced_routes(cluster: BuiltCluster, watches: bool) -> Iterator[Route]:
                 chance = _chance_of_moved_crowd(cluster, pool, level, spare)
             if 0 < chance < _COMMON:
                 yield Route(1.0, chance, Note("crowded group", level=level))
+        yield from _wave_routes(cluster, pool, spare + 1)
         if pool.map is None:
-            yield from _frail_routes(cluster, pool, spare)
+            yield from _frail_routes(cluster, pool, spare + 1)
             if cluster.start.lost and (chance := _chance_on_lost_units(cluster, pool, spare)) < _COMMON:
                 yield Route(1.0, chance, Note("group on lost units"))
 
@@ -91,7 +93,9 @@ def _chance_of_moved_crowd(cluster: BuiltCluster, pool: Pool, level: Level, spar
 
 
 def chances_among(hardware: Hardware, pool: Pool, is_among: NDArray[np.bool_]) -> Floats:
-    """That a group of a random placement has 0, 1, ... shards on some disks. A rule's surplus counts as shards too."""
+    """That a group has 0, 1, ... shards on some disks. A rule's surplus counts as shards too."""
+    if pool.map is not None:
+        return np.bincount(is_among[pool.map].sum(axis=1)) / pool.groups
     steps, weights = pool.rule.steps, pool.rule.weights(hardware)
     by_unit: list[_Chances] = [(0.0, 1.0) if each else (1.0, 0.0) for each in is_among.tolist()]
     for step, above in zip(steps[::-1], (*(step.level for step in steps[-2::-1]), None), strict=True):
@@ -126,31 +130,61 @@ def _chance_on_lost_units(cluster: BuiltCluster, pool: Pool, spare: int) -> floa
     return pool.groups * float(chances[min(spare + 1, np.flatnonzero(chances)[-1]) :].sum())
 
 
-def _frail_routes(cluster: BuiltCluster, pool: Pool, spare: int) -> Iterator[Route]:
+def _frail_routes(cluster: BuiltCluster, pool: Pool, fatal: int) -> Iterator[Route]:
     """If a few disks are far frailer than the rest, a rare group that lies on several can hold much of the risk."""
-    frailty, uses, width = _frailties(cluster, spare + 1), pool.uses(cluster.hardware), pool.code.width
+    frailty, uses = _frailties(cluster, fatal), pool.uses(cluster.hardware)
     ranks = np.floor(np.log(frailty / frailty[uses].min()) / math.log(_FRAILER))
     for rank in np.unique(ranks[uses])[1:]:
-        chances = chances_among(cluster.hardware, pool, ranks >= rank)
-        ratio = frailty[uses & (ranks < rank)].mean() / frailty[uses & (ranks >= rank)].mean()
-        # A loss takes some of the group's other shards, and the rest from those on frail disks.
-        risks = chances * [
-            sum(math.comb(width - held, n) * ratio**n * math.comb(held, spare + 1 - n) for n in range(spare + 2))
-            for held in range(len(chances))
-        ]
-        for share, chance in zip(risks / max(risks.sum(), 1e-300), pool.groups * chances, strict=True):
+        chances, shares = _risk_among(cluster, pool, ranks >= rank, fatal)
+        for share, chance in zip(shares.sum(axis=1), pool.groups * chances, strict=True):
             if share > max(chance, _SLIGHT) and chance < _COMMON:
                 yield Route(float(share), float(chance), Note("group on frail disks"))
 
 
+def _wave_routes(cluster: BuiltCluster, pool: Pool, fatal: int) -> Iterator[Route]:
+    """Classes know nothing of the time, so another disk's failure is forced no harder just before a batch's wave."""
+    hardware, uses = cluster.hardware, pool.uses(cluster.hardware)
+    for life, age in dict.fromkeys((disk.lifetime, disk.age) for disk in cluster.disk_kinds):
+        is_its = [(disk.lifetime, disk.age) == (life, age) for disk in cluster.disk_kinds]
+        in_batch, disk = np.array(is_its)[hardware.kind_of], list(cluster.disk_kinds)[is_its.index(True)]
+        mean, peak = _chances_missing(cluster, disk)
+        at_first = peak_chance(life, age, 0.0, cluster.repair_hours("disk"))
+        if peak > _WAVE * max(mean, at_first) and in_batch[uses].any() and not in_batch[uses].all():
+            chances, shares = _risk_among(cluster, pool, in_batch, fatal)
+            mixed = shares[:, 1:fatal].sum(axis=1)
+            beside = pool.shards * chances[mixed.argmax()] / cluster.disks  # the disks whose failure would matter
+            if mixed.sum() > _SLIGHT:
+                yield Route(float(mixed.sum()), mean / peak * min(float(beside), 1.0), Note("loss before a wave"))
+
+
+def _risk_among(cluster: BuiltCluster, pool: Pool, is_among: NDArray[np.bool_], fatal: int) -> tuple[Floats, Floats]:
+    """`chances_among`, and the shares of the risk by a group's shards on those disks and by the lost ones there."""
+    frailty, uses, width = _frailties(cluster, fatal), pool.uses(cluster.hardware), pool.code.width
+    chances, both = (
+        chances_among(cluster.hardware, pool, is_among),
+        (frailty[uses & is_among], frailty[uses & ~is_among]),
+    )
+    inside, outside = (each.mean() / frailty[uses].max() for each in both)
+    by_lost = [inside**lost * outside ** (fatal - lost) for lost in range(fatal + 1)]
+    ways = [
+        [math.comb(held, lost) * math.comb(width - held, fatal - lost) for lost in range(fatal + 1)]
+        for held in range(len(chances))
+    ]
+    risks = chances[:, None] * np.array(ways, float) * by_lost
+    return chances, risks / max(risks.sum(), 1e-300)
+
+
 def _frailties(cluster: BuiltCluster, fatal: int) -> Floats:
     """By disk, the chance that its shards are missing, as it counts for so many at once: one age may fail in a wave."""
-    hardware, hours, by_kind = cluster.hardware, cluster.repair_hours("disk"), []
-    for disk in cluster.disk_kinds:
-        mean = disk_loss_rate(cluster, disk) * hours
-        peak = max(peak_chance(disk.lifetime, disk.age, cluster.expected_hours, hours), mean)
-        by_kind.append(peak ** (1 - 1 / fatal) * mean ** (1 / fatal))
-    frailty = np.array(by_kind)[hardware.kind_of]
+    hardware, chances = cluster.hardware, (_chances_missing(cluster, disk) for disk in cluster.disk_kinds)
+    frailty = np.array([mean ** (1 / fatal) * peak ** (1 - 1 / fatal) for mean, peak in chances])[hardware.kind_of]
     for level in cluster.lost_levels[1:]:
         frailty += loss_rate(cluster, level) * cluster.repair_hours(level) * (hardware.holders[level] != NO_DEVICE)
     return np.asarray(np.maximum(frailty, max(frailty.max() * 1e-9, 1e-300)))
+
+
+def _chances_missing(cluster: BuiltCluster, disk: Disk) -> tuple[float, float]:
+    """That a disk's shards are missing through its own failure: on average, and at the worst time."""
+    hours = cluster.repair_hours("disk")
+    mean = disk_loss_rate(cluster, disk) * hours
+    return mean, max(peak_chance(disk.lifetime, disk.age, cluster.expected_hours, hours), mean)

@@ -61,6 +61,20 @@ def test_disks_that_are_somewhat_frailer_ask_for_no_longer_run():
     assert all(route.share < 3 * route.chance for route in routes({"hosts": [hosts(197), hosts(3, mttf="1e5 h")]}))
 
 
+@pytest.mark.parametrize(("group", "shares"), [([0, 98, 99], [1]), ([97, 98, 99], []), ([0, 1, 2], [])])
+def test_a_failure_before_a_wave_is_a_route_where_the_wave_needs_it_for_a_loss(group, shares):
+    keys = {"hosts": [hosts(97), hosts(3, lifetime="32768 h")], "placement.groups": None}
+    found = routes(keys | {"placement.map": [group, [3, 4, 5]]})
+    assert [route.share for route in found] == pytest.approx(shares, rel=1e-3)
+    assert all(route.chance < 10 / 32768 for route in found)
+
+
+@pytest.mark.parametrize("shape", [0.4, 4])
+def test_neither_infancy_nor_wear_is_a_wave(shape):
+    life = {"dist": "weibull", "shape": shape, "scale": "1e5 h"}
+    assert not routes({"hosts": [hosts(100), hosts(100, lifetime=life)], "placement.groups": 1000})
+
+
 def test_a_rack_that_is_passed_over_does_not_hide_that_the_others_have_one_host_to_spare():
     keys = {"layout.code": "2+2", "placement": {"rule": "2 racks x 2 hosts", "stand_ins": "nearest"}}
     keys |= {"hosts": [hosts(3, "a", 4), hosts(3, "b", 4), hosts(1, "c", 4)], "host.destroyed_every": "100 y"}

@@ -38,4 +38,5 @@ WORDS: dict[str, str | Callable[..., str]] = {
     "crowded group": "a rare placement that crowds a group into few {level}s",
     "group on lost units": "a rare placement that puts several shards of a group on the lost units",
     "group on frail disks": "a rare placement that puts several shards of a group on the frailest disks",
+    "loss before a wave": "a disk that fails just before a batch of others, which all fail at about one age",
 }

@@ -52,7 +52,7 @@ def _of_built(cluster: BuiltCluster) -> Unevenness:
                 own = max(own, overlap + _queue_variance(cluster, pool, units, each))
         # A group's risk goes with the product of a few of its disks' rates, and with how much each has to heal.
         weights = rates * held
-        spread = (held @ weights**2) * held.sum() / max(float(held @ weights) ** 2, 1e-300)
+        spread = float(held @ weights**2 * held.sum()) / max(float(held @ weights) ** 2, 1e-300)
         variance = max(variance, own + max(spread ** min(fatal, 20) - 1, 0.0) / pool.groups)
         one_more = float(rates[held > 0].min()) * (cluster.rebuild.delay.mean + pool.shard_hours)
         least_left = min(least_left, max(one_more, 1e-15))

@@ -94,13 +94,13 @@ def test_the_digits_do_not_depend_on_the_room_that_was_allocated(keeping):
 @pytest.mark.parametrize("code", ["3+2", "lrc(4,2,1)", "lrc(6,3,2)"])
 def test_damage_and_essential_shards_follow_the_code(code):
     system = cluster(shape(12, 1), rule(code), {"errors.per_bit_read": 1e-15})
-    model, code = ClusterModel(system, 1.0, "listed").models[0], system.code
+    pool, code = ClusterModel(system, 1.0, "listed").packed.pools[0], system.code
     for count in range(code.width + 1):
         for missing in combinations(range(code.width), count):
             bits = sum(1 << position for position in missing)
-            damage = damage_of(model, bits)
-            assert (damage < model.fatal) == code.decodes(missing)
-            assert damage == model.fatal or count_essential(model, bits, damage) == code.essential(set(missing))
+            damage = damage_of(pool, bits)
+            assert (damage < pool.fatal) == code.decodes(missing)
+            assert damage == pool.fatal or count_essential(pool, bits, damage) == code.essential(set(missing))
 
 
 def test_the_chances_of_crowds_are_those_of_all_choices_of_hosts():

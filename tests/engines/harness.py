@@ -16,6 +16,7 @@ import numpy as np
 from scipy.stats import binomtest
 
 import stripesim
+from stripesim.clusters.routes import KINDS_OF_LOSS
 from stripesim.rules.sample import CAUSES, NEW_UNBE, OLD_UNBE
 from stripesim.rules.tallies import path_of, totals_of
 from stripesim.runs.answers import answer_of
@@ -135,9 +136,12 @@ def missions(system, paths, engine="numba", method="plain", watches=False):
 
 
 def _where_lost(system, routes):
-    """For each pool and each kind of host, which of the losses are laid to it."""
+    """For each pool, each kind of host and each kind of loss, which of the losses are laid to it."""
     places = {"pool": [pool.name for pool in system.pools], "host_kind": range(len(system.hardware.host_kinds))}
-    return {
+    involved = {
+        f"with {kind}": np.array([kind in route.values["involves"] for route in routes]) for kind in KINDS_OF_LOSS
+    }
+    return involved | {
         f"{key} {place}": np.array([route.values.get(key) == place for route in routes], bool)
         for key in places
         for place in places[key]

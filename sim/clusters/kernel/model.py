@@ -83,7 +83,6 @@ class Model(Times):
     watches: bool  # whether it is the unavailability that is estimated
     failed: int  # random disks, at time zero
     first_losses: int  # at time zero, which are all of one age
-    is_mixed: bool  # whether there are several pools or kinds of host, for a loss to be put down to
     count: ByLevel
     first_unit: ByLevel
 

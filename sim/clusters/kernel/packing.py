@@ -110,7 +110,6 @@ class Packed:
             packed.family = families.setdefault(family, len(families))
         model.lanes, model.per_disk = sum(lanes.values()), cluster.rebuild.per_disk or 0
         model.by_damage = cluster.rebuild.order == "most damaged first"
-        model.is_mixed = len(cluster.pools) > 1 or len(hardware.host_kinds) > 1
         model.in_place = all(pool.stand_ins == "none" for pool in cluster.pools)
         model.shards_per_disk = float(np.sum(cluster.shards_on, axis=0).max())
         model.single_level = [*(most_ever_held(cluster, level) > 1 for level in LEVELS), True].index(True) - 1

@@ -1,4 +1,4 @@
-"""What a loss takes, and the pool and the kind of host that it is put down to: see ../../routes.py."""
+"""What a loss takes, and the pool, the levels and the kind of host that it is put down to: see ../../routes.py."""
 
 from ....rules.jit import inner
 from ....rules.kernels import pick
@@ -6,8 +6,9 @@ from ....rules.sample import DISKS, Loss
 from ...routes import route_of
 from ..code import count_bits
 from ..model import HOST
+from ..state import KINDS
 from ..units import unit_of
-from .state import POSITION_BITS, POSITIONS, Listed, group_of
+from .state import POSITION_BITS, POSITIONS, Listed, disk_of, group_of
 
 
 @inner
@@ -16,7 +17,7 @@ def note_lost(world: Listed, shard: int) -> None:
     standing = world.standings[group_of(world, shard).pool]
     standing.lost += 1
     world.system.lost_groups += 1
-    if standing.lost == 1 or (world.model.is_mixed and pick(world, standing.lost) == 0):
+    if standing.lost == 1 or pick(world, standing.lost) == 0:
         standing.blamed = shard
 
 
@@ -30,8 +31,21 @@ def describe_loss(world: Listed, loss: Loss) -> None:
             pools += 1
             if pools == 1 or pick(world, pools) == 0:
                 shard = world.standings[number].blamed
-    kind = _host_kind(world, shard) if world.model.is_mixed else 0
-    loss.route = route_of(system.cause, system.worst.kinds, group_of(world, shard).pool, kind)
+    loss.route = route_of(
+        system.cause, _kinds_of_loss(world, shard), group_of(world, shard).pool, _host_kind(world, shard)
+    )
+
+
+@inner
+def _kinds_of_loss(world: Listed, shard: int) -> int:
+    """As bits: those that took the shards of its group. The last may have been fatal without moving any."""
+    counts, system, group = world.counts, world.system, shard >> POSITION_BITS
+    kinds = int(system.cause == DISKS and disk_of(world, shard) >= 0) << system.loss % KINDS
+    for entry in world.waiting[counts.head : counts.tail]:
+        kinds |= (entry.shard >> POSITION_BITS == group) << entry.loss % KINDS
+    for lane in world.lanes[: counts.lanes]:
+        kinds |= (lane.shard >> POSITION_BITS == group) << lane.loss % KINDS
+    return kinds
 
 
 @inner

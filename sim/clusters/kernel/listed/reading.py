@@ -68,8 +68,7 @@ def is_latent_fatal(world: Listed) -> bool:
         shard = world.lanes[lane].shard
         if group_of(world, shard).pool == number and _essential(world, shard) and _leads(world, lane):
             unread -= _essential(world, shard) * progress(world, lane)
-    if world.model.is_mixed:
-        world.counts.blamed = _draw_exposed(world, number)
+    world.counts.blamed = _draw_exposed(world, number)
     return left < unread * world.pools[number].latent_rate
 
 

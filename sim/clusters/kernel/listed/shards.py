@@ -7,6 +7,7 @@ from ....rules.jit import inner
 from ....rules.kernels import pick
 from ....rules.records import NONE, Records
 from ..code import count_essential, damage_of, harmful
+from ..durations import begin_loss
 from ..hardware import destroy, reach_victim, victim_chance
 from ..model import DISK
 from ..state import KINDS, has_room
@@ -28,7 +29,6 @@ from .state import (
     pool_of,
     target_of,
 )
-from .survey import survey
 
 
 @inner
@@ -86,7 +86,7 @@ def _expose(world: Listed, shard: int, rate: float) -> None:
     lane = leading_lane(world, shard >> POSITION_BITS) if group_of(world, shard).lacks > 1 else NONE
     rate *= 1.0 if lane == NONE else 1 - progress(world, lane)
     world.system.exposed += rate
-    if world.model.is_mixed and world.rng.random() * world.system.exposed < rate:
+    if world.rng.random() * world.system.exposed < rate:
         world.counts.blamed = shard
 
 
@@ -105,12 +105,8 @@ def undo_moves(world: Listed, kept: int) -> None:
 def hit(world: Listed, unit: int, rise: int) -> None:
     system = world.system
     is_last = system.shocked == NONE and system.to_lose + system.to_fail == 0
-    if level_of(world, unit) <= world.model.single_level and is_last and _is_fatal(world, unit):
-        system.worst.kinds |= 1 << system.loss % KINDS
-        return
-    _take_shards(world, unit)
-    if system.lost_groups:
-        survey(world)
+    if not (level_of(world, unit) <= world.model.single_level and is_last and _is_fatal(world, unit)):
+        _take_shards(world, unit)
 
 
 @inner
@@ -185,7 +181,10 @@ def finish_instant(world: Listed) -> None:
     while True:
         if system.to_lose:
             victim, system.to_lose = world.lost_at_start[-system.to_lose], system.to_lose - 1
+            begin_loss(world, level_of(world, victim))
         elif system.to_fail:
+            if system.to_fail == model.failed:
+                begin_loss(world, DISK)
             victim, system.to_fail = choose_target(world, DISK, False), system.to_fail - 1
         elif system.shocked != NONE and world.rng.random() < victim_chance(world):
             victim = choose_target(world, model.victim_level, False)

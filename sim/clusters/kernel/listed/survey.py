@@ -31,7 +31,7 @@ def survey(world: Listed) -> None:
     damage, groups = _find_worst(world)
     first_free, seen = MOST_STAGES if counts.lanes else 0, 0
     system.near[:] = 0
-    levels = _levels_to_list(world, groups * (model.width - damage)) if 0 < damage < model.fatal else 0
+    levels = _levels_to_list(world, groups * (model.width - damage)) if damage else 0
     for i in range(counts.lanes):
         lane = world.lanes[i]
         first_free = min(first_free, lane.stage)
@@ -40,7 +40,7 @@ def survey(world: Listed) -> None:
             levels, seen = _look_at(world, lane.shard, levels), seen + 1
             if model.misreads:
                 system.worst.read_rate += read_rate(world, i)
-    if not (counts.is_checked or model.per_disk) and system.shocked == NONE and damage < model.fatal:
+    if not (counts.is_checked or model.per_disk) and system.shocked == NONE:
         _find_stuck(world)
     i, sampled = counts.head, max(groups // _SAMPLE, 1)
     while i < counts.tail:

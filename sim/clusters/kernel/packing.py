@@ -21,7 +21,7 @@ from ..figures import disk_loss_rate, has_tight_domains, is_tight, likeness_of
 from ..shape import allowed_in, crowdable, keeps_rule, most_ever_held, room_level, shards_to_spare
 from .crowding import crowdable_levels, rare_crowdings
 from .model import CLUSTER, DISK, DiskKind, Model, Pool
-from .tables import tables_of
+from .tables import guide_to, tables_of
 
 _FINEST = 2**40  # frailties, of the frailest disk among unlike ones
 
@@ -57,7 +57,7 @@ class Packed:
 
     def arrays(self) -> dict[str, Any]:
         """The fields of a world that never change."""
-        own = ("laws", "pools", "disk_kinds", "ageing", "frailties", "scales", "lost_at_start")
+        own = ("laws", "pools", "disk_kinds", "ageing", "scales", "guides", "lost_at_start")
         shared = {"model": self.models[0], "parts": self.tables.parts, "holders": self.tables.holders}
         return shared | {name: getattr(self, name) for name in own}
 
@@ -85,7 +85,7 @@ class Packed:
         model.fatal = max(pool.code.tolerates for pool in cluster.pools) + 1
         model.local_groups = max(pool.code.local_groups for pool in cluster.pools)
         rules = list(dict.fromkeys(pool.rule for pool in cluster.pools))
-        self.scales = np.array([self.tables.scale(rule.weights(hardware)) for rule in rules])
+        self._scales = [self.tables.scale(rule.weights(hardware)) for rule in rules]
         lanes = {pool.device_class: pool.lanes for pool in cluster.pools}
         sturdiest = max(shards_to_spare(pool, model.watches) for pool in cluster.pools)
         self.pools, families = zeros(Pool, len(cluster.pools)), dict[object, int]()
@@ -135,7 +135,9 @@ class Packed:
                 model.ageing, model.infancy = True, max(model.infancy, young)
         by_kind = kind_of.argsort(kind="stable")
         self.ageing = by_kind[columns(self.disk_kinds)["lifetime"][kind_of[by_kind]] != NONE]
-        self.frailties = np.append(0.0, columns(self.disk_kinds)["frailty"][kind_of].cumsum())
+        frailties = columns(self.disk_kinds)["frailty"][cluster.hardware.kind_of]
+        self.scales = np.array([*self._scales, self.tables.scale({"disk": frailties})])
+        self.guides = np.array([guide_to(scale) for scale in self.scales])
 
     def _pack_hazards(self, model: Model) -> None:
         cluster, shock = self._cluster, self._cluster.shock

@@ -128,9 +128,9 @@ class World:
     holders: Table  # by disk and level: the unit that holds it
     disk_kinds: Records[DiskKind]
     ageing: Records[int]  # the disks that age, kind by kind
-    frailties: Floats  # the scale of the others' failure rates: see tables.py
     pools: Records[Pool]
-    scales: Floats  # for each rule, the scale of the capacities by which it draws units
+    scales: Floats  # for each rule, that of the capacities by which it draws units, and last that of the frailties
+    guides: Table  # to those: see tables.py
     lost_at_start: Records[int]
     threats: Records[Threat]
     rng: np.random.Generator

@@ -3,12 +3,15 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...rules.records import NONE, Floats, columns, zeros
 from ...scenario.clusters.hardware import NO_DEVICE, Hardware
 from ...scenario.clusters.topology import Indices
 from ...scenario.model import LEVELS, Level
 from .model import CLUSTER, DEVICE, DISK, HOST, RACK, Part
+
+_LEAST = 1e-14  # a stretch that rounding cannot close
 
 
 class Tables:
@@ -39,11 +42,18 @@ class Tables:
         parts["kind"][self.numbers["host"]] = hardware.host_kind_of
 
     def scale(self, weights: dict[Level, Floats]) -> Floats:
-        """A *scale* gives unit u a stretch as long as its weight, from scale[u] to scale[u + 1]."""
+        """A *scale* runs from 0 to 1, and gives unit u a stretch for its weight, from scale[u] to scale[u + 1]."""
         lengths = np.zeros(len(self.parts) + 1)
         for level, of_units in weights.items():
             lengths[self.numbers[level] + 1] = of_units
-        return lengths.cumsum()
+        scale: Floats = np.maximum(lengths, (lengths > 0) * lengths.sum() * _LEAST).cumsum()
+        return scale / float(scale[-1] or 1.0)
+
+
+def guide_to(scale: Floats) -> NDArray[np.int32]:
+    """The units at evenly spaced points of a scale, from which a search is short (Chen and Asau, 1974)."""
+    points = 1 << (2 * len(scale)).bit_length()  # a power of two, so that no product is rounded
+    return (scale.searchsorted(np.arange(points) / points, side="right") - 1).astype(np.int32)
 
 
 @lru_cache(maxsize=4)

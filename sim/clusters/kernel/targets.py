@@ -78,7 +78,7 @@ def choose_frail(world: World, near: bool) -> int:
     if not world.model.has_unlike_rates:
         return choose_target(world, DISK, near)
     for _ in range(0 if near else _TRIES):
-        disk = draw_by_weight(world, world.frailties, 0, world.model.count[DISK])
+        disk = draw_by_weight(world, len(world.scales) - 1, 0, world.model.count[DISK])
         if not (world.units[disk].down or is_near(world, disk, DISK)):
             return disk
     left, i = pick(world, frailty_of(world, near)), 0

@@ -5,8 +5,6 @@ from ...rules.records import Floats
 from .model import DEVICE, DISK, DiskKind
 from .state import World
 
-_STEPS = 8  # from where a unit would be if all weighed the same, before it is searched for
-
 
 @inner
 def level_of(world: World, unit: int) -> int:
@@ -48,14 +46,13 @@ def locate(scale: Floats, first: int, end: int, point: float) -> int:
 
 
 @inner
-def draw_by_weight(world: World, scale: Floats, first: int, end: int) -> int:
-    """Some of these units must have a weight."""
-    while True:
-        share = world.rng.random()
-        point, guess = scale[first] + share * (scale[end] - scale[first]), first + int(share * (end - first))
-        if point < scale[end]:
-            for _ in range(_STEPS):
-                if scale[guess] <= point < scale[guess + 1]:
-                    return guess
-                guess += 1 if scale[guess] <= point else -1
-            return locate(scale, first, end, point)
+def draw_by_weight(world: World, row: int, first: int, end: int) -> int:
+    """On one of the world's scales. Some of these units must have a weight."""
+    low, high, guide = world.scales[row, first], world.scales[row, end], world.guides[row]
+    point = high
+    while point >= high:  # by rounding
+        point = low + world.rng.random() * (high - low)
+    unit = max(int(guide[int(point * len(guide))]), first)
+    while world.scales[row, unit + 1] <= point:
+        unit += 1
+    return unit

@@ -2,7 +2,7 @@
 
 from ....rules.jit import inner
 from ....rules.kernels import pick
-from ....rules.records import NONE, Floats
+from ....rules.records import NONE
 from ....sampler.classes import fold
 from ..model import CLUSTER, DISK, Pool
 from ..units import disks_of, draw_by_weight, unit_of, units_in
@@ -65,7 +65,7 @@ def _index_homes(world: Listed) -> None:
 @inner
 def _follow_rule(world: Listed, pool: Pool, group: int) -> None:
     """Each step turns the group's row of units into a row of smaller ones, and the last into disks."""
-    homes, scale, drawn = world.homes[group], world.scales[pool.scale], 1
+    homes, drawn = world.homes[group], 1
     homes[0] = world.model.first_unit[CLUSTER]
     for index in range(pool.steps):
         step, parents = pool.rule[index], drawn
@@ -75,7 +75,7 @@ def _follow_rule(world: Listed, pool: Pool, group: int) -> None:
         for parent in world.parents[:parents]:
             first, end = units_in(world, parent, step.level)
             for _ in range(min(step.count, needed - drawn)):
-                unit = _draw_unmarked(world, scale, first, end)
+                unit = _draw_unmarked(world, pool, first, end)
                 world.marked[unit], homes[drawn], drawn = True, unit, drawn + 1
         for i in range(drawn):
             world.marked[homes[i]] = False
@@ -85,12 +85,12 @@ def _follow_rule(world: Listed, pool: Pool, group: int) -> None:
 
 
 @inner
-def _draw_unmarked(world: Listed, scale: Floats, first: int, end: int) -> int:
+def _draw_unmarked(world: Listed, pool: Pool, first: int, end: int) -> int:
     for _ in range(_TRIES):
-        chosen = draw_by_weight(world, scale, first, end)
+        chosen = draw_by_weight(world, pool.scale, first, end)
         if not world.marked[chosen]:
             return chosen
-    total = 0.0
+    scale, total = world.scales[pool.scale], 0.0
     for unit in range(first, end):
         total += (scale[unit + 1] - scale[unit]) * (not world.marked[unit])
     left = world.rng.random() * total

@@ -5,7 +5,7 @@ from ....rules.records import NONE
 from ..hardware import awaited
 from ..model import DISK, HOST, NEAREST, NOWHERE, Pool
 from ..units import disks_of, draw_by_weight, locate, unit_of
-from .state import POSITION_BITS, POSITIONS, Listed, Waiting, claimed, home_of, pool_of, target_of
+from .state import MISSING, POSITION_BITS, POSITIONS, Listed, Waiting, claimed, home_of, pool_of, target_of
 
 _TRIES = 6  # random disks that are tried as a stand-in before it is asked whether there is any
 
@@ -17,22 +17,25 @@ def _count_others(world: Listed, pool: Pool, shard: int) -> int:
     Returns how many entries of `holding` list those units.
     """
     homes, places, entries = world.homes[shard >> POSITION_BITS], world.lies_on[shard >> POSITION_BITS], 0
+    held, holding, holders = world.held, world.holding, world.holders
     for index in range(pool.limited_steps):
         level = pool.rule[index].level
         for position in range(pool.width):
-            unit, place = world.holders[homes[position], level], claimed(places[position])
-            world.holding[entries], entries = unit, entries + (position != shard & POSITIONS)
-            if place != homes[position] and place != NONE and world.holders[place, level] != unit:
-                world.holding[entries], entries = world.holders[place, level], entries + 1
-    for i in range(entries):
-        world.held[world.holding[i]] += 1
+            home, place = homes[position], places[position]
+            unit = holders[home, level]
+            held[unit] += position != shard & POSITIONS
+            holding[entries], entries = unit, entries + 1
+            if place != home and place != MISSING and holders[claimed(place), level] != unit:
+                unit = holders[claimed(place), level]
+                held[unit] += 1
+                holding[entries], entries = unit, entries + 1
     return entries
 
 
 @inner
 def _forget_others(world: Listed, entries: int) -> None:
-    for i in range(entries):
-        world.held[world.holding[i]] = 0
+    for unit in world.holding[:entries]:
+        world.held[unit] = 0
 
 
 @inner
@@ -114,7 +117,7 @@ def _draw_among(world: Listed, pool: Pool, first: int, end: int) -> int:
     for tries in range(_TRIES + end - first):
         if tries == _TRIES and _next_place(world, pool, first, end) == NONE:
             return NONE
-        disk = draw_by_weight(world, scale, first, end)
+        disk = draw_by_weight(world, pool.scale, first, end)
         if _barred_until(world, pool, disk) == disk:
             return disk
     chosen, total, disk = NONE, 0.0, _next_place(world, pool, first, end)

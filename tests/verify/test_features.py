@@ -25,8 +25,8 @@ FOUR_HOSTS = THREE_COPIES | {"cluster.hosts": 4, "cluster.disks_per_host": 4, "p
 FEW_GROUPS = THREE_COPIES | {"cluster.hosts": 240, "cluster.disks_per_host": 2, "placement.groups": 20}
 LOST_HOSTS = {"host.destroyed_every": "300 y", "host.replacement": "1 month"}
 LOST_RACKS = {"cluster.racks": 80, "rack.destroyed_every": "300 y"}
-ACROSS_RACKS = {"cluster.hosts": 12, "cluster.disks_per_host": 1, "cluster.racks": 4, "disk.replacement": "1 week"}
-ACROSS_RACKS |= {"placement.map": [[disk, (disk + 3) % 12, (disk + 7) % 12] for disk in range(12)]}
+TWO_IN_A_RACK = {"cluster.hosts": 12, "cluster.disks_per_host": 1, "cluster.racks": 4, "disk.replacement": "1 week"}
+TWO_IN_A_RACK |= {"placement.map": [[disk, disk + 1, (disk + 4) % 12] for disk in range(0, 12, 3)]}
 QUICK = {"rebuild.time": "1 s", "rebuild.delay": "1 min"}
 LISTED = {"rebuild.time": {"dist": "uniform", "low": "5 h", "high": "7 h"}}  # which counting cannot follow
 FEW_STRIPES = {"mission": "5 y", "layout.code": "4+3", "layout.disks": 12, "disk.afr": "2%", "disk.capacity": "32 KiB"}
@@ -56,7 +56,7 @@ OF_CLUSTERS = {
         {"disk.afr": "1%", "hosts.0.disks.1.afr": "0.1%", "host.destroyed_every": "never"},
     ),
     "lost_units": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"placement.rule": "3 hosts"}),
-    "moved_crowd": (None, THREE_COPIES | LOST_RACKS | ACROSS_RACKS),
+    "moved_crowd": (None, THREE_COPIES | LOST_RACKS | TWO_IN_A_RACK),
     "spare_domains": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"cluster.hosts": 6}),
     "overruns": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"host.replacement": SELDOM_SLOW}),
     "empty_slots": (None, FOUR_HOSTS | LOST_HOSTS | QUICK | {"disk.replacement": "1 day", "disk.afr": "0.1%"}),

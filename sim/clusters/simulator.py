@@ -109,15 +109,11 @@ class ClusterSimulator:
         return that_matter([*counting, tabulation(scenario, lives, horizon)])
 
     def unforced_routes(self, horizon: float) -> tuple[Route, ...]:
-        cluster, uniform, crowds = self.scenario.built, likeness_of(self.scenario), list[Route]()
-        if self.keeping("numba", horizon) == "listed":
-            crowds += (
-                unforced_routes(uniform, self.watches) if uniform else rare_draws.unforced_routes(cluster, self.watches)
-            )
-        reads = sum(
-            cluster.hazard_of_reading(pool.shard_bytes) * pool.code.data * pool.shards for pool in cluster.pools
-        )
-        misread = min(reads / cluster.disks, 1.0) * (not self.watches)
+        cluster, uniform, watches = self.scenario.built, likeness_of(self.scenario), self.watches
+        draws = unforced_routes(uniform, watches) if uniform else rare_draws.unforced_routes(cluster, watches)
+        crowds = draws if self.keeping("numba", horizon) == "listed" else ()
+        reads = (cluster.hazard_of_reading(pool.shard_bytes) * pool.code.data * pool.shards for pool in cluster.pools)
+        misread = min(sum(reads) / cluster.disks, 1.0) * (not watches)
         rival = chance_of_one_more(cluster, min(pool.code.data for pool in cluster.pools), horizon)
         return *crowds, *early_rebuilds(cluster, self._waits(["disk"]), horizon, misread, rival)
 

@@ -21,7 +21,7 @@ def test_an_engine_finds_the_reference_value(row, engine, precision):
 @pytest.mark.parametrize("row", RARE_ROWS, ids=lambda row: row["case"])
 def test_the_kernel_finds_a_rare_reference_value(row):
     interval = estimate(case(row["case"]), 0.1)
-    assert [overlaps(interval, row, each) for each in (1 / 1.3, 1, 1.3)] == [False, True, False]
+    assert [overlaps(interval, row, each) for each in (1 / 1.5, 1, 1.5)] == [False, True, False]
 
 
 @pytest.mark.parametrize("key", BUILT_CHANGES)

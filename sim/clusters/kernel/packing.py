@@ -40,12 +40,13 @@ class Packed:
             setattr(model, name, value)
         model.watches, model.failed = watches, cluster.start.failed
         model.first_losses = len(cluster.start.lost) + (model.failed > 0)
-        self.lost_at_start = np.array(
-            [self.tables.numbers[level][unit] for level, unit in cluster.start.lost], np.int64
-        )
+        lost = [self.tables.numbers[level][unit] for level, unit in cluster.start.lost]
+        self.lost_at_start = np.array(lost, np.int64)
         for level, count in enumerate(self.tables.count):
             model.count[level], model.first_unit[level] = count, self.tables.first_unit[level]
         self._pack_pools(model)
+        self._pack_rules(model)
+        self._pack_rebuilds(model)
         self._pack_disks(model)
         self._pack_hazards(model)
         model.domain = model.crowd_level = NONE
@@ -80,39 +81,45 @@ class Packed:
         return self._places[duration, share]
 
     def _pack_pools(self, model: Model) -> None:
-        cluster, hardware = self._cluster, self._cluster.hardware
+        cluster = self._cluster
         model.width = max(pool.code.width for pool in cluster.pools)
         model.fatal = max(pool.code.tolerates for pool in cluster.pools) + 1
         model.local_groups = max(pool.code.local_groups for pool in cluster.pools)
-        rules = list(dict.fromkeys(pool.rule for pool in cluster.pools))
-        self._scales = [self.tables.scale(rule.weights(hardware)) for rule in rules]
-        lanes = {pool.device_class: pool.lanes for pool in cluster.pools}
+        model.shards_per_disk = float(np.sum(cluster.shards_on, axis=0).max())
         sturdiest = max(shards_to_spare(pool, model.watches) for pool in cluster.pools)
         self.pools, families = zeros(Pool, len(cluster.pools)), dict[object, int]()
-        for pool, latent_rate, packed in zip(cluster.pools, cluster.latent_rates, self.pools, strict=True):
+        for pool, packed in zip(cluster.pools, self.pools, strict=True):
             packed.first_group, packed.groups, model.groups = model.groups, pool.groups, model.groups + pool.groups
             packed.stripes, packed.unit_stripes = cluster.stripes_lost(pool)
             _pack_layout(pool, packed)
+            packed.handicap = sturdiest - shards_to_spare(pool, model.watches)
+            family = pool.device_class, packed.fatal, packed.handicap, packed.stand_ins
+            packed.family = families.setdefault(family, len(families))
+
+    def _pack_rules(self, model: Model) -> None:
+        cluster, hardware = self._cluster, self._cluster.hardware
+        rules = list(dict.fromkeys(pool.rule for pool in cluster.pools))
+        self._scales = [self.tables.scale(rule.weights(hardware)) for rule in rules]
+        for pool, packed in zip(cluster.pools, self.pools, strict=True):
+            packed.scale = rules.index(pool.rule)
             is_regular = keeps_rule(pool, hardware) and "device" not in pool.rule.limits and pool.uses(hardware).all()
-            in_host = min((most for level, most in pool.rule.limits.items() if level != "disk"), default=packed.width)
-            packed.enough_in_host = 2 * in_host - 1 if is_regular else cluster.disks + 1
+            # Each of the other shards that a host may hold takes up two disks at most.
+            packed.enough_in_host = 2 * allowed_in(pool, "host") - 1 if is_regular else cluster.disks + 1
             for step, inner in pairwise(packed.rule[: packed.steps]):
                 model.parts_taken[step.level] = max(model.parts_taken[step.level], inner.count)
-            packed.scale, packed.queue = rules.index(pool.rule), list(lanes).index(pool.device_class)
-            packed.lanes, packed.share = pool.lanes, pool.share
-            packed.rebuild = self._staged(pool.rebuild_time, pool.share)
-            packed.read_hazard, packed.latent_rate = (
-                min(cluster.hazard_of_reading(pool.shard_bytes), CERTAIN),
-                latent_rate,
-            )
-            packed.handicap = sturdiest - shards_to_spare(pool, model.watches)
-            family = packed.queue, packed.fatal, packed.handicap, packed.stand_ins
-            packed.family = families.setdefault(family, len(families))
+        model.in_place = all(pool.stand_ins == "none" for pool in cluster.pools)
+        model.single_level = [*(most_ever_held(cluster, level) > 1 for level in LEVELS), True].index(True) - 1
+
+    def _pack_rebuilds(self, model: Model) -> None:
+        cluster = self._cluster
+        lanes = {pool.device_class: pool.lanes for pool in cluster.pools}
+        for pool, latent_rate, packed in zip(cluster.pools, cluster.latent_rates, self.pools, strict=True):
+            packed.queue, packed.lanes = list(lanes).index(pool.device_class), pool.lanes
+            packed.rebuild, packed.share = self._staged(pool.rebuild_time, pool.share), pool.share
+            packed.read_hazard = min(cluster.hazard_of_reading(pool.shard_bytes), CERTAIN)
+            packed.latent_rate = latent_rate
         model.lanes, model.per_disk = sum(lanes.values()), cluster.rebuild.per_disk or 0
         model.by_damage = cluster.rebuild.order == "most damaged first"
-        model.in_place = all(pool.stand_ins == "none" for pool in cluster.pools)
-        model.shards_per_disk = float(np.sum(cluster.shards_on, axis=0).max())
-        model.single_level = [*(most_ever_held(cluster, level) > 1 for level in LEVELS), True].index(True) - 1
         model.scrub_age, model.misreads = cluster.scrub_age, any(pool.read_hazard for pool in self.pools)
         model.has_latent_errors = any(cluster.latent_rates)
         model.unreadable = model.misreads or model.has_latent_errors
@@ -150,10 +157,8 @@ class Packed:
                 model.loss_rate[level] = 1 / cluster.enclosures[name].destroyed_every
         if shock and shock.kill_probability > 0:
             model.shock_rate, model.victim_level = 1 / shock.every, LEVELS.index(shock.victim)
-            model.shock_level, model.delay[CLUSTER] = (
-                (*LEVELS, "cluster").index(shock.within),
-                model.delay[model.victim_level],
-            )
+            model.shock_level = (*LEVELS, "cluster").index(shock.within)
+            model.delay[CLUSTER] = model.delay[model.victim_level]
             model.shock_hazard = math.inf if shock.kill_probability == 1 else -math.log1p(-shock.kill_probability)
             model.struck |= 1 << model.shock_level
 
@@ -166,7 +171,7 @@ class Packed:
                 if model.crowdable >> level & 1 and pool.stand_ins != "none":
                     most = min(packed.handicap + allowed_in(pool, name), model.fatal)
                     model.most_crowded[level] = max(model.most_crowded[level], most)
-        model.uneven = model.crowdable | model.struck & (1 << CLUSTER) - 1 if len(self.pools) > 1 else model.crowdable
+        model.uneven = model.crowdable | (model.struck if len(self.pools) > 1 else 0)  # a weak pool may lie on few
 
 
 def _pack_layout(pool: pools.Pool, packed: Pool) -> None:

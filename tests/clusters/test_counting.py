@@ -108,9 +108,9 @@ def test_under_harsh_shocks_counting_agrees_with_listing_where_a_run_would_trust
 )
 def test_where_harsh_shocks_lead_counting_astray_shards_are_listed_or_trust_is_refused(monkeypatch, layout, shock):
     system = cluster(layout, PROMPT, shocks(*shock))
-    listed = first_answer(system, "plain").metric
+    listed = first_answer(system, "plain", chunks=16).metric
     monkeypatch.setattr("stripesim.clusters.kernel.choice.can_be_listed", lambda *_: False)
-    counted = first_answer(system, "plain").metric
+    counted = first_answer(system, "plain", chunks=16).metric
     assert (listed.keeping, listed.trusted) == ("listed", True)
     assert (counted.keeping, counted.trusted) == ("counted", False)
     assert counted.low > 1.2 * listed.high

@@ -18,7 +18,6 @@ from ..rules.unforced import Route
 from ..scenario.clusters.built import BuiltCluster
 from ..scenario.clusters.hardware import NO_DEVICE, Hardware
 from ..scenario.clusters.pools import Pool
-from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.model import LEVELS, Disk, Level
 from .figures import disk_loss_rate, loss_rate, share_down
 from .shape import allowed_in, crowdable, shards_to_spare
@@ -79,7 +78,7 @@ def _chance_of_moved_crowd(cluster: BuiltCluster, pool: Pool, level: Level, spar
     """That in a mission stand-ins crowd a group as far as the rule allows, where its map does not."""
     assert pool.map is not None
     hardware, width = cluster.hardware, pool.code.width
-    most, disks = most_shards_in(pool, hardware, level), hardware.added_up(level, pool.uses(hardware)).max()
+    most, disks = cluster.most_shards_in(pool, level), hardware.added_up(level, pool.uses(hardware)).max()
     moves = int(min(allowed_in(pool, level), disks, spare + 1)) - most
     if moves < 1 or pool.stand_ins == "none":
         return 0.0

@@ -6,9 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..scenario.clusters.built import BuiltCluster
-from ..scenario.clusters.hardware import Hardware
 from ..scenario.clusters.pools import Pool
-from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.model import LEVELS, Level
 
 
@@ -32,7 +30,7 @@ def most_ever_held(cluster: BuiltCluster, level: Level) -> int:
         by_rule = min(allowed_in(pool, level), disks)
         if pool.map is None or not disks:
             return by_rule
-        return max(most_shards_in(pool, hardware, level), by_rule * (pool.stand_ins != "none"))
+        return max(cluster.most_shards_in(pool, level), by_rule * (pool.stand_ins != "none"))
 
     return max(map(held, cluster.pools))
 
@@ -71,7 +69,7 @@ def _room_level(cluster: BuiltCluster, pool: Pool) -> Level:
     return min(levels, key=LEVELS.index)
 
 
-def keeps_rule(pool: Pool, hardware: Hardware) -> bool:
+def keeps_rule(cluster: BuiltCluster, pool: Pool) -> bool:
     """Whether its homes are within the limits, as a map's need not be."""
     limits = pool.rule.limits.items()
-    return pool.map is None or all(most_shards_in(pool, hardware, level) <= most for level, most in limits)
+    return pool.map is None or all(cluster.most_shards_in(pool, level) <= most for level, most in limits)

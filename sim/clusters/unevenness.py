@@ -12,7 +12,6 @@ from ..rules.unevenness import Crowd, Unevenness, cover_variance
 from ..scenario.clusters.built import BuiltCluster
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.clusters.pools import Pool
-from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.clusters.topology import UNIFORM_LEVELS
 from ..scenario.clusters.uniform import UniformCluster
 from ..scenario.model import Level
@@ -40,7 +39,7 @@ def _of_built(cluster: BuiltCluster) -> Unevenness:
             continue
         fatal, width, own = pool.code.tolerates + 1, pool.code.width, 0.0
         for level in struck_levels(cluster, watches=False):
-            shares, each = hardware.added_up(level, held), most_shards_in(pool, hardware, level)
+            shares, each = hardware.added_up(level, held), cluster.most_shards_in(pool, level)
             expected = expected_crowds(cluster, pool, level) if hardware.count(level) > 1 else {}
             for shards, groups in expected.items():
                 if 0 < groups < _COMMON and shards < fatal + min(expected):
@@ -74,10 +73,8 @@ def _crowd_rate(cluster: BuiltCluster, pool: Pool, level: Level, shards: int, sh
 def _of_uniform(scenario: UniformCluster) -> Unevenness:
     if scenario.placement.in_sets:
         return Unevenness()
-    domain, shock, rebuild = UNIFORM_LEVELS.index(scenario.placement.domain), scenario.shock, scenario.rebuild
-    struck = [
-        level for level in UNIFORM_LEVELS if scenario.can_be_destroyed(level) or (shock and shock.within == level)
-    ]
+    domain, rebuild = UNIFORM_LEVELS.index(scenario.placement.domain), scenario.rebuild
+    struck = list(struck_levels(scenario.built, watches=False))
     below, above = (
         [level for level in struck if (UNIFORM_LEVELS.index(level) > domain) == side] for side in (False, True)
     )

@@ -45,14 +45,9 @@ def _log_chances(part: Scenario, failures: float) -> Floats:
     ]
     others = _HOURS * part.other_failure_rate
     if isinstance(part, BuiltCluster):  # whose data may lie on few of its disks
-        needed = min(
-            needed,
-            max(
-                int(np.count_nonzero(held >= 1) * pool.code.data / pool.code.width)
-                for pool, held in zip(part.pools, part.shards_on, strict=True)
-            )
-            or 1,
-        )
+        pools = zip(part.pools, part.shards_on, strict=True)
+        with_data = max(int(np.count_nonzero(held >= 1) * pool.code.data / pool.code.width) for pool, held in pools)
+        needed = min(needed, with_data or 1)
     if isinstance(part, ArrayScenario):
         kinds += (Unlike(kind.count * part.layout.groups, kind.lifetime, kind.age) for kind in part.unlike)
         if part.channel:

@@ -19,7 +19,6 @@ from ..scenario.arrays.model import ArrayScenario
 from ..scenario.clusters.built import BuiltCluster
 from ..scenario.clusters.model import ClusterScenario
 from ..scenario.clusters.pools import Pool
-from ..scenario.clusters.tolerance import most_shards_in
 from ..scenario.describe import rule_text, value_text
 from ..scenario.loader import variant
 from ..scenario.model import LEVELS, Level, Scenario
@@ -191,7 +190,7 @@ def _rebuilds_in_vain(cluster: ClusterScenario, level: Level) -> bool:
 
 
 def _most_shards_in(cluster: ClusterScenario, level: Level) -> int:
-    return most_shards_in(_pool(cluster), cluster.built.hardware, level)
+    return cluster.built.most_shards_in(_pool(cluster), level)
 
 
 def _misreads(array: ArrayScenario) -> bool:

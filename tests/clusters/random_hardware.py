@@ -104,7 +104,8 @@ class _Draws:
         return self.one_of({}, {"mttf": self.hours(mean / 2)}, ageing, ageing | {"age": self.hours(mean / 2)})
 
     def pool(self, name, hardware, has_outages):
-        placement = self.one_of({}, {}, {"class": "hdd"}, {"class": str(self.one_of(*hardware.class_of))})
+        classes = [run.device_class for host in hardware.hosts for run in host.kind.disks for _ in range(run.count)]
+        placement = self.one_of({}, {}, {"class": "hdd"}, {"class": self.one_of(*classes)})
         disks = np.flatnonzero(hardware.capacities(placement.get("class")))
         code = self.one_of("2x", *(code for code, width in CODES.items() if width <= len(disks)))
         width = CODES[code]

@@ -102,7 +102,7 @@ class Packed:
         self._scales = [self.tables.scale(rule.weights(hardware)) for rule in rules]
         for pool, packed in zip(cluster.pools, self.pools, strict=True):
             packed.scale = rules.index(pool.rule)
-            is_regular = keeps_rule(pool, hardware) and "device" not in pool.rule.limits and pool.uses(hardware).all()
+            is_regular = keeps_rule(cluster, pool) and "device" not in pool.rule.limits and pool.uses(hardware).all()
             # Each of the other shards that a host may hold takes up two disks at most.
             packed.enough_in_host = 2 * allowed_in(pool, "host") - 1 if is_regular else cluster.disks + 1
             for step, inner in pairwise(packed.rule[: packed.steps]):

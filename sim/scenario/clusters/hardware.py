@@ -91,7 +91,7 @@ class Hardware:
     def _runs(self) -> Iterator[Disks]:
         return (run for host in self.hosts for run in host.kind.disks)
 
-    def _by_disk(self, of_runs: list[int] | list[float] | list[str]) -> NDArray[np.generic]:
+    def _by_disk(self, of_runs: list[int]) -> Indices:
         return np.repeat(of_runs, [run.count for run in self._runs()])
 
     @cached_property
@@ -161,7 +161,7 @@ class Hardware:
     def kind_of(self) -> Indices:
         """For each disk, its place in `disk_kinds`."""
         places = {disk: place for place, disk in enumerate(self.disk_kinds)}
-        return self._by_disk([places[run.disk] for run in self._runs()]).astype(np.int64)
+        return self._by_disk([places[run.disk] for run in self._runs()])
 
     @cached_property
     def host_kinds(self) -> list[tuple[Disks, ...]]:
@@ -177,10 +177,6 @@ class Hardware:
     @cached_property
     def classes(self) -> list[str]:
         return list(dict.fromkeys(run.device_class for kind in self.kinds for run in kind.disks))
-
-    @cached_property
-    def class_of(self) -> NDArray[np.generic]:
-        return self._by_disk([run.device_class for run in self._runs()])
 
     @cached_property
     def _capacities(self) -> Floats:
